@@ -1,0 +1,199 @@
+//! Commands and options.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use oxrdf::NamedNode;
+
+use crate::{Format, Profile};
+
+#[derive(Parser)]
+#[command(name = "entail", version, about, max_term_width = 100)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print counts, phase times and peak memory on stderr
+    #[arg(long, global = true, help_heading = "Messages")]
+    pub stats: bool,
+    /// Print no progress and no warnings
+    #[arg(long, short, global = true, help_heading = "Messages")]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Print the closure of the files, or of stdin
+    #[command(
+        visible_alias = "materialise",
+        after_help = "\
+Examples:
+  entail materialize schema.ttl data.nt -o closure.nt
+  cat data.nt | entail materialize --profile rdfs-core --inferred-only
+  entail materialize --rules family.dlog people.ttl --sorted"
+    )]
+    Materialize(MaterializeOptions),
+    /// Load the files, then read changes on stdin and print the changes to the closure
+    #[command(after_help = "\
+Input and output are RDF Patch. A bare N-Triples or N-Quads line is an addition.
+
+Examples:
+  entail stream schema.ttl < edits.rdfp
+  tail -f events.nt | entail stream schema.ttl --inferred-only --output-format ntriples")]
+    Stream(StreamOptions),
+    /// Print the loaded rules, or the plan that they compile to
+    #[command(after_help = "\
+Examples:
+  entail rules --profile rdfs-core
+  entail rules --rules family.dlog --plan
+  entail rules --output-format dot | dot -Tsvg > plan.svg")]
+    Rules(RulesOptions),
+}
+
+#[derive(Args)]
+pub(super) struct MaterializeOptions {
+    #[command(flatten)]
+    pub input: InputOptions,
+    #[command(flatten)]
+    pub view: ViewOptions,
+    /// [default: by the extension of -o, or else ntriples]
+    #[arg(long, value_name = "FORMAT", help_heading = "Output", ignore_case = true)]
+    pub output_format: Option<Format>,
+}
+
+#[derive(Args)]
+pub(super) struct StreamOptions {
+    #[command(flatten)]
+    pub input: InputOptions,
+    #[command(flatten)]
+    pub view: ViewOptions,
+    /// The line formats cannot show a retraction, and stop at the first
+    #[arg(
+        long,
+        value_name = "FORMAT",
+        default_value = "patch",
+        help_heading = "Output",
+        ignore_case = true
+    )]
+    pub output_format: StreamFormat,
+}
+
+#[derive(Args)]
+pub(super) struct RulesOptions {
+    #[command(flatten)]
+    pub reasoning: ReasoningOptions,
+    /// Print the steps that the rules compile to
+    #[arg(long, help_heading = "Output")]
+    pub plan: bool,
+    #[command(flatten)]
+    pub report: ReportOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reasoning")]
+pub(super) struct ReasoningOptions {
+    /// Built-in rules; may repeat [default: rdfs, or none with --rules]
+    #[arg(long = "profile", value_name = "NAME", value_parser = profile_parser())]
+    pub profiles: Vec<Profile>,
+    /// A file of your own rules; may repeat
+    #[arg(long = "rules", value_name = "FILE")]
+    pub rule_files: Vec<PathBuf>,
+    /// The language of the rule files
+    #[arg(long, value_name = "LANGUAGE")]
+    pub rules_format: Option<RulesFormat>,
+    /// Worker threads [default: the cores available]
+    #[arg(long, value_name = "N")]
+    pub workers: Option<usize>,
+}
+
+#[derive(Args)]
+pub(super) struct InputOptions {
+    /// RDF files; - is stdin
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// [default: by extension, or else nquads]
+    #[arg(long, value_name = "FORMAT", help_heading = "Input", ignore_case = true)]
+    pub input_format: Option<Format>,
+    /// Resolve relative IRIs against this [default: each file's own location]
+    #[arg(long, value_name = "IRI", value_parser = parse_iri, help_heading = "Input")]
+    pub base: Option<NamedNode>,
+    /// Warn about bad statements and go on
+    #[arg(long, help_heading = "Input")]
+    pub skip_invalid: bool,
+    #[command(flatten)]
+    pub reasoning: ReasoningOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct ViewOptions {
+    /// Write here instead of stdout. The file appears only when it is complete
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Leave out asserted triples
+    #[arg(long)]
+    pub inferred_only: bool,
+    /// In quad output, put inferred triples in this graph
+    #[arg(long, value_name = "IRI", value_parser = parse_iri)]
+    pub inferred_graph: Option<NamedNode>,
+    /// Leave out inferences that hold of anything, such as x rdf:type rdfs:Resource
+    #[arg(long)]
+    pub hide_trivial: bool,
+    /// Give the same bytes on every run, for any number of workers
+    #[arg(long)]
+    pub sorted: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct ReportOptions {
+    /// Write here instead of stdout
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// dot is a drawing for Graphviz
+    #[arg(long, value_name = "FORMAT", default_value = "text", ignore_case = true)]
+    pub output_format: ReportFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum RulesFormat {
+    Datalog,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum StreamFormat {
+    Patch,
+    Ntriples,
+    Nquads,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum ReportFormat {
+    Text,
+    Json,
+    Dot,
+}
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::NTriples, Self::NQuads, Self::Turtle]
+    }
+
+    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+        let (name, extension) = match self {
+            Self::NTriples => ("ntriples", "nt"),
+            Self::NQuads => ("nquads", "nq"),
+            Self::Turtle => ("turtle", "ttl"),
+        };
+        Some(clap::builder::PossibleValue::new(name).alias(extension))
+    }
+}
+
+fn profile_parser() -> impl TypedValueParser<Value = Profile> {
+    PossibleValuesParser::new(Profile::ALL.map(Profile::name))
+        .try_map(|name| name.parse::<Profile>())
+}
+
+fn parse_iri(text: &str) -> Result<NamedNode, oxrdf::IriParseError> {
+    NamedNode::new(text.strip_prefix('<').and_then(|iri| iri.strip_suffix('>')).unwrap_or(text))
+}

@@ -1,0 +1,104 @@
+//! From options to a loaded reasoner: the start of every command.
+
+use std::path::{Path, PathBuf};
+
+use super::args::{InputOptions, ReasoningOptions, ViewOptions};
+use super::console::Console;
+use crate::reasoner::{Graphs, Trivial, View};
+use crate::term::TermId;
+use crate::{Error, Profile, Reasoner, ReasonerBuilder, Rules, Source};
+
+pub(super) const STDIN: &str = "<stdin>";
+
+pub(super) fn is_stdio(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+impl ReasoningOptions {
+    pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
+        let mut builder = Reasoner::builder();
+        if self.profiles.is_empty() && self.rule_files.is_empty() {
+            builder = builder.with_profile(Profile::Rdfs);
+        }
+        for &profile in &self.profiles {
+            builder = builder.with_profile(profile);
+        }
+        for path in &self.rule_files {
+            builder = builder.with_rules(Rules::from_file(path)?);
+        }
+        if let Some(workers) = self.workers {
+            builder = builder.with_workers(workers);
+        }
+        builder.all_rules()?.warnings().iter().for_each(|warning| console.warn(warning));
+        Ok(builder)
+    }
+}
+
+impl InputOptions {
+    pub fn files_or_stdin(&self) -> Vec<PathBuf> {
+        if self.files.is_empty() { vec!["-".into()] } else { self.files.clone() }
+    }
+
+    /// Commits all the files at once, so that a bad one leaves nothing loaded.
+    pub fn load(
+        &self,
+        files: &[PathBuf],
+        reasoner: &mut Reasoner,
+        console: &Console,
+    ) -> Result<(), Error> {
+        let mut skipped = 0_u64;
+        let mut transaction = reasoner.transaction();
+        console.timed("reading", || {
+            files.iter().try_for_each(|path| {
+                let mut source = self.source(path);
+                if self.skip_invalid {
+                    source = source.with_skip_invalid(|error| {
+                        skipped += 1;
+                        console.skipped(&error);
+                    });
+                }
+                transaction.load(source)
+            })
+        })?;
+        if skipped > 0 {
+            console.warn(format_args!("invalid statements skipped: {skipped}"));
+        }
+        let edits = transaction.into_edits();
+        console.stat("statements read", || edits.len());
+        console.timed("reasoning", || reasoner.commit(edits, false))?;
+        console.stat("distinct terms", || reasoner.dictionary.len());
+        Ok(())
+    }
+
+    pub fn source<'a>(&self, path: &Path) -> Source<'a> {
+        let mut source = if is_stdio(path) {
+            Source::reader(STDIN, std::io::stdin())
+        } else {
+            Source::file(path)
+        };
+        if let Some(format) = self.input_format {
+            source = source.with_format(format);
+        }
+        if let Some(base) = &self.base {
+            source = source.with_base_iri(base.as_str());
+        }
+        source
+    }
+}
+
+impl ViewOptions {
+    /// Call this before loading: what is trivial depends on the closure of the empty graph.
+    pub fn view(&self, with_graphs: bool, reasoner: &mut Reasoner) -> Result<View, Error> {
+        let graphs = match (&self.inferred_graph, with_graphs) {
+            (Some(graph), true) => Graphs::Kept(reasoner.dictionary.intern(graph)?),
+            (None, true) => Graphs::Kept(TermId::NONE),
+            (None, false) => Graphs::Merged,
+            (Some(_), false) => {
+                let message = "--inferred-graph needs an output format with graphs, such as nquads";
+                return Err(Error::Invalid(message.to_owned()));
+            }
+        };
+        let hidden = self.hide_trivial.then(|| Trivial::new(&reasoner.closure()?)).transpose()?;
+        Ok(View { inferred_only: self.inferred_only, hidden, graphs })
+    }
+}

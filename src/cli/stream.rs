@@ -1,0 +1,173 @@
+//! `entail stream`: RDF Patch in, the closure's changes out.
+
+use std::sync::Arc;
+
+use super::args::{StreamFormat, StreamOptions};
+use super::console::Console;
+use super::lines::{Input, Lines};
+use super::load::{STDIN, is_stdio};
+use super::output::Output;
+use crate::io::patch::{PatchParser, Row};
+use crate::io::{Rows, Writer};
+use crate::reasoner::{Side, View};
+use crate::{Change, Error, Reasoner, SyntaxError};
+
+/// How many rows outside a transaction may wait for the input to pause.
+const BATCH: usize = 1 << 18;
+
+pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<(), Error> {
+    let StreamOptions { input, view: shown, output_format } = options;
+    if input.files.iter().any(|path| is_stdio(path)) {
+        return Err(Error::Invalid(
+            "stream reads its changes on stdin, so - cannot be a file".into(),
+        ));
+    }
+    let with_graphs = match output_format {
+        StreamFormat::Patch => shown.inferred_graph.is_some(),
+        StreamFormat::Ntriples => false,
+        StreamFormat::Nquads => true,
+    };
+    let mut reasoner = input.reasoning.builder(console)?.build()?;
+    let view = shown.view(with_graphs, &mut reasoner)?;
+    let output = Output::open(shown.output.as_deref())?;
+    input.load(&input.files, &mut reasoner, console)?;
+
+    let closure = reasoner.closure()?;
+    let dictionary = Arc::clone(&reasoner.dictionary);
+    let parser = PatchParser::new(STDIN, &dictionary);
+    let mut stream = Stream {
+        options,
+        console,
+        reasoner,
+        view,
+        output,
+        parser,
+        state: State::Outside,
+        commits: 0,
+    };
+    stream.print(&closure.0)?;
+    drop(closure);
+    console.timed("streaming", || stream.read_input())?;
+    console.stat("commits", || stream.commits);
+    console.final_stats();
+    stream.output.finish()
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Outside,
+    InTransaction,
+    /// In a transaction that had a bad row, and will commit nothing.
+    InSpoiled,
+}
+
+struct Stream<'a> {
+    options: &'a StreamOptions,
+    console: &'a Console,
+    reasoner: Reasoner,
+    view: View,
+    output: Output,
+    parser: PatchParser<'a>,
+    state: State,
+    commits: u64,
+}
+
+impl Stream<'_> {
+    fn read_input(&mut self) -> Result<(), Error> {
+        let mut lines = Lines::default();
+        loop {
+            match lines.next().map_err(|error| Error::io(STDIN, error))? {
+                Input::Line(line) => self.apply(line)?,
+                Input::Pause => self.commit_loose_rows()?,
+                Input::End => break,
+            }
+        }
+        if self.state != State::Outside {
+            self.console.warn("the input ended inside a transaction, which was dropped");
+        }
+        self.commit_loose_rows()
+    }
+
+    fn apply(&mut self, line: &[u8]) -> Result<(), Error> {
+        match (self.parser.parse(line)?, self.state) {
+            (Row::Edit, State::InSpoiled) => self.parser.discard_edits(),
+            (Row::Edit, _) if self.parser.edit_count() >= BATCH => self.commit_loose_rows()?,
+            (Row::Edit | Row::Ignored, _) => {}
+            (Row::Invalid(error), _) => self.reject(error)?,
+            (Row::Begin, State::Outside) => {
+                self.commit_loose_rows()?;
+                self.state = State::InTransaction;
+            }
+            (Row::Begin, _) => {
+                let message = "TX inside a transaction; the open one needs TC or TA first";
+                self.reject(self.parser.error(line, message))?;
+                self.state = State::InTransaction;
+            }
+            (Row::Commit | Row::Abort, State::Outside) => {
+                self.reject(self.parser.error(line, "no transaction is open"))?;
+            }
+            (Row::Commit, _) => {
+                self.state = State::Outside;
+                self.commit()?;
+            }
+            (Row::Abort, _) => {
+                self.state = State::Outside;
+                self.parser.discard_edits();
+            }
+        }
+        Ok(())
+    }
+
+    /// A bad row costs its own transaction, and nothing that came before.
+    fn reject(&mut self, error: SyntaxError) -> Result<(), Error> {
+        if !self.options.input.skip_invalid {
+            self.commit_loose_rows()?;
+            return Err(error.into());
+        }
+        if self.state == State::Outside {
+            self.console.skipped(&error);
+        } else {
+            self.console.warn(format_args!("{error}; the transaction is dropped"));
+            self.state = State::InSpoiled;
+            self.parser.discard_edits();
+        }
+        Ok(())
+    }
+
+    fn commit_loose_rows(&mut self) -> Result<(), Error> {
+        if self.state == State::Outside && self.parser.edit_count() > 0 {
+            self.commit()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn commit(&mut self) -> Result<(), Error> {
+        let change = self.reasoner.commit(self.parser.take_edits()?, true)?;
+        self.commits += 1;
+        self.print(&change)
+    }
+
+    fn print(&mut self, change: &Change) -> Result<(), Error> {
+        let (threads, sorted) = (self.reasoner.workers, self.options.view.sorted);
+        let writer = Writer { dictionary: &change.dictionary, threads, sorted };
+        let [removed, added] =
+            [Side::Removed, Side::Added].map(|side| self.view.rows(change, side));
+        if self.options.output_format == StreamFormat::Patch {
+            return self.output.write(|out| {
+                out.write_all(b"TX .\n")?;
+                writer.lines(&removed, Some(b'D'), out)?;
+                writer.lines(&added, Some(b'A'), out)?;
+                out.write_all(b"TC .\n")
+            });
+        }
+        if let Some(&[subject, predicate, object, _]) = removed.to_vec().first() {
+            return Err(Error::Invalid(format!(
+                "commit {} retracts {}, which plain lines cannot show; use --output-format patch",
+                self.commits,
+                change.dictionary.triple([subject, predicate, object]),
+            )));
+        }
+        self.output.write(|out| writer.lines(&added, None, out))
+    }
+}

@@ -1,0 +1,145 @@
+//! Reads one worker's share of the closure, or of its last change, out of the triple indexes.
+
+use differential_dataflow::consolidation::consolidate;
+use differential_dataflow::trace::TraceReader;
+use timely::progress::frontier::AntichainRef;
+
+use super::reader::Reader;
+use super::triples::{Key, TripleBatch, Val};
+use super::types::{Diff, Epoch, Trace};
+use crate::term::{IdQuad, IdTriple, Kind, TermId};
+
+/// Why a triple is in the closure, if it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Status(u8);
+
+impl Status {
+    const IN_DEFAULT_GRAPH: u8 = 1;
+    const IN_NAMED_GRAPH: u8 = 2;
+    const INFERRED: u8 = 4;
+
+    pub fn is_present(self) -> bool {
+        self.0 != 0
+    }
+
+    pub fn is_in_default_graph(self) -> bool {
+        self.0 & Self::IN_DEFAULT_GRAPH != 0
+    }
+
+    /// Derived, and not asserted.
+    pub fn is_inferred(self) -> bool {
+        self.0 == Self::INFERRED
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Delta {
+    pub triple: IdTriple,
+    pub before: Status,
+    pub after: Status,
+}
+
+/// Changes to legal triples. The whole closure is the change from nothing.
+#[derive(Debug, Default)]
+pub(crate) struct Deltas {
+    pub triples: Vec<Delta>,
+    /// Quads of named graphs, and whether each was added.
+    pub named: Vec<(IdQuad, bool)>,
+}
+
+pub(super) struct Closure {
+    traces: Vec<Trace<Epoch, Key, Val>>,
+    /// Batches from this epoch on are kept apart from the older ones.
+    since: Epoch,
+}
+
+impl Closure {
+    pub fn new(traces: Vec<Trace<Epoch, Key, Val>>) -> Self {
+        Self { traces, since: 0 }
+    }
+
+    pub fn all(&self) -> Deltas {
+        compare(Vec::new(), self.batches(|_| true))
+    }
+
+    /// What changed since the last call of `settle`.
+    pub fn changes(&self) -> Deltas {
+        compare(self.batches(|start| start < self.since), self.batches(|start| start >= self.since))
+    }
+
+    /// Lets the indexes forget the history before `epoch`.
+    pub fn settle(&mut self, epoch: Epoch) {
+        self.since = epoch;
+        for trace in &mut self.traces {
+            trace.set_logical_compaction(AntichainRef::new(&[epoch]));
+            trace.set_physical_compaction(AntichainRef::new(&[epoch]));
+        }
+    }
+
+    fn batches(&self, wanted: impl Fn(Epoch) -> bool) -> Vec<TripleBatch<Epoch>> {
+        let mut batches = Vec::new();
+        for trace in &self.traces {
+            trace.map_spans(|span| {
+                if span.lower().iter().all(|&start| wanted(start)) {
+                    batches.extend(span.inner.clone());
+                }
+            });
+        }
+        batches
+    }
+}
+
+/// How often one triple is stored, by kind of source.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    default_graph: Diff,
+    named_graphs: Diff,
+    derived: Diff,
+}
+
+impl Counts {
+    fn add(&mut self, source: TermId, diff: Diff) {
+        match source {
+            TermId::NONE => self.default_graph += diff,
+            TermId::DERIVED | TermId::PATH => self.derived += diff,
+            _ => self.named_graphs += diff,
+        }
+    }
+
+    fn status(self) -> Status {
+        let flag = |count: Diff, flag: u8| if count > 0 { flag } else { 0 };
+        let asserted = flag(self.default_graph, Status::IN_DEFAULT_GRAPH)
+            | flag(self.named_graphs, Status::IN_NAMED_GRAPH);
+        Status(if asserted == 0 { flag(self.derived, Status::INFERRED) } else { asserted })
+    }
+}
+
+fn compare(old: Vec<TripleBatch<Epoch>>, new: Vec<TripleBatch<Epoch>>) -> Deltas {
+    let mut deltas = Deltas::default();
+    deltas.triples.reserve(new.iter().map(|batch| batch.updates).sum());
+    let (mut old, mut new) = (Reader::new(old), Reader::new(new));
+    let mut graphs = Vec::new();
+    while let Some((key, (subject, _))) = new.peek() {
+        let mut counts = Counts::default();
+        old.seek(&(key, (subject, TermId::NONE)));
+        old.take_triple(key, subject, |source, diff| counts.add(source, diff));
+        let before = counts.status();
+        new.take_triple(key, subject, |source, diff| {
+            counts.add(source, diff);
+            if source.kind() != Kind::Internal {
+                graphs.push((source, diff));
+            }
+        });
+        let delta = Delta { triple: [subject, key.0, key.1], before, after: counts.status() };
+        if delta.before != delta.after && TermId::is_legal_triple(delta.triple) {
+            deltas.triples.push(delta);
+        }
+        if !graphs.is_empty() {
+            consolidate(&mut graphs);
+            let quads =
+                graphs.drain(..).map(|(graph, diff)| ([subject, key.0, key.1, graph], diff > 0));
+            deltas.named.extend(quads);
+        }
+    }
+    deltas
+}

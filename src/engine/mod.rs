@@ -1,0 +1,26 @@
+//! Runs a plan on timely and differential dataflow. No other folder names either library.
+//!
+//! `dataflow` shows the whole graph of operators, and `pool` owns the threads.
+//!
+//! Commits are synchronous: one is fed only when the last is complete. Operators here rely on that,
+//! as it puts all the timestamps in flight in a total order.
+
+mod arrange;
+mod assert;
+mod closure;
+mod dataflow;
+mod distinct;
+mod expand;
+mod joins;
+mod pool;
+mod program;
+mod reader;
+mod row;
+mod shapes;
+mod sorter;
+mod triples;
+mod types;
+mod worker;
+
+pub(crate) use closure::{Delta, Deltas, Status};
+pub(crate) use pool::Engine;

@@ -1,0 +1,220 @@
+//! A plan in the form that operators interpret: which steps read each relation, and how a step
+//! matches rows.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, Hasher};
+
+use super::row::Row;
+use crate::plan::{Arg, Atom, Operator, Plan, RelationId, Step, Test};
+use crate::term::{TermClass, TermId};
+
+/// The terms of a step's variables, by number.
+pub(super) type Bindings = Vec<TermId>;
+
+pub(super) struct Program {
+    pub steps: Vec<CompiledStep>,
+    pub facts: Vec<Atom>,
+    pub rdf_type: TermId,
+    pub width: usize,
+    readers: Vec<Readers>,
+    variables: usize,
+    has_tests: bool,
+}
+
+/// What reads one relation. Steps are given by index.
+#[derive(Default)]
+pub(super) struct Readers {
+    pub maps: Vec<usize>,
+    pub left_of_joins: Vec<usize>,
+    pub right_indexes: Vec<RightIndex>,
+    /// Shape and scan steps whose schema atom is over the relation.
+    pub schema_of: Vec<usize>,
+}
+
+/// A relation keyed by some columns. Joins that look it up the same way share it.
+#[derive(Clone)]
+pub(super) struct RightIndex {
+    pub id: usize,
+    pub columns: Vec<usize>,
+}
+
+pub(super) struct CompiledStep {
+    pub operator: Operator,
+    pub first: Matcher,
+    /// Empty for a map.
+    pub second: Matcher,
+    pub second_relation: RelationId,
+    /// For a join, the index of its right side.
+    pub index_id: usize,
+    tests: Vec<Test>,
+    heads: Vec<Atom>,
+}
+
+#[derive(Default)]
+pub(super) struct Matcher(Vec<Column>);
+
+#[derive(Clone, Copy)]
+enum Column {
+    Binds(usize),
+    /// Must equal a variable of an earlier column of the same atom.
+    Repeats(usize),
+    /// Must equal something that is known before the atom is matched.
+    Known(Arg),
+}
+
+impl Program {
+    pub fn new(plan: &Plan) -> Self {
+        let mut readers: Vec<Readers> = plan.relations.iter().map(|_| Readers::default()).collect();
+        let mut index_ids = HashMap::new();
+        let mut steps = Vec::new();
+        for (index, step) in plan.steps.iter().enumerate() {
+            let mut compiled = CompiledStep::new(step);
+            let first = &mut readers[step.clause.body[0].relation.index()];
+            match step.operator {
+                Operator::Shape | Operator::Scan => first.schema_of.push(index),
+                Operator::Map => first.maps.push(index),
+                Operator::Join => {
+                    first.left_of_joins.push(index);
+                    let right = compiled.second_relation;
+                    let columns: Vec<usize> = compiled.second.known_columns().collect();
+                    let id = index_ids.len();
+                    compiled.index_id =
+                        *index_ids.entry((right, columns.clone())).or_insert_with(|| {
+                            readers[right.index()].right_indexes.push(RightIndex { id, columns });
+                            id
+                        });
+                }
+            }
+            steps.push(compiled);
+        }
+        Self {
+            has_tests: steps.iter().any(|step| !step.tests.is_empty()),
+            variables: plan.steps.iter().map(|step| step.clause.variables.len()).max().unwrap_or(0),
+            facts: plan.facts.clone(),
+            rdf_type: plan.rdf_type,
+            width: plan.width(),
+            readers,
+            steps,
+        }
+    }
+
+    pub fn readers(&self, relation: RelationId) -> &Readers {
+        &self.readers[relation.index()]
+    }
+
+    pub fn new_bindings(&self) -> Bindings {
+        vec![TermId::NONE; self.variables]
+    }
+
+    /// If no rule tests a term, all terms are alike, which keeps shapes few.
+    pub fn class(&self, term: TermId) -> TermClass {
+        if self.has_tests { TermClass::of(term) } else { TermClass::IRI }
+    }
+
+    /// A join key. It may collide, so a join compares the rows as well.
+    pub fn key(&self, index_id: usize, terms: impl Iterator<Item = TermId>) -> u64 {
+        let mut hasher = foldhash::quality::FixedState::with_seed(0).build_hasher();
+        hasher.write_u32(index_id as u32);
+        terms.for_each(|term| hasher.write_u32(term.bits()));
+        hasher.finish()
+    }
+
+    pub fn matches(&self, matcher: &Matcher, terms: &[TermId], bindings: &mut Bindings) -> bool {
+        matcher.0.iter().zip(terms).all(|(&column, &term)| match column {
+            Column::Binds(var) => {
+                bindings[var] = term;
+                true
+            }
+            Column::Repeats(var) | Column::Known(Arg::Var(var)) => bindings[var] == term,
+            Column::Known(Arg::Const(constant)) => constant == term,
+        })
+    }
+
+    pub fn passes_tests(&self, step: &CompiledStep, bindings: &Bindings) -> bool {
+        step.tests.iter().all(|test| test.classes.contains(self.class(bindings[test.var])))
+    }
+
+    /// Whether the step fires on these rows for its atoms. If so, `bindings` is ready for its heads.
+    pub fn fires(
+        &self,
+        step: &CompiledStep,
+        first: &[TermId],
+        second: &[TermId],
+        bindings: &mut Bindings,
+    ) -> bool {
+        self.matches(&step.first, first, bindings)
+            && self.matches(&step.second, second, bindings)
+            && self.passes_tests(step, bindings)
+    }
+}
+
+impl CompiledStep {
+    fn new(Step { operator, clause }: &Step) -> Self {
+        let (first, second) = (&clause.body[0], clause.body.get(1));
+        Self {
+            operator: *operator,
+            first: Matcher::new(first, None),
+            second: second.map(|atom| Matcher::new(atom, Some(first))).unwrap_or_default(),
+            second_relation: second.map_or(RelationId::UNIT, |atom| atom.relation),
+            index_id: 0,
+            tests: clause.tests.clone(),
+            heads: clause.heads.clone(),
+        }
+    }
+
+    pub fn has_tests(&self) -> bool {
+        !self.tests.is_empty()
+    }
+
+    pub fn heads<R: Row>(&self, bindings: &Bindings) -> impl Iterator<Item = R> {
+        self.heads.iter().map(|head| instantiate(head, bindings))
+    }
+}
+
+pub(super) fn instantiate<R: Row>(atom: &Atom, bindings: &[TermId]) -> R {
+    R::new(atom.relation.0, atom.args.iter().map(|&arg| resolve(arg, bindings)))
+}
+
+fn resolve(arg: Arg, bindings: &[TermId]) -> TermId {
+    match arg {
+        Arg::Var(var) => bindings[var],
+        Arg::Const(term) => term,
+    }
+}
+
+impl Matcher {
+    fn new(atom: &Atom, earlier: Option<&Atom>) -> Self {
+        let columns = atom.args.iter().enumerate().map(|(column, &arg)| match arg {
+            Arg::Var(var) if earlier.is_some_and(|earlier| earlier.has(var)) => Column::Known(arg),
+            Arg::Var(var) if atom.args[..column].contains(&arg) => Column::Repeats(var),
+            Arg::Var(var) => Column::Binds(var),
+            Arg::Const(_) => Column::Known(arg),
+        });
+        Self(columns.collect())
+    }
+
+    /// Binds the atom's new variables, and compares nothing.
+    pub fn bind(&self, terms: &[TermId], bindings: &mut Bindings) {
+        for (column, &term) in self.0.iter().zip(terms) {
+            if let Column::Binds(var) = *column {
+                bindings[var] = term;
+            }
+        }
+    }
+
+    /// What the column must equal, if that is known before the atom is matched.
+    pub fn known(&self, column: usize, bindings: &Bindings) -> Option<TermId> {
+        match self.0[column] {
+            Column::Known(arg) => Some(resolve(arg, bindings)),
+            Column::Binds(_) | Column::Repeats(_) => None,
+        }
+    }
+
+    pub fn known_terms(&self, bindings: &Bindings) -> impl Iterator<Item = TermId> {
+        (0..self.0.len()).filter_map(|column| self.known(column, bindings))
+    }
+
+    fn known_columns(&self) -> impl Iterator<Item = usize> {
+        (0..self.0.len()).filter(|&column| matches!(self.0[column], Column::Known(_)))
+    }
+}

@@ -1,0 +1,112 @@
+//! What can go wrong, as values.
+
+use std::{fmt, io};
+
+/// Why an operation failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Data or rules are not well formed.
+    #[error(transparent)]
+    Syntax(#[from] SyntaxError),
+    /// Reading or writing failed.
+    #[error("{name}: {source}")]
+    #[non_exhaustive]
+    Io {
+        /// The file or stream.
+        name: String,
+        /// What the system reported.
+        source: io::Error,
+    },
+    /// A term or a setting cannot be used.
+    #[error("{0}")]
+    Invalid(String),
+    /// A size limit was passed.
+    #[error("{0}")]
+    Limit(String),
+    /// A worker thread died. The reasoner answers every later call with this error.
+    #[error("the engine stopped: {0}")]
+    Engine(String),
+}
+
+impl Error {
+    pub(crate) fn io(name: impl fmt::Display, source: io::Error) -> Self {
+        Self::Io { name: name.to_string(), source }
+    }
+}
+
+/// A fault at a known place in a document.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{location}: {message}")]
+pub struct SyntaxError {
+    pub(crate) location: Box<Location>,
+    pub(crate) message: String,
+}
+
+impl SyntaxError {
+    /// The name of the document, usually its path.
+    pub fn document(&self) -> &str {
+        &self.location.document
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> u64 {
+        self.location.line
+    }
+
+    /// The column in characters, counted from 1.
+    pub fn column(&self) -> u64 {
+        self.location.column
+    }
+
+    /// The cause, without the position.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The offending line with a caret under the fault, where the text is still at hand.
+    pub fn excerpt(&self) -> Option<&str> {
+        self.location.excerpt.as_deref()
+    }
+}
+
+/// A place in a document.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Location {
+    pub document: String,
+    pub line: u64,
+    pub column: u64,
+    pub excerpt: Option<String>,
+}
+
+impl Location {
+    pub fn new(document: &str, line: u64, column: u64) -> Self {
+        Self { document: document.to_owned(), line, column, excerpt: None }
+    }
+
+    /// Keeps the part of `line` that is near the column.
+    pub fn with_excerpt(mut self, line: &str) -> Self {
+        const CONTEXT: usize = 60;
+        let before = usize::try_from(self.column).unwrap_or(usize::MAX).saturating_sub(1);
+        let skipped = before.saturating_sub(CONTEXT);
+        let shown: String = line
+            .trim_end_matches(['\r', '\n'])
+            .chars()
+            .skip(skipped)
+            .take(2 * CONTEXT)
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect();
+        self.excerpt = Some(format!("{shown}\n{}^", " ".repeat(before - skipped)));
+        self
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { location: Box::new(self.clone()), message: message.into() }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.document, self.line, self.column)
+    }
+}

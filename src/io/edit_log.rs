@@ -1,0 +1,58 @@
+//! A transaction's additions and removals, in the order they were made.
+
+use std::collections::HashMap;
+
+use crate::term::IdQuad;
+
+/// Quads in chunks that can go to any worker. No quad is both added and removed.
+#[derive(Default)]
+pub(crate) struct Edits {
+    pub added: Vec<Vec<IdQuad>>,
+    pub removed: Vec<Vec<IdQuad>>,
+}
+
+#[derive(Default)]
+pub(crate) struct EditLog {
+    /// Runs of quads, each with whether they are added.
+    runs: Vec<(Vec<IdQuad>, bool)>,
+    len: usize,
+}
+
+impl EditLog {
+    /// Runs are also the shares that workers get.
+    const LONGEST_RUN: usize = 1 << 12;
+
+    pub fn push(&mut self, quad: IdQuad, add: bool) {
+        self.len += 1;
+        match self.runs.last_mut() {
+            Some((run, adds)) if *adds == add && run.len() < Self::LONGEST_RUN => run.push(quad),
+            _ => self.runs.push((vec![quad], add)),
+        }
+    }
+
+    pub fn add_all(&mut self, chunks: Vec<Vec<IdQuad>>) {
+        self.len += chunks.iter().map(Vec::len).sum::<usize>();
+        self.runs.extend(chunks.into_iter().map(|chunk| (chunk, true)));
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The last edit of each quad is the one that counts.
+    pub fn net(self) -> Edits {
+        let removals = self.runs.iter().filter(|(_, adds)| !adds).flat_map(|(run, _)| run);
+        let mut is_decided: HashMap<IdQuad, bool, foldhash::fast::RandomState> =
+            removals.map(|&quad| (quad, false)).collect();
+        let mut edits = Edits::default();
+        for (mut run, adds) in self.runs.into_iter().rev() {
+            if !is_decided.is_empty() {
+                run.retain(|quad| {
+                    is_decided.get_mut(quad).is_none_or(|it| !std::mem::replace(it, true))
+                });
+            }
+            if adds { &mut edits.added } else { &mut edits.removed }.push(run);
+        }
+        edits
+    }
+}

@@ -1,0 +1,206 @@
+//! One line of N-Triples or N-Quads.
+//!
+//! The fast path only ever accepts: it takes lines whose terms are spelled as the dictionary spells
+//! them, and checks a term once for each chunk. oxttl gets every other line, so oxttl alone decides
+//! what is an error and how anything unusual is normalised.
+
+use memchr::{memchr, memchr2};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNodeRef, Quad};
+use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
+
+use super::Format;
+use super::interner::{Interner, map_quad};
+use crate::error::Location;
+use crate::term::{IdQuad, TermId, text};
+use crate::{Error, SyntaxError};
+
+/// A syntax error in a line whose number is not yet known.
+#[derive(Debug)]
+pub(super) struct Fault {
+    pub column: u64,
+    pub message: String,
+}
+
+impl Fault {
+    pub fn locate(self, document: &str, number: u64, line: &[u8]) -> SyntaxError {
+        Location::new(document, number, self.column)
+            .with_excerpt(&String::from_utf8_lossy(line))
+            .error(self.message)
+    }
+}
+
+pub(super) enum Parsed {
+    Quad(IdQuad),
+    /// Blanks, or a comment.
+    Nothing,
+    Invalid(Fault),
+}
+
+/// The first line of `text` and what follows its end, which is LF, CR or both.
+pub(super) fn split_line(text: &[u8]) -> (&[u8], &[u8]) {
+    match memchr2(b'\n', b'\r', text) {
+        Some(end) if text[end..].starts_with(b"\r\n") => (&text[..end], &text[end + 2..]),
+        Some(end) => (&text[..end], &text[end + 1..]),
+        None => (text, &[]),
+    }
+}
+
+pub(super) fn parse(
+    line: &[u8],
+    format: Format,
+    interner: &mut Interner<'_>,
+) -> Result<Parsed, Error> {
+    if let Some(quad) = parse_fast(line, format, interner)? {
+        return Ok(Parsed::Quad(quad));
+    }
+    Ok(match parse_with_oxttl(line, format) {
+        Ok(Some(quad)) => Parsed::Quad(map_quad(quad.as_ref(), |term| interner.term(term))?),
+        Ok(None) => Parsed::Nothing,
+        Err(error) => Parsed::Invalid(Fault {
+            column: error.location().start.column + 1,
+            message: error.message().replace("end of file", "end of line"),
+        }),
+    })
+}
+
+fn parse_with_oxttl(line: &[u8], format: Format) -> Result<Option<Quad>, TurtleSyntaxError> {
+    let line = [line, b"\n"].concat();
+    // oxttl may yield a statement before it objects to the rest of the line.
+    if format.has_graphs() {
+        NQuadsParser::new().for_slice(&line).try_fold(None, |_, quad| quad.map(Some))
+    } else {
+        let triple = NTriplesParser::new().for_slice(&line).try_fold(None, |_, t| t.map(Some))?;
+        Ok(triple.map(|triple| triple.in_graph(oxrdf::GraphName::DefaultGraph)))
+    }
+}
+
+pub(super) fn parse_fast(
+    line: &[u8],
+    format: Format,
+    interner: &mut Interner<'_>,
+) -> Result<Option<IdQuad>, Error> {
+    let Some(tokens) = tokenize(line, format) else { return Ok(None) };
+    let mut quad = [TermId::NONE; 4];
+    for (id, token) in quad.iter_mut().zip(tokens) {
+        let found = match token {
+            [] => break,
+            [b'<', ..] => interner.staging.intern_raw(token, canonical_iri)?,
+            [b'"', ..] => {
+                interner.staging.intern_raw(without_string_datatype(token), canonical_literal)?
+            }
+            _ => str::from_utf8(&token[2..]).ok().map(|label| interner.blank(label)).transpose()?,
+        };
+        match found {
+            Some(found) => *id = found,
+            None => return Ok(None),
+        }
+    }
+    Ok(Some(quad))
+}
+
+/// The text of each term; the graph's is empty if there is none.
+fn tokenize(line: &[u8], format: Format) -> Option<[&[u8]; 4]> {
+    let mut rest = skip_blanks(line);
+    let mut take = |length: fn(&[u8]) -> Option<usize>| {
+        let (token, after) = rest.split_at(length(rest)?);
+        rest = skip_blanks(after);
+        Some(token)
+    };
+    let (subject, predicate) = (take(node_length)?, take(iri_length)?);
+    let object = take(|text| node_length(text).or_else(|| literal_length(text)))?;
+    let graph = if format.has_graphs() { take(node_length) } else { None };
+    let is_complete = skip_blanks(rest.strip_prefix(b".")?).is_empty();
+    is_complete.then_some([subject, predicate, object, graph.unwrap_or_default()])
+}
+
+pub(super) fn skip_blanks(mut text: &[u8]) -> &[u8] {
+    while let [b' ' | b'\t', rest @ ..] = text {
+        text = rest;
+    }
+    text
+}
+
+fn node_length(text: &[u8]) -> Option<usize> {
+    iri_length(text).or_else(|| blank_length(text))
+}
+
+pub(super) fn iri_length(text: &[u8]) -> Option<usize> {
+    text.starts_with(b"<").then(|| Some(memchr(b'>', text)? + 1))?
+}
+
+/// ASCII labels without dots only: where any other ends is oxttl's to say.
+fn blank_length(text: &[u8]) -> Option<usize> {
+    let label = text.strip_prefix(b"_:").filter(|label| !label.starts_with(b"-"))?;
+    let length =
+        label.iter().position(|&b| !b.is_ascii_alphanumeric() && b != b'_' && b != b'-')?;
+    (length > 0 && matches!(label[length], b' ' | b'\t')).then_some(length + 2)
+}
+
+/// The length of a quoted string, without any tag or datatype.
+pub(super) fn string_length(text: &[u8]) -> Option<usize> {
+    let mut end = text.starts_with(b"\"").then_some(1)?;
+    loop {
+        end += memchr2(b'"', b'\\', text.get(end..)?)?;
+        if text[end] == b'"' {
+            return Some(end + 1);
+        }
+        end += 2;
+    }
+}
+
+fn literal_length(text: &[u8]) -> Option<usize> {
+    let end = string_length(text)?;
+    let suffix = match &text[end..] {
+        [b'@', tag @ ..] => {
+            1 + tag.iter().position(|&b| !b.is_ascii_alphanumeric() && b != b'-')?
+        }
+        [b'^', b'^', datatype @ ..] => 2 + iri_length(datatype)?,
+        _ => 0,
+    };
+    Some(end + suffix)
+}
+
+fn without_string_datatype(literal: &[u8]) -> &[u8] {
+    let plain = literal.strip_suffix(b"^^<http://www.w3.org/2001/XMLSchema#string>");
+    plain.filter(|plain| string_length(plain) == Some(plain.len())).unwrap_or(literal)
+}
+
+fn canonical_iri(raw: &[u8]) -> Option<&str> {
+    let text = str::from_utf8(raw).ok()?;
+    let iri = &text[1..text.len() - 1];
+    (is_plain_web_iri(iri) || NamedNodeRef::new(iri).is_ok()).then_some(text)
+}
+
+/// A subset of the valid IRIs that holds most real ones, and is far quicker to recognise.
+fn is_plain_web_iri(iri: &str) -> bool {
+    let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else {
+        return false;
+    };
+    let is_plain = |b: u8| b.is_ascii_alphanumeric() | matches!(b, b'-'..=b'/' | b'_' | b'#');
+    // No early exit, so that the loops are vectorised.
+    rest.bytes().fold(true, |plain, b| plain & is_plain(b))
+        && rest.bytes().filter(|&b| b == b'#').count() <= 1
+}
+
+fn canonical_literal(raw: &[u8]) -> Option<&str> {
+    let text = str::from_utf8(raw).ok()?;
+    let (quoted, suffix) = text.split_at_checked(string_length(raw)?)?;
+    let mut chars = quoted.chars();
+    while let Some(c) = chars.next() {
+        let is_canonical = match c {
+            '\\' => matches!(chars.next(), Some('"' | '\\' | 'b' | 'f' | 'n' | 'r' | 't')),
+            _ => !matches!(c, '\0'..='\u{1f}' | '\u{7f}' | '\u{fffe}' | '\u{ffff}'),
+        };
+        if !is_canonical {
+            return None;
+        }
+    }
+    let suffix_is_canonical = match (suffix.strip_prefix('@'), suffix.strip_prefix("^^")) {
+        (Some(tag), _) => text::is_canonical_language_tag(tag),
+        (_, Some(datatype)) => canonical_iri(datatype.as_bytes())
+            .is_some_and(|iri| &iri[1..iri.len() - 1] != rdf::LANG_STRING.as_str()),
+        _ => true,
+    };
+    suffix_is_canonical.then_some(text)
+}

@@ -1,0 +1,156 @@
+//! Writes quads as RDF or as the rows of a patch.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use oxttl::TurtleSerializer;
+use parking_lot::{Condvar, Mutex};
+
+use super::{Format, in_parallel};
+use crate::term::{Dictionary, IdQuad, Kind, Prefixes, TermId, Terms};
+
+/// Quads in chunks that threads can fetch independently. A graph of `NONE` is the default one.
+pub(crate) trait Rows: Sync {
+    fn chunks(&self) -> usize;
+    fn chunk(&self, index: usize, quads: &mut Vec<IdQuad>);
+
+    fn to_vec(&self) -> Vec<IdQuad> {
+        let mut quads = Vec::new();
+        (0..self.chunks()).for_each(|index| self.chunk(index, &mut quads));
+        quads
+    }
+}
+
+struct Sorted(Vec<IdQuad>);
+
+impl Sorted {
+    const CHUNK: usize = 2048;
+
+    /// In the byte order of their lines, which no term id has a say in.
+    fn new(rows: &dyn Rows, dictionary: &Dictionary) -> Self {
+        let quads = rows.to_vec();
+        let mut ranks: HashMap<TermId, u32, foldhash::fast::RandomState> =
+            quads.iter().flatten().map(|&term| (term, 0)).collect();
+        let mut ids: Vec<TermId> = ranks.keys().copied().collect();
+        let terms = dictionary.terms();
+        ids.sort_unstable_by_key(|&id| (id != TermId::NONE).then(|| terms.bytes(id)));
+        ranks.extend(ids.iter().copied().zip(0..));
+        let mut ranked: Vec<[u32; 4]> =
+            quads.into_iter().map(|quad| quad.map(|id| ranks[&id])).collect();
+        ranked.sort_unstable();
+        let quads = ranked.into_iter().map(|quad| quad.map(|rank| ids[rank as usize])).collect();
+        Self(quads)
+    }
+}
+
+impl Rows for Sorted {
+    fn chunks(&self) -> usize {
+        self.0.len().div_ceil(Self::CHUNK)
+    }
+
+    fn chunk(&self, index: usize, quads: &mut Vec<IdQuad>) {
+        quads.extend(self.0[index * Self::CHUNK..].iter().take(Self::CHUNK));
+    }
+}
+
+pub(crate) struct Writer<'a> {
+    pub dictionary: &'a Dictionary,
+    pub threads: usize,
+    pub sorted: bool,
+}
+
+impl Writer<'_> {
+    pub fn document(
+        &self,
+        rows: &dyn Rows,
+        format: Format,
+        prefixes: &Prefixes,
+        out: &mut (dyn Write + Send),
+    ) -> io::Result<()> {
+        match format {
+            Format::NTriples | Format::NQuads => self.lines(rows, None, out),
+            Format::Turtle => self.turtle(rows, prefixes, out),
+        }
+    }
+
+    /// With a `patch_keyword`, the lines are rows of RDF Patch.
+    pub fn lines(
+        &self,
+        rows: &dyn Rows,
+        patch_keyword: Option<u8>,
+        out: &mut (dyn Write + Send),
+    ) -> io::Result<()> {
+        let sorted = self.sorted.then(|| Sorted::new(rows, self.dictionary));
+        let rows = sorted.as_ref().map_or(rows, |sorted| sorted);
+        let taken = AtomicUsize::new(0);
+        // The output, how many chunks it has had, and the first error.
+        let (output, next_turn) = (Mutex::new((out, 0, Ok(()))), Condvar::new());
+        // Each thread writes what it formatted, while that is still in its cache.
+        let work = || {
+            let (mut quads, mut text) = (Vec::new(), Vec::new());
+            while let index = taken.fetch_add(1, Ordering::Relaxed)
+                && index < rows.chunks()
+            {
+                quads.clear();
+                rows.chunk(index, &mut quads);
+                format_lines(&quads, patch_keyword, &self.dictionary.terms(), &mut text);
+                let mut output = output.lock();
+                next_turn.wait_while(&mut output, |(_, turn, _)| self.sorted && *turn != index);
+                let (out, turn, result) = &mut *output;
+                match result {
+                    Ok(()) => *result = out.write_all(&text),
+                    Err(_) => taken.store(rows.chunks(), Ordering::Relaxed),
+                }
+                *turn += 1;
+                next_turn.notify_all();
+            }
+        };
+        in_parallel(self.threads.min(rows.chunks() / 16), work);
+        output.into_inner().2
+    }
+
+    fn turtle(
+        &self,
+        rows: &dyn Rows,
+        prefixes: &Prefixes,
+        out: &mut (dyn Write + Send),
+    ) -> io::Result<()> {
+        let mut serializer = TurtleSerializer::new();
+        for (name, iri) in prefixes.iter() {
+            serializer = serializer.with_prefix(name, iri).map_err(io::Error::other)?;
+        }
+        let mut writer = serializer.for_writer(io::BufWriter::new(out));
+        // Sorting brings each subject's triples together.
+        for [subject, predicate, object, _] in Sorted::new(rows, self.dictionary).0 {
+            writer.serialize_triple(&self.dictionary.triple([subject, predicate, object]))?;
+        }
+        writer.finish()?.flush()
+    }
+}
+
+fn format_lines(quads: &[IdQuad], patch_keyword: Option<u8>, terms: &Terms, text: &mut Vec<u8>) {
+    let bytes = |&id: &TermId| if id == TermId::NONE { &[] } else { terms.bytes(id) };
+    // Finding all terms first lets the cache misses overlap.
+    let lines: Vec<&[u8]> = quads.as_flattened().iter().map(bytes).collect();
+    std::hint::black_box(
+        lines.iter().filter_map(|term| term.last()).fold(0, |all, last| all ^ last),
+    );
+    text.clear();
+    for (quad, line) in quads.iter().zip(lines.chunks_exact(4)) {
+        if let Some(keyword) = patch_keyword {
+            text.extend([keyword, b' ']);
+        }
+        for (id, term) in quad.iter().zip(line).filter(|(_, term)| !term.is_empty()) {
+            if patch_keyword.is_some() && id.kind() == Kind::Blank {
+                text.push(b'<');
+                text.extend_from_slice(term);
+                text.push(b'>');
+            } else {
+                text.extend_from_slice(term);
+            }
+            text.push(b' ');
+        }
+        text.extend_from_slice(b".\n");
+    }
+}

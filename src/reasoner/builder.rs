@@ -1,0 +1,66 @@
+//! Configures and starts a reasoner.
+
+use std::sync::Arc;
+
+use super::Reasoner;
+use crate::engine::Engine;
+use crate::plan::Plan;
+use crate::term::Dictionary;
+use crate::{Error, Profile, Rules};
+
+/// timely keeps a channel for each pair of workers, so a mistyped count would exhaust memory.
+const MAX_WORKERS: usize = 256;
+
+/// Configures a [`Reasoner`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ReasonerBuilder {
+    profiles: Vec<Profile>,
+    rules: Vec<Rules>,
+    workers: Option<usize>,
+}
+
+impl ReasonerBuilder {
+    /// Adds a built-in rule set.
+    pub fn with_profile(mut self, profile: Profile) -> Self {
+        self.profiles.push(profile);
+        self
+    }
+
+    /// Adds rules. Documents that use the same name for a helper relation share it.
+    pub fn with_rules(mut self, rules: Rules) -> Self {
+        self.rules.push(rules);
+        self
+    }
+
+    /// Sets the number of worker threads, from 1 to 256. The default is the cores available.
+    pub fn with_workers(mut self, workers: usize) -> Self {
+        self.workers = Some(workers);
+        self
+    }
+
+    /// Plans the rules and starts the workers.
+    pub fn build(self) -> Result<Reasoner, Error> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
+        let workers = self.workers.unwrap_or_else(cores);
+        if !(1..=MAX_WORKERS).contains(&workers) {
+            let message =
+                format!("the number of workers must be from 1 to {MAX_WORKERS}, not {workers}");
+            return Err(Error::Invalid(message));
+        }
+        let (rules, dictionary, plan) = self.plan()?;
+        let engine = Engine::start(&plan, workers)?;
+        Ok(Reasoner { engine, dictionary, prefixes: rules.prefixes, workers, documents_loaded: 0 })
+    }
+
+    pub(crate) fn all_rules(&self) -> Result<Rules, Error> {
+        Rules::combine(&self.profiles, &self.rules)
+    }
+
+    pub(crate) fn plan(&self) -> Result<(Rules, Arc<Dictionary>, Plan), Error> {
+        let rules = self.all_rules()?;
+        let dictionary = Arc::new(Dictionary::default());
+        let plan = Plan::new(&rules, &dictionary)?;
+        Ok((rules, dictionary, plan))
+    }
+}

@@ -1,0 +1,66 @@
+//! Rules as Datalog text.
+
+use std::fmt;
+
+use super::{Arg, Atom, Condition, Relation, Rule, Rules};
+use crate::term::Prefixes;
+
+impl fmt::Display for Rules {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (name, iri) in self.prefixes.iter() {
+            writeln!(f, "@prefix {name}: <{iri}> .")?;
+        }
+        self.rules.iter().try_for_each(|rule| writeln!(f, "\n{}", rule.show(&self.prefixes)))
+    }
+}
+
+impl Rule {
+    pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
+        let name = self.name.as_ref().map(|name| format!("@rule {name}\n")).unwrap_or_default();
+        let heads: Vec<String> = self.heads.iter().map(|atom| atom.show(prefixes)).collect();
+        let body: Vec<String> = (self.body.iter().map(|atom| atom.show(prefixes)))
+            .chain(self.conditions.iter().map(|condition| condition.show(prefixes)))
+            .collect();
+        if body.is_empty() {
+            format!("{name}{} .", heads.join(",\n"))
+        } else {
+            format!("{name}{} :- {} .", heads.join(", "), body.join(", "))
+        }
+    }
+}
+
+impl Atom {
+    pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
+        let args: Vec<String> = self.args.iter().map(|arg| arg.show(prefixes)).collect();
+        match &self.relation {
+            Relation::Triples => format!("[{}]", args.join(", ")),
+            helper => format!("{}({})", helper.name(prefixes), args.join(", ")),
+        }
+    }
+}
+
+impl Relation {
+    pub(crate) fn name(&self, prefixes: &Prefixes) -> String {
+        match self {
+            Self::Triples => "triples".to_owned(),
+            Self::Helper(name) => name.clone(),
+            Self::IriHelper(iri) => prefixes.show(iri),
+        }
+    }
+}
+
+impl Arg {
+    fn show(&self, prefixes: &Prefixes) -> String {
+        match self {
+            Self::Variable(name) => format!("?{name}"),
+            Self::Constant(term) => prefixes.show(term),
+        }
+    }
+}
+
+impl Condition {
+    pub(crate) fn show(&self, _: &Prefixes) -> String {
+        let Self::MembershipProperty(variable) = self;
+        format!("entail:membershipProperty(?{variable})")
+    }
+}

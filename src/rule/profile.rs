@@ -1,0 +1,76 @@
+//! The built-in rule sets, compiled in from `dataflows/`.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Rules;
+use crate::Error;
+
+/// A built-in rule set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Profile {
+    /// No rules: simple entailment.
+    None,
+    /// The RDF axioms, rdfD1 and rdfD2.
+    Rdf,
+    /// `Rdf`, the RDFS axioms, and rdfs1 to rdfs13.
+    Rdfs,
+    /// rdfs2, 3, 5, 7, 9 and 11 only.
+    RdfsCore,
+}
+
+macro_rules! dataflows {
+    ($($file:literal),*) => {
+        &[$((concat!("dataflows/", $file), include_str!(concat!("../../dataflows/", $file)))),*]
+    };
+}
+
+impl Profile {
+    pub(crate) const ALL: [Self; 4] = [Self::None, Self::Rdf, Self::Rdfs, Self::RdfsCore];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Rdf => "rdf",
+            Self::Rdfs => "rdfs",
+            Self::RdfsCore => "rdfs-core",
+        }
+    }
+
+    fn files(self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Self::None => dataflows!("none.dlog"),
+            Self::Rdf => dataflows!("rdf.dlog"),
+            Self::Rdfs => dataflows!("rdf.dlog", "rdfs-core.dlog", "rdfs.dlog"),
+            Self::RdfsCore => dataflows!("rdfs-core.dlog"),
+        }
+    }
+
+    pub(super) fn rules(self) -> Result<Rules, Error> {
+        let mut all = Rules::default();
+        for (name, text) in self.files() {
+            let file = super::syntax::datalog::parse(name, text)?;
+            all.prefixes.adopt(&file.prefixes);
+            all.rules.extend(file.rules);
+        }
+        Ok(all)
+    }
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Profile {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.into_iter().find(|profile| profile.name() == name).ok_or_else(|| {
+            let names = Self::ALL.map(Self::name).join(", ");
+            Error::Invalid(format!("unknown profile '{name}'; the profiles are {names}"))
+        })
+    }
+}

@@ -1,0 +1,18 @@
+//! The OWL terms that the code has to know. Rules know the rest.
+
+use oxrdf::NamedNodeRef;
+
+macro_rules! terms {
+    ($($name:ident = $local:literal),* $(,)?) => {$(
+        pub(crate) const $name: NamedNodeRef<'_> =
+            NamedNodeRef::new_unchecked(concat!("http://www.w3.org/2002/07/owl#", $local));
+    )*};
+}
+
+terms! {
+    EQUIVALENT_CLASS = "equivalentClass",
+    EQUIVALENT_PROPERTY = "equivalentProperty",
+    NOTHING = "Nothing",
+    SAME_AS = "sameAs",
+    THING = "Thing",
+}

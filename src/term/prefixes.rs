@@ -1,0 +1,76 @@
+//! Prefixed names, for everything that people read.
+
+use std::collections::BTreeMap;
+
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNodeRef, TermRef};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Prefixes(BTreeMap<String, String>);
+
+impl Default for Prefixes {
+    /// The prefixes that need no declaration.
+    fn default() -> Self {
+        let standard = [
+            ("entail", "urn:entail:"),
+            ("owl", "http://www.w3.org/2002/07/owl#"),
+            ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+            ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+            ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+        ];
+        Self(standard.into_iter().map(|(name, iri)| (name.into(), iri.into())).collect())
+    }
+}
+
+impl Prefixes {
+    pub fn declare(&mut self, name: &str, iri: &str) {
+        self.0.insert(name.to_owned(), iri.to_owned());
+    }
+
+    /// Takes the names of `other` that are still free.
+    pub fn adopt(&mut self, other: &Self) {
+        for (name, iri) in &other.0 {
+            self.0.entry(name.clone()).or_insert_with(|| iri.clone());
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, iri)| (name.as_str(), iri.as_str()))
+    }
+
+    /// `term` in Turtle syntax, as short as these prefixes make it.
+    pub fn show<'a>(&self, term: impl Into<TermRef<'a>>) -> String {
+        match term.into() {
+            TermRef::NamedNode(iri) => self.show_iri(iri),
+            TermRef::Literal(literal)
+                if literal.language().is_none() && literal.datatype() != xsd::STRING =>
+            {
+                let value = literal.value();
+                let digits = value.strip_prefix('-').unwrap_or(value);
+                let is_integer = !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit());
+                if literal.datatype() == xsd::INTEGER && is_integer {
+                    return value.to_owned();
+                }
+                let quoted = Literal::new_simple_literal(value);
+                format!("{quoted}^^{}", self.show_iri(literal.datatype()))
+            }
+            other => other.to_string(),
+        }
+    }
+
+    fn show_iri(&self, iri: NamedNodeRef<'_>) -> String {
+        let is_plain = |local: &str| {
+            !local.starts_with('-')
+                && local.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'-')
+        };
+        self.iter()
+            .filter_map(|(name, namespace)| Some((name, iri.as_str().strip_prefix(namespace)?)))
+            .filter(|(_, local)| is_plain(local))
+            .min_by_key(|(_, local)| local.len())
+            .map_or_else(|| iri.to_string(), |(name, local)| format!("{name}:{local}"))
+    }
+}

@@ -1,0 +1,137 @@
+//! A term's canonical N-Triples text, which is how the dictionary stores it. Reading a clean file
+//! and writing any file then need no conversion.
+
+use oxrdf::{BlankNode, BlankNodeRef, Literal, NamedNode, NamedNodeRef, Term, TermRef};
+
+use super::Kind;
+
+const MEMBERSHIP_PREFIX: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#_";
+
+pub(crate) fn kind(text: &str) -> Kind {
+    match text.as_bytes().first() {
+        Some(b'<') if is_membership_property(text) => Kind::MembershipIri,
+        Some(b'<') => Kind::Iri,
+        Some(b'_') => Kind::Blank,
+        _ => Kind::Literal,
+    }
+}
+
+fn is_membership_property(text: &str) -> bool {
+    let number = text.strip_prefix(MEMBERSHIP_PREFIX).and_then(|rest| rest.strip_suffix('>'));
+    number.is_some_and(|number| {
+        !number.is_empty() && !number.starts_with('0') && number.bytes().all(|b| b.is_ascii_digit())
+    })
+}
+
+/// Catches what oxrdf's `_unchecked` constructors let through, and would make the text unreadable.
+pub(crate) fn validate(term: TermRef<'_>) -> Result<(), String> {
+    let iri = |iri: &str| NamedNodeRef::new(iri).map(drop).map_err(|e| e.to_string());
+    let checked = match term {
+        TermRef::NamedNode(node) => iri(node.as_str()),
+        // oxrdf allows a colon, which N-Triples does not.
+        TermRef::BlankNode(node) if node.as_str().contains(':') => Err("a label has no ':'".into()),
+        TermRef::BlankNode(node) => {
+            BlankNodeRef::new(node.as_str()).map(drop).map_err(|e| e.to_string())
+        }
+        TermRef::Literal(literal) => match literal.language() {
+            Some(tag) if is_canonical_language_tag(tag) => Ok(()),
+            Some(_) => Err("the language tag is not well formed and in lower case".into()),
+            None if literal.datatype() == oxrdf::vocab::rdf::LANG_STRING => {
+                Err("an rdf:langString needs a language tag".into())
+            }
+            None => iri(literal.datatype().as_str()),
+        },
+    };
+    checked.map_err(|cause| format!("{term} is not a valid term: {cause}"))
+}
+
+pub(crate) fn is_canonical_language_tag(tag: &str) -> bool {
+    let mut subtags = tag.split('-');
+    subtags.next().is_some_and(|first| first.bytes().all(|b| b.is_ascii_lowercase()))
+        && subtags.all(|subtag| {
+            !subtag.is_empty()
+                && subtag.bytes().all(|b| b.is_ascii_lowercase() || b.is_ascii_digit())
+        })
+        && oxilangtag::LanguageTag::parse(tag).is_ok()
+}
+
+/// The inverse of a term's `Display`.
+pub(crate) fn to_term(text: &str) -> Term {
+    if let Some(label) = text.strip_prefix("_:") {
+        return BlankNode::new_unchecked(label).into();
+    }
+    // Neither a language tag nor an IRI holds a quote, so the last one closes the string.
+    let Some((quoted, suffix)) = text.rsplit_once('"') else {
+        return bracketed_iri(text).into();
+    };
+    let value = unescape(&quoted[1..]);
+    if let Some(tag) = suffix.strip_prefix('@') {
+        Literal::new_language_tagged_literal_unchecked(value, tag).into()
+    } else if let Some(datatype) = suffix.strip_prefix("^^") {
+        Literal::new_typed_literal(value, bracketed_iri(datatype)).into()
+    } else {
+        Literal::new_simple_literal(value).into()
+    }
+}
+
+fn bracketed_iri(text: &str) -> NamedNode {
+    NamedNode::new_unchecked(&text[1..text.len() - 1])
+}
+
+fn unescape(mut rest: &str) -> String {
+    let mut value = String::with_capacity(rest.len());
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        let (character, length) = escaped_char(escape).expect("stored text is well formed");
+        value.push_str(plain);
+        value.push(character);
+        rest = &escape[length..];
+    }
+    value + rest
+}
+
+/// Decodes the Turtle escape whose backslash comes just before `text`. Also returns its length.
+pub(crate) fn escaped_char(text: &str) -> Option<(char, usize)> {
+    let digits = match text.chars().next()? {
+        'u' => 4,
+        'U' => 8,
+        'b' => return Some(('\u{8}', 1)),
+        'f' => return Some(('\u{c}', 1)),
+        'n' => return Some(('\n', 1)),
+        'r' => return Some(('\r', 1)),
+        't' => return Some(('\t', 1)),
+        same @ ('"' | '\'' | '\\') => return Some((same, 1)),
+        _ => return None,
+    };
+    let hex = text.get(1..=digits).filter(|hex| hex.bytes().all(|b| b.is_ascii_hexdigit()))?;
+    Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, digits + 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn literals_survive_their_text(value in "(\\PC|[\\x00-\\x20\"\\\\\u{7f}\u{ffff}])*") {
+            let datatype = NamedNode::new("http://e/t").unwrap();
+            for literal in [
+                Literal::new_simple_literal(&value),
+                Literal::new_typed_literal(&value, datatype),
+                Literal::new_language_tagged_literal(&value, "de-CH").unwrap(),
+            ] {
+                assert_eq!(to_term(&literal.to_string()), literal.into());
+            }
+        }
+    }
+
+    #[test]
+    fn membership_properties_count_from_one_without_leading_zeros() {
+        let kind_of = |local| kind(&format!("{MEMBERSHIP_PREFIX}{local}>"));
+        for local in ["1", "10", "123456789012345678901234567890"] {
+            assert_eq!(kind_of(local), Kind::MembershipIri);
+        }
+        for local in ["", "0", "01", "1a", "-1"] {
+            assert_eq!(kind_of(local), Kind::Iri);
+        }
+    }
+}

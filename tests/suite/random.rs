@@ -1,0 +1,193 @@
+//! After every commit of a random edit sequence, the engine must equal the naive evaluator.
+//! Vocabularies are tiny, so that terms collide and schema terms turn up in every position.
+//!
+//! The seed is fixed. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` explore further.
+
+use entail::{Profile, Reasoner, ReasonerBuilder, Rules};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+
+use crate::support::naive::{self, Atom, Facts, Rule, TRIPLE};
+use crate::support::{Shorthand, graph_of, triples};
+
+const RDFS_CORE: &str = "
+    ?p rdfs:domain ?c, ?x ?p ?y => ?x a ?c
+    ?p rdfs:range ?c, ?x ?p ?y => ?y a ?c
+    ?p rdfs:subPropertyOf ?q, ?q rdfs:subPropertyOf ?r => ?p rdfs:subPropertyOf ?r
+    ?p rdfs:subPropertyOf ?q, ?x ?p ?y => ?x ?q ?y
+    ?c rdfs:subClassOf ?d, ?x a ?c => ?x a ?d
+    ?c rdfs:subClassOf ?d, ?d rdfs:subClassOf ?e => ?c rdfs:subClassOf ?e";
+
+/// Forms that the planner treats specially, and near misses of them.
+const SPECIAL_FORMS: &str = "
+    ?x :p ?y, ?y :p ?z => ?x :p ?z
+    ?y :q ?z, ?x :q ?y => ?x :q ?z
+    ?x a ?y, ?y a ?z => ?x a ?z
+    ?p a :a, ?x ?p ?y, ?y ?p ?z => ?x ?p ?z
+    ?x ?p ?y, ?y ?p ?z => ?x ?p ?z
+    ?x :p ?y, ?y :p ?z, ?x a :a => ?x :p ?z
+    ?x :p ?y, ?y :p ?z, entail:membershipProperty( ?y => ?x :p ?z
+    ?x :q ?y, ?y :p ?z => ?x :q ?z
+    ?x :q ?z, ?y :p ?z => ?x :q ?y
+    ?x a ?c, ?c :p ?d => ?x a ?d
+    ?x ?p ?y, ?p :p ?q => ?x ?q ?y
+    ?x ?p ?y, ?p :q ?q => ?y ?q ?x
+    ?x :p ?y => ?y :q ?x
+    ?x :q ?y => ?x :p ?y
+    ?x :p ?y => ?x a ?y
+    ?x a ?y => ?x :p ?y
+    ?x :p ?y, entail:membershipProperty( ?y => ?x :q ?y
+    ?x :q ?y, entail:membershipProperty( ?x => ?x :p ?y
+    ?x ?p ?y => ?x ?y ?p
+    ?x ?p ?y => ?p a :a, ?x :p ?x
+    ?c :p ?p, ?c :q ?d, ?x ?p ?y, ?y a ?d => ?x a ?c
+    ?c :p ?p, ?c :q ?y, ?x ?p ?y => ?x a ?c";
+
+const PLAIN_TERMS: &[&str] = &[":a", ":b", ":p", ":q", "a", "rdf:_1"];
+const RDFS_TERMS: &[&str] =
+    &[":a", ":b", ":p", "a", "rdfs:subClassOf", "rdfs:subPropertyOf", "rdfs:domain", "rdfs:range"];
+
+#[derive(Clone, Debug)]
+pub enum Edit {
+    Add(Atom),
+    /// Mostly of a triple that is not asserted.
+    Delete(Atom),
+    DeleteAsserted(Index),
+}
+
+pub fn config(cases: u32) -> ProptestConfig {
+    let given = ProptestConfig::default();
+    ProptestConfig {
+        cases: if std::env::var_os("PROPTEST_CASES").is_some() { given.cases } else { cases },
+        rng_seed: if given.rng_seed == RngSeed::Random {
+            RngSeed::Fixed(7)
+        } else {
+            given.rng_seed
+        },
+        failure_persistence: None,
+        ..given
+    }
+}
+
+pub fn triple(terms: &'static [&str]) -> impl Strategy<Value = Atom> + Clone {
+    let node = prop_oneof![9 => select(terms), 1 => Just("_:n")];
+    let object = prop_oneof![9 => node.clone(), 1 => Just("\"v\"")];
+    (node, select(terms), object).prop_map(|(s, p, o)| naive::atom(&format!("{s} {p} {o}")))
+}
+
+pub fn commits(
+    triple: impl Strategy<Value = Atom> + Clone,
+) -> impl Strategy<Value = Vec<Vec<Edit>>> {
+    let edit = prop_oneof![
+        6 => triple.clone().prop_map(Edit::Add),
+        1 => triple.prop_map(Edit::Delete),
+        3 => any::<Index>().prop_map(Edit::DeleteAsserted),
+    ];
+    vec(vec(edit, 1..6), 1..10)
+}
+
+fn random_atom() -> impl Strategy<Value = Atom> {
+    let variable = || select(&["?x", "?y", "?z", "?w"][..]);
+    let arg = move || prop_oneof![5 => variable(), 1 => select(PLAIN_TERMS)];
+    let predicate = prop_oneof![1 => variable(), 3 => select(PLAIN_TERMS)];
+    prop_oneof![
+        12 => (arg(), predicate, arg()).prop_map(|(s, p, o)| naive::atom(&format!("{s} {p} {o}"))),
+        4 => select(&[0, 1, 2, 2, 2, 3, 7][..]).prop_flat_map(move |arity| vec(arg(), arity))
+            .prop_map(|args| naive::atom(&format!("h{}( {}", args.len(), args.join(" ")))),
+    ]
+}
+
+fn random_rule() -> impl Strategy<Value = Rule> {
+    let test = proptest::option::weighted(0.1, any::<Index>());
+    (vec(random_atom(), 1..3), vec(random_atom(), 0..4), test).prop_map(
+        |(mut heads, mut body, test)| {
+            let bound: Vec<String> =
+                body.iter().flatten().filter(|arg| arg.starts_with('?')).cloned().collect();
+            for arg in heads
+                .iter_mut()
+                .flatten()
+                .filter(|arg| arg.starts_with('?') && !bound.contains(arg))
+            {
+                *arg = bound.last().cloned().unwrap_or(naive::term(":b"));
+            }
+            if let Some(index) = test.filter(|_| !bound.is_empty()) {
+                body.push(vec!["entail:membershipProperty".into(), index.get(&bound).clone()]);
+            }
+            Rule { heads, body }
+        },
+    )
+}
+
+fn as_user_rules(rules: &[Rule]) -> ReasonerBuilder {
+    let text: String = rules.iter().map(Rule::to_datalog).collect();
+    Reasoner::builder().with_rules(Rules::parse(&text).expect(&text))
+}
+
+/// Commits the edits, and makes them to `asserted` too.
+pub fn apply(reasoner: &mut Reasoner, edits: &[Edit], asserted: &mut Facts) -> entail::Change {
+    let mut transaction = reasoner.transaction();
+    for edit in edits {
+        let (fact, add) = match edit {
+            Edit::Add(fact) => (fact.clone(), true),
+            Edit::Delete(fact) => (fact.clone(), false),
+            Edit::DeleteAsserted(_) if asserted.is_empty() => continue,
+            Edit::DeleteAsserted(index) => {
+                ((*index.get(&Vec::from_iter(&*asserted))).clone(), false)
+            }
+        };
+        assert_eq!(fact[0], TRIPLE);
+        let triple = &triples(&format!("{} .", fact[1..].join(" ")))[0];
+        if add {
+            transaction.insert(triple).unwrap();
+            asserted.insert(fact);
+        } else {
+            transaction.remove(triple).unwrap();
+            asserted.remove(&fact);
+        }
+    }
+    transaction.commit().unwrap()
+}
+
+fn check(builder: &ReasonerBuilder, rules: &[Rule], commits: &[Vec<Edit>]) {
+    let mut runs = [1, 2, 3]
+        .map(|workers| (builder.clone().with_workers(workers).build().unwrap(), Facts::new()));
+    let mut before = naive::legal_triples(&naive::closure(rules, &Facts::new()));
+    for edits in commits {
+        let changes = runs.each_mut().map(|(reasoner, asserted)| apply(reasoner, edits, asserted));
+        let after = naive::legal_triples(&naive::closure(rules, &runs[0].1));
+        for ((reasoner, asserted), change) in runs.iter_mut().zip(changes) {
+            assert_eq!(reasoner.graph(), after, "{reasoner:?}");
+            assert_eq!(reasoner.inferred(), &after - &naive::legal_triples(asserted));
+            assert_eq!(graph_of(change.added()), &after - &before);
+            assert_eq!(graph_of(change.removed()), &before - &after);
+        }
+        before = after;
+    }
+}
+
+proptest! {
+    #![proptest_config(config(200))]
+
+    #[test]
+    fn rdfs_core(commits in commits(triple(RDFS_TERMS))) {
+        check(&Reasoner::builder().with_profile(Profile::RdfsCore), &naive::rules(RDFS_CORE), &commits);
+    }
+
+    #[test]
+    fn random_programs(rules in vec(random_rule(), 1..6), commits in commits(triple(PLAIN_TERMS))) {
+        check(&as_user_rules(&rules), &rules, &commits);
+    }
+
+    #[test]
+    fn special_forms(rules in vec(select(naive::rules(SPECIAL_FORMS)), 1..6), commits in commits(triple(PLAIN_TERMS))) {
+        check(&as_user_rules(&rules), &rules, &commits);
+    }
+
+    #[test]
+    fn rdfs_core_with_random_rules(extra in vec(random_rule(), 1..3), commits in commits(triple(RDFS_TERMS))) {
+        let builder = as_user_rules(&extra).with_profile(Profile::RdfsCore);
+        check(&builder, &[naive::rules(RDFS_CORE), extra].concat(), &commits);
+    }
+}

@@ -1,0 +1,95 @@
+//! Shorthand for the tests. Triples are written in Turtle, with `:` and the usual prefixes.
+
+#[cfg(feature = "cli")]
+pub mod command;
+pub mod naive;
+
+use std::collections::BTreeSet;
+
+use entail::oxrdf::Triple;
+use entail::{Change, Profile, Reasoner, Rules};
+
+pub const PREFIXES: [(&str, &str); 5] = [
+    ("", "http://e/"),
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+];
+
+pub type Graph = BTreeSet<String>;
+
+pub fn with_prefixes(text: &str) -> String {
+    PREFIXES.map(|(name, iri)| format!("@prefix {name}: <{iri}> . ")).concat() + text
+}
+
+pub fn triples(turtle: &str) -> Vec<Triple> {
+    let turtle = with_prefixes(turtle);
+    oxttl::TurtleParser::new().for_slice(&turtle).collect::<Result<_, _>>().expect(&turtle)
+}
+
+pub fn graph_of(triples: impl IntoIterator<Item = Triple>) -> Graph {
+    let listed: Vec<String> = triples.into_iter().map(|triple| triple.to_string()).collect();
+    let graph: Graph = listed.iter().cloned().collect();
+    assert_eq!(graph.len(), listed.len(), "a triple is listed twice: {listed:#?}");
+    graph
+}
+
+pub fn graph(turtle: &str) -> Graph {
+    graph_of(triples(turtle))
+}
+
+pub fn rules(text: &str) -> Rules {
+    Rules::parse(&with_prefixes(text)).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+pub fn with_profile(profile: Profile) -> Reasoner {
+    Reasoner::builder().with_profile(profile).with_workers(2).build().unwrap()
+}
+
+pub fn with_rules(text: &str) -> Reasoner {
+    Reasoner::builder().with_rules(rules(text)).with_workers(2).build().unwrap()
+}
+
+pub trait Shorthand {
+    fn edit(&mut self, remove: &str, add: &str) -> Change;
+    fn graph(&mut self) -> Graph;
+    fn inferred(&mut self) -> Graph;
+
+    fn add(&mut self, turtle: &str) -> Change {
+        self.edit("", turtle)
+    }
+
+    fn delete(&mut self, turtle: &str) -> Change {
+        self.edit(turtle, "")
+    }
+
+    fn holds(&mut self, turtle: &str) -> bool {
+        self.graph().is_superset(&graph(turtle))
+    }
+}
+
+impl Shorthand for Reasoner {
+    fn edit(&mut self, remove: &str, add: &str) -> Change {
+        let mut transaction = self.transaction();
+        triples(remove).iter().for_each(|triple| transaction.remove(triple).unwrap());
+        triples(add).iter().for_each(|triple| transaction.insert(triple).unwrap());
+        transaction.commit().unwrap()
+    }
+
+    fn graph(&mut self) -> Graph {
+        graph_of(self.closure().unwrap().iter())
+    }
+
+    fn inferred(&mut self) -> Graph {
+        graph_of(self.closure().unwrap().inferred())
+    }
+}
+
+#[track_caller]
+pub fn assert_change(change: &Change, removed: &str, added: &str) {
+    assert_eq!(
+        (graph_of(change.removed()), graph_of(change.added())),
+        (graph(removed), graph(added))
+    );
+}
