@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Instant;
 
 use parking_lot::Mutex;
 use timely::communication::{Allocator, WorkerGuards, initialize};
@@ -108,7 +109,9 @@ fn work(
     answers: &Sender<Answer>,
 ) {
     let served = catch_unwind(AssertUnwindSafe(|| {
-        let timely = timely::worker::Worker::new(WorkerConfig::default(), allocator, None);
+        // Without a clock, timely spins instead of sleeping.
+        let clock = Some(Instant::now());
+        let timely = timely::worker::Worker::new(WorkerConfig::default(), allocator, clock);
         let mut worker = Worker::new(timely, program, abandoned);
         for deltas in requests.iter().map_while(|request| worker.serve(request)) {
             drop(answers.send(Ok(deltas)));

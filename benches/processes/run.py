@@ -1,0 +1,124 @@
+"""Benchmarks the `entail` command beside sparq. docs/performance.md explains the method."""
+
+import argparse
+import importlib.util
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+import inputs
+from measure import Command, Usage, interleave, run, stream
+
+UB = "http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#"
+SPARQ = """
+import sys, sparq
+graph = sparq.Graph.load(sys.argv[1], format="ntriples")
+graph.reason(sys.argv[2])
+print(len(graph))
+"""
+
+
+class Bench:
+    def __init__(self, options: argparse.Namespace, folder: Path) -> None:
+        self.options, self.folder = options, folder
+        self.output = folder / "closure.nt"
+        self.has_sparq = importlib.util.find_spec("sparq") is not None
+
+    def file(self, name: str, lines: Iterable[str]) -> Path:
+        (self.folder / name).write_text("".join(f"{line}\n" for line in lines))
+        return self.folder / name
+
+    def lubm(self, universities: int) -> Path:
+        path = self.folder / f"lubm-{universities}.nt"
+        if not path.exists():
+            with path.open("wb") as file:
+                subprocess.run([self.options.lubm, str(universities)], stdout=file, check=True)
+        return path
+
+    def entail(self, command: str, *arguments: str | Path) -> Command:
+        return [self.options.entail, command, "--workers", str(self.options.workers), *arguments]
+
+    def materialize(self, *arguments: str | Path) -> Usage:
+        self.output.unlink(missing_ok=True)
+        return run(self.entail("materialize", *arguments, "-o", self.output))
+
+    def beside_sparq(self, title: str, data: Path, profile: list[str], theirs: str) -> Usage:
+        jobs = [partial(self.materialize, data, *profile)]
+        if self.has_sparq:
+            jobs.append(partial(run, [sys.executable, "-c", SPARQ, data, theirs]))
+        ours, *peers = interleave(self.options.rounds, *jobs)
+        with self.output.open("rb") as closure:
+            print(f"{title}\n  entail  {ours}, {sum(1 for _ in closure)} triples written")
+        for peer in peers:
+            print(f"  sparq   {peer}, {peer.stdout.strip()} triples held")
+            speed, memory = peer.seconds / ours.seconds, ours.mebibytes / peer.mebibytes
+            print(f"  entail has {speed:.2f}x the speed, in {memory:.2f} of the memory")
+        if not peers:
+            print("  sparq   not run: pip install sparq-rdf")
+        return ours
+
+    def universities(self, profile: list[str], theirs: str) -> None:
+        large, small = self.lubm(self.options.universities), self.lubm(1)
+        batch = self.beside_sparq(f"{large.stem}, {' '.join(profile)}", large, profile, theirs)
+        superclass = f"<{UB}Department> {inputs.SUBCLASS} {inputs.node('unit')} ."
+        edits = {
+            "new student": lambda n: f"{inputs.node(n)} {inputs.TYPE} <{UB}GraduateStudent> .",
+            "new advisor": lambda n: f"{inputs.node(n)} <{UB}advisor> {inputs.node(-n - 1)} .",
+            "superclass of Department": lambda _: superclass,
+        }
+        with (
+            stream(self.entail("stream", large, *profile)) as on_large,
+            stream(self.entail("stream", small, *profile)) as on_small,
+        ):
+            for name, triple in edits.items():
+                samples = [
+                    [
+                        live.commit(f"{op} {triple(n)}")
+                        for live in (on_large, on_small)
+                        for op in "AD"
+                    ]
+                    for n in range(300)
+                ]
+                add, delete, *on_one = (statistics.median(it) for it in zip(*samples, strict=True))
+                slower = max(add, delete)
+                print(
+                    f"  {name}: add {add * 1e3:.2f} ms, delete {delete * 1e3:.2f} ms; "
+                    f"1/{batch.seconds / slower:.0f} of the batch, "
+                    f"{slower / max(on_one):.2f}x its cost on {small.stem}"
+                )
+
+    def rdfs_core(self) -> None:
+        self.universities(["--profile", "rdfs-core"], "rdfs")
+
+    def class_chain(self) -> None:
+        rules, depths = self.file("rdfs9.dlog", [inputs.RDFS9]), [10_000, 20_000, 40_000]
+        files = [self.file(f"chain-{depth}.nt", inputs.class_chain(depth)) for depth in depths]
+        jobs = [partial(self.materialize, file, "--rules", rules) for file in files]
+        print("class chain with one instance, rdfs9 alone")
+        for depth, usage in zip(depths, interleave(self.options.rounds, *jobs), strict=True):
+            print(f"  depth {depth}: {usage}")
+
+
+CASES = {"rdfs-core": Bench.rdfs_core, "class-chain": Bench.class_chain}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--case", action="append", choices=CASES, help="default: all")
+    parser.add_argument("--lubm", required=True, help="a program that prints N universities")
+    parser.add_argument("--universities", type=int, default=32)
+    parser.add_argument("--entail", default="target/release/entail")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=5)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        for case in options.case or CASES:
+            CASES[case](Bench(options, Path(folder)))
+
+
+if __name__ == "__main__":
+    main()
