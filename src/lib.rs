@@ -43,8 +43,10 @@ mod engine;
 mod error;
 mod io;
 mod plan;
+mod proof;
 mod reasoner;
 mod rule;
+mod snapshot;
 mod term;
 
 #[cfg(feature = "cli")]
@@ -53,5 +55,10 @@ pub use cli::run_command_line;
 pub use error::{Error, SyntaxError};
 pub use io::{Format, Source};
 pub use oxrdf;
-pub use reasoner::{Change, Closure, Reasoner, ReasonerBuilder, Transaction};
+pub use proof::{Proof, ProofStep};
+pub use reasoner::{
+    Change, Closure, Inconsistency, Reasoner, ReasonerBuilder, Statement, Transaction,
+};
 pub use rule::{Profile, Rules};
+pub use snapshot::Snapshot;
+pub use term::Datatypes;

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use oxrdf::NamedNode;
 
-use crate::{Format, Profile};
+use crate::{Datatypes, Format, Profile};
 
 #[derive(Parser)]
 #[command(name = "entail", version, about, max_term_width = 100)]
@@ -41,6 +41,22 @@ Examples:
   entail stream schema.ttl < edits.rdfp
   tail -f events.nt | entail stream schema.ttl --inferred-only --output-format ntriples")]
     Stream(StreamOptions),
+    /// Is the data consistent? With --entails: does it entail that graph?
+    #[command(after_help = "\
+The exit status is 0 for yes and 1 for no.
+
+Examples:
+  entail check --profile owl-rl ontology.owl data.ttl
+  entail check data.ttl --entails expected.ttl")]
+    Check(CheckOptions),
+    /// Print a proof of a triple
+    #[command(after_help = "\
+The exit status is 1 if there is no proof.
+
+Examples:
+  entail explain data/solar.ttl --triple ':Io a :Body'
+  entail explain data/solar.ttl --triple ':Io a :Body' --output-format dot | dot -Tsvg > proof.svg")]
+    Explain(ExplainOptions),
     /// Print the loaded rules, or the plan that they compile to
     #[command(after_help = "\
 Examples:
@@ -79,6 +95,28 @@ pub(super) struct StreamOptions {
 }
 
 #[derive(Args)]
+pub(super) struct CheckOptions {
+    /// A graph whose blank nodes stand for anything
+    #[arg(long, value_name = "FILE")]
+    pub entails: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: InputOptions,
+    #[command(flatten)]
+    pub report: ReportOptions,
+}
+
+#[derive(Args)]
+pub(super) struct ExplainOptions {
+    /// In Turtle syntax, with the prefixes of the inputs
+    #[arg(long, value_name = "'S P O'")]
+    pub triple: String,
+    #[command(flatten)]
+    pub input: InputOptions,
+    #[command(flatten)]
+    pub report: ReportOptions,
+}
+
+#[derive(Args)]
 pub(super) struct RulesOptions {
     #[command(flatten)]
     pub reasoning: ReasoningOptions,
@@ -101,6 +139,9 @@ pub(super) struct ReasoningOptions {
     /// The language of the rule files
     #[arg(long, value_name = "LANGUAGE")]
     pub rules_format: Option<RulesFormat>,
+    /// Recognised datatypes: comma-separated IRIs or xsd: and rdf: names, or none [default: all]
+    #[arg(long, value_name = "LIST")]
+    pub datatypes: Option<Datatypes>,
     /// Worker threads [default: the cores available]
     #[arg(long, value_name = "N")]
     pub workers: Option<usize>,
@@ -176,16 +217,12 @@ pub(super) enum ReportFormat {
 
 impl ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Self::NTriples, Self::NQuads, Self::Turtle]
+        &Self::ALL
     }
 
     fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
-        let (name, extension) = match self {
-            Self::NTriples => ("ntriples", "nt"),
-            Self::NQuads => ("nquads", "nq"),
-            Self::Turtle => ("turtle", "ttl"),
-        };
-        Some(clap::builder::PossibleValue::new(name).alias(extension))
+        let (name, extensions) = self.names().split_first()?;
+        Some(clap::builder::PossibleValue::new(name).aliases(extensions))
     }
 }
 

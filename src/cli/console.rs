@@ -4,7 +4,10 @@ use std::fmt::Display;
 use std::io::Write;
 use std::time::Instant;
 
-use crate::{Error, SyntaxError};
+use oxrdf::vocab::rdf;
+
+use crate::term::Prefixes;
+use crate::{Change, Error, Inconsistency, SyntaxError};
 
 pub(super) struct Console {
     quiet: bool,
@@ -23,9 +26,29 @@ impl Console {
         print(format!("error: {error}{}", excerpt.collect::<String>()));
     }
 
-    pub fn warn(&self, message: impl Display) {
+    pub fn note(&self, message: impl Display) {
         if !self.quiet {
-            print(format!("warning: {message}"));
+            print(message.to_string());
+        }
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        self.note(format_args!("warning: {message}"));
+    }
+
+    pub fn inconsistent(&self, inconsistency: &Inconsistency, prefixes: &Prefixes) {
+        self.warn(format_args!("inconsistent: {}", inconsistency.show(prefixes)));
+    }
+
+    pub fn malformed_lists(&self, change: &Change, prefixes: &Prefixes) {
+        for triple in
+            change.news.malformed_lists.iter().filter(|it| it.terms()[2] != rdf::NIL.into())
+        {
+            self.warn(format_args!(
+                "malformed list in {}: it does not reach rdf:nil through cells that each have an \
+                 rdf:first and an rdf:rest, so the axiom has no effect",
+                triple.show(prefixes)
+            ));
         }
     }
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::{InputOptions, ReasoningOptions, ViewOptions};
 use super::console::Console;
+use crate::io::unmet_imports;
 use crate::reasoner::{Graphs, Trivial, View};
 use crate::term::TermId;
 use crate::{Error, Profile, Reasoner, ReasonerBuilder, Rules, Source};
@@ -15,21 +16,25 @@ pub(super) fn is_stdio(path: &Path) -> bool {
 }
 
 impl ReasoningOptions {
+    pub fn profiles(&self) -> Vec<Profile> {
+        let has_no_rules = self.profiles.is_empty() && self.rule_files.is_empty();
+        if has_no_rules { vec![Profile::Rdfs] } else { self.profiles.clone() }
+    }
+
     pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
-        let mut builder = Reasoner::builder();
-        if self.profiles.is_empty() && self.rule_files.is_empty() {
-            builder = builder.with_profile(Profile::Rdfs);
-        }
-        for &profile in &self.profiles {
-            builder = builder.with_profile(profile);
-        }
+        let mut builder = Reasoner::builder().with_datatypes(self.datatypes.unwrap_or_default());
+        builder = self.profiles().into_iter().fold(builder, ReasonerBuilder::with_profile);
         for path in &self.rule_files {
             builder = builder.with_rules(Rules::from_file(path)?);
         }
         if let Some(workers) = self.workers {
             builder = builder.with_workers(workers);
         }
-        builder.all_rules()?.warnings().iter().for_each(|warning| console.warn(warning));
+        let rules = builder.all_rules()?;
+        rules.warnings().iter().for_each(|warning| console.warn(warning));
+        if !rules.by_value && self.datatypes.is_some() && self.datatypes != "none".parse().ok() {
+            console.warn("--datatypes has no effect, as these rules compare literals as terms");
+        }
         Ok(builder)
     }
 }
@@ -65,7 +70,13 @@ impl InputOptions {
         }
         let edits = transaction.into_edits();
         console.stat("statements read", || edits.len());
-        console.timed("reasoning", || reasoner.commit(edits, false))?;
+        for iri in unmet_imports(&edits, files, &reasoner.dictionary) {
+            console.warn(format_args!(
+                "owl:imports {iri} is not among the files given, and is not fetched"
+            ));
+        }
+        let change = console.timed("reasoning", || reasoner.commit(edits, false))?;
+        console.malformed_lists(&change, &reasoner.prefixes);
         console.stat("distinct terms", || reasoner.dictionary.len());
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! `entail materialize`: print the closure.
 
+use super::Answer;
 use super::args::MaterializeOptions;
 use super::console::Console;
 use super::output::Output;
@@ -7,7 +8,7 @@ use crate::io::Writer;
 use crate::reasoner::Side;
 use crate::{Error, Format};
 
-pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<(), Error> {
+pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<Answer, Error> {
     let MaterializeOptions { input, view: shown, output_format } = options;
     let by_extension = || Format::from_path(shown.output.as_ref()?);
     let fallback = if shown.inferred_graph.is_some() { Format::NQuads } else { Format::NTriples };
@@ -17,6 +18,16 @@ pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<(),
     let view = shown.view(format.has_graphs(), &mut reasoner)?;
     let mut output = Output::open(shown.output.as_deref())?;
     input.load(&input.files_or_stdin(), &mut reasoner, console)?;
+
+    let inconsistencies = reasoner.inconsistencies();
+    const SHOWN: usize = 10;
+    inconsistencies.iter().take(SHOWN).for_each(|it| console.inconsistent(it, &reasoner.prefixes));
+    if inconsistencies.len() > SHOWN {
+        console.warn(format_args!(
+            "{} inconsistencies in all; `entail check` lists them",
+            inconsistencies.len()
+        ));
+    }
 
     let closure = console.timed("collecting", || reasoner.closure())?;
     let writer = Writer {
@@ -33,5 +44,5 @@ pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<(),
     console
         .stat("inferred triples", || closure.0.all().filter(|it| it.after.is_inferred()).count());
     console.final_stats();
-    Ok(())
+    Ok(Answer::Yes)
 }

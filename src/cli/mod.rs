@@ -1,7 +1,9 @@
 //! The command line. Results go to stdout, and everything else to stderr.
 
 mod args;
+mod check;
 mod console;
+mod explain;
 mod lines;
 mod load;
 mod materialize;
@@ -18,6 +20,19 @@ use crate::Error;
 use args::{Arguments, Command};
 use console::Console;
 
+/// How a command ended, if not with an error.
+#[derive(Clone, Copy)]
+enum Answer {
+    Yes,
+    No,
+}
+
+impl From<bool> for Answer {
+    fn from(yes: bool) -> Self {
+        if yes { Self::Yes } else { Self::No }
+    }
+}
+
 /// The `entail` binary's `main`. Not part of the library's API.
 pub fn run_command_line() -> ExitCode {
     let arguments = Arguments::parse();
@@ -25,10 +40,13 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match &arguments.command {
         Command::Materialize(options) => materialize::run(options, &console),
         Command::Stream(options) => stream::run(options, &console),
+        Command::Check(options) => check::run(options, &console),
+        Command::Explain(options) => explain::run(options, &console),
         Command::Rules(options) => rules::run(options, &console),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(Answer::Yes) => ExitCode::SUCCESS,
+        Ok(Answer::No) => ExitCode::from(1),
         // Whoever was reading has seen enough.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
             ExitCode::SUCCESS

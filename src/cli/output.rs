@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use super::Answer;
 use super::load::is_stdio;
 use crate::Error;
 
@@ -25,10 +26,15 @@ impl Output {
         Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, writer), draft })
     }
 
-    pub fn print(path: Option<&Path>, text: &str) -> Result<(), Error> {
+    /// Prints a report. The answer stands even if nobody reads to its end.
+    pub fn report(path: Option<&Path>, text: &str, answer: Answer) -> Result<Answer, Error> {
         let mut output = Self::open(path)?;
-        output.write(|out| out.write_all(text.as_bytes()))?;
-        output.finish()
+        match output.write(|out| out.write_all(text.as_bytes())) {
+            Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
+                Ok(answer)
+            }
+            written => written.and_then(|()| output.finish()).map(|()| answer),
+        }
     }
 
     /// Runs `write` and flushes.

@@ -2,12 +2,13 @@
 
 use serde_json::json;
 
+use super::Answer;
 use super::args::{ReportFormat, RulesOptions};
 use super::console::Console;
 use super::output::Output;
 use crate::{Error, Rules};
 
-pub(super) fn run(options: &RulesOptions, console: &Console) -> Result<(), Error> {
+pub(super) fn run(options: &RulesOptions, console: &Console) -> Result<Answer, Error> {
     let (rules, dictionary, plan) = options.reasoning.builder(console)?.plan()?;
     let listing = || plan.listing(&dictionary, &rules.prefixes);
     let text = match (options.report.output_format, options.plan) {
@@ -17,7 +18,7 @@ pub(super) fn run(options: &RulesOptions, console: &Console) -> Result<(), Error
         (ReportFormat::Json, true) => format!("{:#}\n", json!(listing())),
         (ReportFormat::Dot, _) => listing().to_dot(),
     };
-    Output::print(options.report.output.as_deref(), &text)
+    Output::report(options.report.output.as_deref(), &text, Answer::Yes)
 }
 
 fn rules_as_json(rules: &Rules) -> serde_json::Value {

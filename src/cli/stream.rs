@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Answer;
 use super::args::{StreamFormat, StreamOptions};
 use super::console::Console;
 use super::lines::{Input, Lines};
@@ -15,7 +16,7 @@ use crate::{Change, Error, Reasoner, SyntaxError};
 /// How many rows outside a transaction may wait for the input to pause.
 const BATCH: usize = 1 << 18;
 
-pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<(), Error> {
+pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<Answer, Error> {
     let StreamOptions { input, view: shown, output_format } = options;
     if input.files.iter().any(|path| is_stdio(path)) {
         return Err(Error::Invalid(
@@ -32,6 +33,7 @@ pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<(), Erro
     let output = Output::open(shown.output.as_deref())?;
     input.load(&input.files, &mut reasoner, console)?;
 
+    reasoner.inconsistencies().iter().for_each(|it| console.inconsistent(it, &reasoner.prefixes));
     let closure = reasoner.closure()?;
     let dictionary = Arc::clone(&reasoner.dictionary);
     let parser = PatchParser::new(STDIN, &dictionary);
@@ -50,7 +52,7 @@ pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<(), Erro
     console.timed("streaming", || stream.read_input())?;
     console.stat("commits", || stream.commits);
     console.final_stats();
-    stream.output.finish()
+    stream.output.finish().map(|()| Answer::Yes)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -145,6 +147,13 @@ impl Stream<'_> {
     fn commit(&mut self) -> Result<(), Error> {
         let change = self.reasoner.commit(self.parser.take_edits()?, true)?;
         self.commits += 1;
+        // These come before the block, so a caller who has the block has these too.
+        let prefixes = &self.reasoner.prefixes;
+        self.console.malformed_lists(&change, prefixes);
+        for resolved in change.resolved_inconsistencies() {
+            self.console.note(format_args!("resolved: {}", resolved.show(prefixes)));
+        }
+        change.new_inconsistencies().iter().for_each(|it| self.console.inconsistent(it, prefixes));
         self.print(&change)
     }
 

@@ -62,6 +62,13 @@ impl<T, K, V, S> Default for SortingBatcher<T, K, V, S> {
 }
 
 impl<T, K, V, S> SortingBatcher<T, K, V, S> {
+    pub fn earliest(&self) -> Option<T>
+    where
+        T: Copy,
+    {
+        self.waiting.keys().next().copied()
+    }
+
     pub fn recounting(recounter: impl Fn() -> Recount<K, V> + 'static) -> Self {
         Self { recounter: Some(Box::new(recounter)), ..Self::default() }
     }

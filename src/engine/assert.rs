@@ -3,13 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use differential_dataflow::trace::TraceReader;
-use timely::progress::frontier::AntichainRef;
-
 use super::arrange::arrange_with;
 use super::reader::Reader;
 use super::triples::{self, Key, Stored, TripleBatcher, TripleIndex, Val};
-use super::types::{Diff, Epoch, Trace, Updates};
+use super::types::{Diff, Epoch, Trace, Updates, batches_of, release};
 
 /// In `edits`, a positive count means "make present" and a negative one "make absent".
 /// No quad has both in one commit.
@@ -18,19 +15,14 @@ pub(super) fn arrange<'s>(edits: Updates<'s, Epoch, Stored>) -> TripleIndex<'s, 
     let batcher = TripleBatcher::recounting({
         let own_trace = Rc::clone(&own_trace);
         move || {
-            let mut batches = Vec::new();
-            if let Some(trace) = own_trace.borrow().as_ref() {
-                trace.map_spans(|span| batches.extend(span.inner.clone()));
-            }
+            let batches = own_trace.borrow().as_ref().map(batches_of).unwrap_or_default();
             let mut present = Reader::new(batches);
             Box::new(move |quad, wish| Diff::from(wish > 0) - present.take(quad))
         }
     });
     let asserted = arrange_with(edits, "Asserted", triples::route, batcher);
     let mut trace = asserted.trace.clone();
-    // Only the present sums are read, so this handle need hold back no compaction.
-    trace.set_logical_compaction(AntichainRef::new(&[]));
-    trace.set_physical_compaction(AntichainRef::new(&[]));
+    release(&mut trace);
     *own_trace.borrow_mut() = Some(trace);
     asserted
 }

@@ -4,6 +4,7 @@ use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::trace::TraceReader;
 use timely::progress::frontier::AntichainRef;
 
+use super::RowUpdate;
 use super::reader::Reader;
 use super::triples::{Key, TripleBatch, Val};
 use super::types::{Diff, Epoch, Trace};
@@ -26,6 +27,10 @@ impl Status {
         self.0 & Self::IN_DEFAULT_GRAPH != 0
     }
 
+    pub fn is_asserted(self) -> bool {
+        self.is_present() && !self.is_inferred()
+    }
+
     /// Derived, and not asserted.
     pub fn is_inferred(self) -> bool {
         self.0 == Self::INFERRED
@@ -39,10 +44,13 @@ pub(crate) struct Delta {
     pub after: Status,
 }
 
-/// Changes to legal triples. The whole closure is the change from nothing.
+/// One worker's share of a change. The whole closure is the change from nothing.
 #[derive(Debug, Default)]
 pub(crate) struct Deltas {
     pub triples: Vec<Delta>,
+    /// Triples that RDF does not allow. These are complete only if the engine keeps them.
+    pub generalized: Vec<Delta>,
+    pub rows: Vec<RowUpdate>,
     /// Quads of named graphs, and whether each was added.
     pub named: Vec<(IdQuad, bool)>,
 }
@@ -131,8 +139,9 @@ fn compare(old: Vec<TripleBatch<Epoch>>, new: Vec<TripleBatch<Epoch>>) -> Deltas
             }
         });
         let delta = Delta { triple: [subject, key.0, key.1], before, after: counts.status() };
-        if delta.before != delta.after && TermId::is_legal_triple(delta.triple) {
-            deltas.triples.push(delta);
+        if delta.before != delta.after {
+            let is_legal = TermId::is_legal_triple(delta.triple);
+            if is_legal { &mut deltas.triples } else { &mut deltas.generalized }.push(delta);
         }
         if !graphs.is_empty() {
             consolidate(&mut graphs);

@@ -3,22 +3,20 @@
 //! Every worker has all of the shapes' side, and its own share of the triples. A shape is a range
 //! of the triple index, so a new template touches only the triples that it applies to.
 
-use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use differential_dataflow::consolidation::consolidate_updates;
-use differential_dataflow::operators::arrange::Arranged;
+
 use differential_dataflow::operators::join::{Fresh, JoinTactic, join_with_tactic};
 use differential_dataflow::trace::cursor::{CursorList, cursor_list};
-use differential_dataflow::trace::{BatchCursor, Cursor, Navigable, TraceReader};
+use differential_dataflow::trace::{Cursor, Navigable};
 use differential_dataflow::{AsCollection, ExchangeData};
 
 use super::arrange::arrange_everywhere;
 use super::program::Program;
 use super::shapes::Shape;
-use super::triples::{Key, Val};
-use super::types::{Batch, Diff, Index, Time, Updates};
+use super::triples::{Key, TripleBatch, TripleIndex, Val};
+use super::types::{Batch, Container, Diff, Index, Time, Updates};
 use crate::term::{IdTriple, Position, TermId};
 
 /// Values by shape. The key is the first key of the shape's range in a triple index.
@@ -33,7 +31,7 @@ pub(super) fn arrange_by_shape<'s, T: Time, V: ExchangeData>(
     arrange_everywhere(updates.map(move |entry| (range_of(entry.0.key, rdf_type), entry)), name)
 }
 
-fn range_of((predicate, object): Key, rdf_type: TermId) -> Key {
+pub(super) fn range_of((predicate, object): Key, rdf_type: TermId) -> Key {
     (predicate, if predicate == rdf_type { object } else { TermId::NONE })
 }
 
@@ -56,62 +54,70 @@ impl<T, C: for<'a> Cursor<Key<'a> = &'a Key, Val<'a> = &'a Val, Time = T, Diff =
 {
 }
 
-/// Calls `logic` with each value, and the subject and object of each triple of the value's shape.
-pub(super) fn expand<'s, T, Tr, V, D>(
-    triples: Arranged<'s, Tr>,
+/// `expansions` as an operator.
+pub(super) fn expand<'s, T: Time, V: ExchangeData, D: Clone + Eq + 'static>(
+    triples: TripleIndex<'s, T>,
     by_shape: ShapeIndex<'s, T, V>,
-    name: &str,
     program: &Arc<Program>,
-    logic: impl FnMut(&V, [TermId; 2], &mut Vec<D>) + 'static,
-) -> Updates<'s, T, D>
-where
-    T: Time,
-    Tr: TraceReader<Time = T, Batch: Navigable> + 'static,
-    BatchCursor<Tr>: TripleCursor<T>,
-    V: ExchangeData,
-    D: Clone + Eq + 'static,
-{
-    let tactic = Tactic { program: Arc::clone(program), logic: Rc::new(RefCell::new(logic)) };
-    join_with_tactic(triples, by_shape, name, tactic).as_collection()
+    logic: impl FnMut(&V, [TermId; 2], &mut Vec<D>) + Clone + 'static,
+) -> Updates<'s, T, D> {
+    join_with_tactic(triples, by_shape, "Expand", Tactic(Arc::clone(program), logic))
+        .as_collection()
 }
 
-struct Tactic<L> {
-    program: Arc<Program>,
-    logic: Rc<RefCell<L>>,
-}
+struct Tactic<L>(Arc<Program>, L);
 
 type ShapeBatch<T, V> = Batch<T, Key, (Shape, V)>;
 
-impl<T, B, V, D, L> JoinTactic<T, B, ShapeBatch<T, V>, Vec<(D, T, Diff)>> for Tactic<L>
+impl<T, V, D, L> JoinTactic<T, TripleBatch<T>, ShapeBatch<T, V>, Container<T, D>> for Tactic<L>
 where
     T: Time,
-    B: Navigable<Cursor: TripleCursor<T>> + 'static,
     V: ExchangeData,
-    D: Clone + Eq + 'static,
-    L: FnMut(&V, [TermId; 2], &mut Vec<D>) + 'static,
+    D: Eq + 'static,
+    L: FnMut(&V, [TermId; 2], &mut Vec<D>) + Clone + 'static,
 {
     fn prep(
         &mut self,
-        triples: Vec<B>,
+        triples: Vec<TripleBatch<T>>,
         by_shape: Vec<ShapeBatch<T, V>>,
         _: Fresh,
         meet: T,
-    ) -> Box<dyn Iterator<Item = Vec<(D, T, Diff)>>> {
-        let (program, logic) = (Arc::clone(&self.program), Rc::clone(&self.logic));
-        Box::new(triples.into_iter().flat_map(move |batch| {
-            let mut expansion = Expansion {
-                cursor: batch.cursor(),
-                batch,
-                by_shape: cursor_list(by_shape.clone()),
-                range: None,
-                entries: Vec::new(),
-                meet,
-                program: Arc::clone(&program),
-            };
-            let logic = Rc::clone(&logic);
-            std::iter::from_fn(move || expansion.next_chunk(&mut *logic.borrow_mut()))
-        }))
+    ) -> Box<dyn Iterator<Item = Container<T, D>>> {
+        expansions(triples, by_shape, meet, &self.0, self.1.clone())
     }
+}
+
+/// Calls `logic` with each value, and the subject and object of each triple of the value's shape.
+pub(super) fn expansions<
+    T: Time,
+    B: Navigable<Cursor: TripleCursor<T>> + 'static,
+    V: ExchangeData,
+    D: Eq,
+>(
+    triples: Vec<B>,
+    by_shape: Vec<ShapeBatch<T, V>>,
+    meet: T,
+    program: &Arc<Program>,
+    mut logic: impl FnMut(&V, [TermId; 2], &mut Vec<D>) + 'static,
+) -> Box<dyn Iterator<Item = Container<T, D>>> {
+    let expansions = triples.into_iter().map(|batch| Expansion {
+        cursor: batch.cursor(),
+        batch,
+        by_shape: cursor_list(by_shape.clone()),
+        range: None,
+        entries: Vec::new(),
+        meet,
+        program: Arc::clone(program),
+    });
+    let mut expansions: Vec<_> = expansions.collect();
+    Box::new(std::iter::from_fn(move || {
+        loop {
+            match expansions.last_mut()?.next_chunk(&mut logic) {
+                Some(chunk) => return Some(chunk),
+                None => drop(expansions.pop()),
+            }
+        }
+    }))
 }
 
 type ShapeCursor<T, V> = CursorList<<ShapeBatch<T, V> as Navigable>::Cursor>;

@@ -9,9 +9,11 @@ mod arrange;
 mod assert;
 mod closure;
 mod dataflow;
-mod distinct;
+
 mod expand;
-mod joins;
+mod fixpoint;
+mod members;
+mod mentions;
 mod pool;
 mod program;
 mod reader;
@@ -23,4 +25,5 @@ mod types;
 mod worker;
 
 pub(crate) use closure::{Delta, Deltas, Status};
+pub(crate) use fixpoint::RowUpdate;
 pub(crate) use pool::Engine;

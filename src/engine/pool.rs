@@ -16,7 +16,8 @@ use super::program::Program;
 use super::worker::{Request, Worker};
 use crate::Error;
 use crate::io::Edits;
-use crate::plan::Plan;
+use crate::plan::{Plan, RelationId};
+use crate::term::{Dictionary, TermId};
 
 /// A worker's answer, or the message of its panic.
 type Answer = Result<Deltas, String>;
@@ -31,9 +32,14 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    /// Returns when the closure of the empty graph is known.
-    pub fn start(plan: &Plan, workers: usize) -> Result<Self, Error> {
-        let program = Arc::new(Program::new(plan));
+    /// The rules' own facts take effect with the first commit.
+    pub fn start(
+        plan: &Plan,
+        dictionary: &Arc<Dictionary>,
+        workers: usize,
+        keeps_generalized: bool,
+    ) -> Result<Self, Error> {
+        let program = Arc::new(Program::new(plan, dictionary, keeps_generalized));
         let abandoned = Arc::new(AtomicBool::new(false));
         let (answer, answers) = channel();
         let (requests, inboxes): (_, Vec<_>) = (0..workers)
@@ -48,9 +54,7 @@ impl Engine {
             }
         });
         let threads = threads.map_err(Error::Engine)?;
-        let mut engine = Self { requests, answers, threads, abandoned, failure: None };
-        engine.commit(Edits::default(), false)?;
-        Ok(engine)
+        Ok(Self { requests, answers, threads, abandoned, failure: None })
     }
 
     /// Applies the edits. With `report`, returns each worker's share of the change.
@@ -69,6 +73,13 @@ impl Engine {
     /// Each worker's share of the closure.
     pub fn closure(&mut self) -> Result<Vec<Deltas>, Error> {
         self.ask(std::iter::repeat_with(|| Request::Closure))
+    }
+
+    /// The rows of a helper relation.
+    pub fn rows(&mut self, relation: RelationId) -> Result<Vec<Box<[TermId]>>, Error> {
+        let shares = self.ask(std::iter::repeat_with(|| Request::Rows(relation)))?;
+        let rows = shares.into_iter().flat_map(|share| share.rows);
+        Ok(rows.filter(|(_, _, count)| *count > 0).map(|(_, row, _)| row).collect())
     }
 
     fn ask(&mut self, requests: impl Iterator<Item = Request>) -> Result<Vec<Deltas>, Error> {
@@ -111,7 +122,13 @@ fn work(
     let served = catch_unwind(AssertUnwindSafe(|| {
         // Without a clock, timely spins instead of sleeping.
         let clock = Some(Instant::now());
-        let timely = timely::worker::Worker::new(WorkerConfig::default(), allocator, clock);
+        let timely = timely::worker::Worker::new(
+            WorkerConfig::default().idle_spin(std::time::Duration::from_micros(
+                std::env::var("SPIN").map_or(50, |it| it.parse().unwrap()),
+            )),
+            allocator,
+            clock,
+        );
         let mut worker = Worker::new(timely, program, abandoned);
         for deltas in requests.iter().map_while(|request| worker.serve(request)) {
             drop(answers.send(Ok(deltas)));
@@ -132,17 +149,16 @@ mod tests {
     use super::*;
     use crate::Rules;
     use crate::plan::Arg;
-    use crate::term::{Dictionary, TermId};
 
     #[test]
     fn a_panic_in_one_worker_is_an_error_and_stays_one() {
         for workers in 1..=3 {
-            let dictionary = Dictionary::default();
+            let dictionary = Arc::default();
             let rules = Rules::parse("seen(?x) :- [?x, <e:p>, ?y] .").unwrap();
             let mut plan = Plan::new(&rules, &dictionary).unwrap();
             // Only the worker that holds the triple reaches this missing variable.
             plan.steps[0].clause.heads[0].args[0] = Arg::Var(99);
-            let mut engine = Engine::start(&plan, workers).unwrap();
+            let mut engine = Engine::start(&plan, &dictionary, workers, false).unwrap();
             let p = dictionary.intern(oxrdf::NamedNodeRef::new_unchecked("e:p")).unwrap();
             let edits = Edits { added: vec![vec![[p, p, p, TermId::NONE]]], removed: vec![] };
 

@@ -1,12 +1,13 @@
 //! A plan in the form that operators interpret: which steps read each relation, and how a step
 //! matches rows.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hasher};
+use std::sync::Arc;
 
 use super::row::Row;
-use crate::plan::{Arg, Atom, Operator, Plan, RelationId, Step, Test};
-use crate::term::{TermClass, TermId};
+use crate::plan::{Arg, Atom, Operator, Plan, RelationId, Report, Step, Test};
+use crate::term::{ClassSet, Dictionary, IdTriple, TermClass, TermId};
 
 /// The terms of a step's variables, by number.
 pub(super) type Bindings = Vec<TermId>;
@@ -16,19 +17,24 @@ pub(super) struct Program {
     pub facts: Vec<Atom>,
     pub rdf_type: TermId,
     pub width: usize,
+    pub dictionary: Arc<Dictionary>,
+    /// Where the asserted triples about equal terms go, if the plan has equality.
+    pub mentions: Option<RelationId>,
+    /// Triples that RDF does not allow are kept too, for proofs.
+    pub keeps_generalized: bool,
+    constants: HashSet<TermId>,
     readers: Vec<Readers>,
     variables: usize,
-    has_tests: bool,
+    reads_classes: bool,
 }
 
 /// What reads one relation. Steps are given by index.
 #[derive(Default)]
 pub(super) struct Readers {
-    pub maps: Vec<usize>,
-    pub left_of_joins: Vec<usize>,
+    /// Steps whose first atom is over the relation.
+    pub first_of: Vec<usize>,
     pub right_indexes: Vec<RightIndex>,
-    /// Shape and scan steps whose schema atom is over the relation.
-    pub schema_of: Vec<usize>,
+    pub report: Option<Report>,
 }
 
 /// A relation keyed by some columns. Joins that look it up the same way share it.
@@ -63,32 +69,35 @@ enum Column {
 }
 
 impl Program {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan, dictionary: &Arc<Dictionary>, keeps_generalized: bool) -> Self {
         let mut readers: Vec<Readers> = plan.relations.iter().map(|_| Readers::default()).collect();
+        plan.reports
+            .iter()
+            .for_each(|(relation, &report)| readers[relation.index()].report = Some(report));
         let mut index_ids = HashMap::new();
         let mut steps = Vec::new();
         for (index, step) in plan.steps.iter().enumerate() {
             let mut compiled = CompiledStep::new(step);
-            let first = &mut readers[step.clause.body[0].relation.index()];
-            match step.operator {
-                Operator::Shape | Operator::Scan => first.schema_of.push(index),
-                Operator::Map => first.maps.push(index),
-                Operator::Join => {
-                    first.left_of_joins.push(index);
-                    let right = compiled.second_relation;
-                    let columns: Vec<usize> = compiled.second.known_columns().collect();
-                    let id = index_ids.len();
-                    compiled.index_id =
-                        *index_ids.entry((right, columns.clone())).or_insert_with(|| {
-                            readers[right.index()].right_indexes.push(RightIndex { id, columns });
-                            id
-                        });
-                }
+            readers[step.clause.body[0].relation.index()].first_of.push(index);
+            if step.operator == Operator::Join {
+                let right = compiled.second_relation;
+                let columns: Vec<usize> = compiled.second.known_columns().collect();
+                let id = index_ids.len();
+                compiled.index_id =
+                    *index_ids.entry((right, columns.clone())).or_insert_with(|| {
+                        readers[right.index()].right_indexes.push(RightIndex { id, columns });
+                        id
+                    });
             }
             steps.push(compiled);
         }
+        let mentions = steps.iter().find(|step| step.operator == Operator::Mentions);
         Self {
-            has_tests: steps.iter().any(|step| !step.tests.is_empty()),
+            dictionary: Arc::clone(dictionary),
+            mentions: mentions.map(|step| step.heads[0].relation),
+            keeps_generalized,
+            constants: plan.constants.clone(),
+            reads_classes: steps.iter().flat_map(|step| &step.tests).any(Test::reads_classes),
             variables: plan.steps.iter().map(|step| step.clause.variables.len()).max().unwrap_or(0),
             facts: plan.facts.clone(),
             rdf_type: plan.rdf_type,
@@ -108,14 +117,34 @@ impl Program {
 
     /// If no rule tests a term, all terms are alike, which keeps shapes few.
     pub fn class(&self, term: TermId) -> TermClass {
-        if self.has_tests { TermClass::of(term) } else { TermClass::IRI }
+        if self.reads_classes { self.dictionary.class(term) } else { TermClass::IRI }
+    }
+
+    /// False if no instance of the template would be kept.
+    pub fn may_be_kept(&self, [subject, ..]: IdTriple) -> bool {
+        self.keeps_generalized || !ClassSet::LITERALS.contains(self.dictionary.class(subject))
+    }
+
+    /// The row that a step makes of a group's rows. The group is tagged with the step.
+    pub fn reduce<R: Row>(&self, group: &R, rows: &[&R]) -> Option<R> {
+        let terms = self.dictionary.terms();
+        // An IRI may stand wherever any member may. Going by a hash of the text keeps the choice
+        // the same in every run, and keeps it from changing at each step along a sorted chain.
+        let rank = |&term: &TermId| {
+            let text = terms.bytes(term);
+            let hash = foldhash::quality::FixedState::with_seed(0).hash_one(text);
+            (!term.is_iri(), term.is_literal(), !self.constants.contains(&term), hash, text)
+        };
+        let best = rows.iter().map(|row| row.terms()[1]).min_by_key(rank)?;
+        let relation = self.steps[group.tag() as usize].heads[0].relation;
+        Some(R::new(relation.0, [group.terms()[0], best].into_iter()))
     }
 
     /// A join key. It may collide, so a join compares the rows as well.
     pub fn key(&self, index_id: usize, terms: impl Iterator<Item = TermId>) -> u64 {
         let mut hasher = foldhash::quality::FixedState::with_seed(0).build_hasher();
         hasher.write_u32(index_id as u32);
-        terms.for_each(|term| hasher.write_u32(term.bits()));
+        terms.for_each(|term| hasher.write_u32(self.dictionary.value(term).bits()));
         hasher.finish()
     }
 
@@ -125,13 +154,19 @@ impl Program {
                 bindings[var] = term;
                 true
             }
-            Column::Repeats(var) | Column::Known(Arg::Var(var)) => bindings[var] == term,
-            Column::Known(Arg::Const(constant)) => constant == term,
+            Column::Repeats(var) | Column::Known(Arg::Var(var)) => self
+                .dictionary
+                .unify(bindings[var], term)
+                .map(|both| bindings[var] = both)
+                .is_some(),
+            Column::Known(Arg::Const(it)) => {
+                self.dictionary.value(it) == self.dictionary.value(term)
+            }
         })
     }
 
     pub fn passes_tests(&self, step: &CompiledStep, bindings: &Bindings) -> bool {
-        step.tests.iter().all(|test| test.classes.contains(self.class(bindings[test.var])))
+        step.tests.iter().all(|test| test.holds(bindings, &self.dictionary))
     }
 
     /// Whether the step fires on these rows for its atoms. If so, `bindings` is ready for its heads.
@@ -172,14 +207,7 @@ impl CompiledStep {
 }
 
 pub(super) fn instantiate<R: Row>(atom: &Atom, bindings: &[TermId]) -> R {
-    R::new(atom.relation.0, atom.args.iter().map(|&arg| resolve(arg, bindings)))
-}
-
-fn resolve(arg: Arg, bindings: &[TermId]) -> TermId {
-    match arg {
-        Arg::Var(var) => bindings[var],
-        Arg::Const(term) => term,
-    }
+    R::new(atom.relation.0, atom.args.iter().map(|arg| arg.resolve(bindings)))
 }
 
 impl Matcher {
@@ -205,7 +233,7 @@ impl Matcher {
     /// What the column must equal, if that is known before the atom is matched.
     pub fn known(&self, column: usize, bindings: &Bindings) -> Option<TermId> {
         match self.0[column] {
-            Column::Known(arg) => Some(resolve(arg, bindings)),
+            Column::Known(arg) => Some(arg.resolve(bindings)),
             Column::Binds(_) | Column::Repeats(_) => None,
         }
     }

@@ -3,22 +3,20 @@
 use std::hash::Hash;
 use std::rc::Rc;
 
+use differential_dataflow::VecCollection;
 use differential_dataflow::lattice::Lattice;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::implementations::ord_neu::OrdValBatch;
 use differential_dataflow::trace::implementations::{ValSpine, Vector};
-use differential_dataflow::{AsCollection, VecCollection};
-use timely::dataflow::Stream;
-use timely::dataflow::channels::pact::Pipeline;
-use timely::dataflow::operators::Operator;
-use timely::dataflow::operators::rc::SharedStream;
+use differential_dataflow::trace::{Cursor, Navigable, TraceReader};
 use timely::order::Product;
 use timely::progress::Timestamp;
+use timely::progress::frontier::AntichainRef;
 
 /// The number of a commit.
 pub(super) type Epoch = u64;
 /// A commit and a round of the loop.
-pub(super) type Round = Product<Epoch, u32>;
+pub(super) type Round = Product<Epoch, u64>;
 /// A count of derivations. A join multiplies counts, so 32 bits could wrap on modest data.
 pub(super) type Diff = i64;
 
@@ -32,35 +30,28 @@ pub(super) type Batch<T, K, V> = Rc<OrdValBatch<Vector<((K, V), T, Diff)>>>;
 pub(super) type Trace<T, K, V> = TraceAgent<ValSpine<K, V, T, Diff>>;
 pub(super) type Index<'s, T, K, V> = Arranged<'s, Trace<T, K, V>>;
 
-/// A collection that many operators read, without a copy for each.
-#[derive(Clone)]
-pub(super) struct Shared<'s, T: Time, D: 'static>(Stream<'s, T, Rc<Container<T, D>>>);
+pub(super) fn batches_of<Tr: TraceReader>(trace: &Tr) -> Vec<Tr::Batch> {
+    let mut batches = Vec::new();
+    trace.map_spans(|span| batches.extend(span.inner.clone()));
+    batches
+}
 
-impl<'s, T: Time, D: Clone + 'static> Shared<'s, T, D> {
-    pub fn new(updates: Updates<'s, T, D>) -> Self {
-        Self(updates.inner.shared())
-    }
+/// For a handle that only reads all batches of the present: it need hold back no compaction.
+pub(super) fn release(trace: &mut impl TraceReader) {
+    trace.set_logical_compaction(AntichainRef::new(&[]));
+    trace.set_physical_compaction(AntichainRef::new(&[]));
+}
 
-    /// A `flat_map` whose logic pushes its results, so it needs no iterator for each record.
-    pub fn derive<D2: Clone + 'static>(
-        &self,
-        name: &str,
-        mut logic: impl FnMut(&D, &mut Vec<D2>) + 'static,
-    ) -> Updates<'s, T, D2> {
-        let mut results = Vec::new();
-        let derived = self.0.clone().unary(Pipeline, name, |_, _| {
-            move |input, output| {
-                input.for_each_stamp(|capability, containers| {
-                    let mut session = output.session(&capability);
-                    for (record, time, diff) in containers.flat_map(|updates| updates.iter()) {
-                        logic(record, &mut results);
-                        for result in results.drain(..) {
-                            session.give((result, *time, *diff));
-                        }
-                    }
-                });
-            }
-        });
-        derived.as_collection()
+pub(super) fn for_each_update<T: Time, K: Ord + Clone + 'static, V: Ord + Clone + 'static>(
+    batch: &Batch<T, K, V>,
+    mut visit: impl FnMut(&K, &V, T, Diff),
+) {
+    let mut cursor = batch.cursor();
+    while let Some(key) = cursor.get_key(batch) {
+        while let Some(val) = cursor.get_val(batch) {
+            cursor.map_times(batch, |&time, &diff| visit(key, val, time, diff));
+            cursor.step_val(batch);
+        }
+        cursor.step_key(batch);
     }
 }

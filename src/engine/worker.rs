@@ -1,5 +1,7 @@
 //! One worker thread: it builds the dataflow, then serves requests.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -10,19 +12,22 @@ use timely::dataflow::{InputHandle, ProbeHandle};
 
 use super::closure::{Closure, Deltas};
 use super::dataflow;
+use super::fixpoint::Relations;
 use super::program::Program;
-use super::row::{NarrowRow, WideRow};
+
 use super::triples::{Stored, store};
 use super::types::{Container, Epoch};
 use crate::io::Edits;
+use crate::plan::RelationId;
 
 pub(super) enum Request {
-    /// Answered with the change if `report` is set, and else with nothing.
+    /// Answered with the changes to reported relations, and if `report` is set, to triples.
     Commit {
         edits: Edits,
         report: bool,
     },
     Closure,
+    Rows(RelationId),
 }
 
 pub(super) struct Worker {
@@ -30,6 +35,7 @@ pub(super) struct Worker {
     input: InputHandle<Epoch, CapacityContainerBuilder<Container<Epoch, Stored>>>,
     probe: ProbeHandle<Epoch>,
     closure: Closure,
+    relations: Rc<RefCell<dyn Relations>>,
     /// Set when another worker has died, so that waiting for it would never end.
     abandoned: Arc<AtomicBool>,
 }
@@ -41,20 +47,15 @@ impl Worker {
         abandoned: Arc<AtomicBool>,
     ) -> Self {
         let (mut input, probe) = (InputHandle::new(), ProbeHandle::new());
-        let traces = timely.dataflow(|scope| {
-            let edits = input.to_stream(scope).as_collection();
-            let indexes = if program.width <= NarrowRow::WIDTH {
-                dataflow::build::<NarrowRow>(edits, program)
-            } else {
-                dataflow::build::<WideRow>(edits, program)
-            };
-            let probed = indexes.into_iter().map(|index| {
+        let (traces, relations) = timely.dataflow(|scope| {
+            let dataflow = dataflow::build(input.to_stream(scope).as_collection(), program);
+            let probed = dataflow.closure.into_iter().map(|index| {
                 index.stream.probe_with(&probe);
                 index.trace
             });
-            probed.collect()
+            (probed.collect(), dataflow.relations)
         });
-        Self { timely, input, probe, closure: Closure::new(traces), abandoned }
+        Self { timely, input, probe, closure: Closure::new(traces), relations, abandoned }
     }
 
     /// Returns nothing if the request was abandoned.
@@ -64,9 +65,12 @@ impl Worker {
                 let next = self.commit(edits)?;
                 let changes = if report { self.closure.changes() } else { Deltas::default() };
                 self.closure.settle(next);
-                Some(changes)
+                Some(Deltas { rows: self.relations.borrow_mut().take_reported(), ..changes })
             }
             Request::Closure => Some(self.closure.all()),
+            Request::Rows(relation) => {
+                Some(Deltas { rows: self.relations.borrow().rows(relation), ..Deltas::default() })
+            }
         }
     }
 

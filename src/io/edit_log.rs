@@ -35,6 +35,10 @@ impl EditLog {
         self.runs.extend(chunks.into_iter().map(|chunk| (chunk, true)));
     }
 
+    pub fn additions(&self) -> impl Iterator<Item = &IdQuad> {
+        self.runs.iter().filter(|(_, adds)| *adds).flat_map(|(run, _)| run)
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use oxrdfio::{JsonLdProfileSet, RdfFormat};
+
 /// A syntax for RDF data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -12,19 +14,62 @@ pub enum Format {
     NQuads,
     /// [Turtle](https://www.w3.org/TR/turtle/).
     Turtle,
+    /// [TriG](https://www.w3.org/TR/trig/).
+    TriG,
+    /// [RDF/XML](https://www.w3.org/TR/rdf-syntax-grammar/).
+    RdfXml,
+    /// [JSON-LD](https://www.w3.org/TR/json-ld/). Remote contexts are never fetched.
+    JsonLd,
+    /// [Notation3](https://w3c.github.io/N3/spec/) without formulas or variables. Written as Turtle.
+    N3,
 }
 
 impl Format {
-    pub(crate) fn from_path(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "nt" => Some(Self::NTriples),
-            "nq" => Some(Self::NQuads),
-            "ttl" => Some(Self::Turtle),
-            _ => None,
+    pub(crate) const ALL: [Self; 7] = [
+        Self::NTriples,
+        Self::NQuads,
+        Self::Turtle,
+        Self::TriG,
+        Self::RdfXml,
+        Self::JsonLd,
+        Self::N3,
+    ];
+
+    /// Its name, then its extensions.
+    pub(crate) fn names(self) -> &'static [&'static str] {
+        match self {
+            Self::NTriples => &["ntriples", "nt"],
+            Self::NQuads => &["nquads", "nq"],
+            Self::Turtle => &["turtle", "ttl"],
+            Self::TriG => &["trig"],
+            Self::RdfXml => &["rdfxml", "rdf", "owl", "rdfs", "xml"],
+            Self::JsonLd => &["jsonld", "json"],
+            Self::N3 => &["n3"],
         }
     }
 
+    pub(crate) fn from_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        Self::ALL.into_iter().find(|format| format.names().contains(&extension.as_str()))
+    }
+
     pub(crate) fn has_graphs(self) -> bool {
-        self == Self::NQuads
+        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
+    }
+
+    pub(super) fn is_line_based(self) -> bool {
+        matches!(self, Self::NTriples | Self::NQuads)
+    }
+
+    pub(super) fn for_oxrdfio(self) -> RdfFormat {
+        match self {
+            Self::NTriples => RdfFormat::NTriples,
+            Self::NQuads => RdfFormat::NQuads,
+            Self::Turtle => RdfFormat::Turtle,
+            Self::TriG => RdfFormat::TriG,
+            Self::RdfXml => RdfFormat::RdfXml,
+            Self::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() },
+            Self::N3 => RdfFormat::N3,
+        }
     }
 }

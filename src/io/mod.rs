@@ -3,18 +3,25 @@
 mod chunks;
 mod edit_log;
 mod format;
+mod imports;
 mod interner;
 mod line;
 pub(crate) mod patch;
 mod source;
-mod turtle;
+mod structured;
 mod write;
 
 pub(crate) use edit_log::{EditLog, Edits};
 pub use format::Format;
+pub(crate) use imports::unmet_imports;
 pub(crate) use interner::{BlankScope, map_quad};
 pub use source::Source;
 pub(crate) use write::{Rows, Writer};
+
+/// A string for Graphviz.
+pub(crate) fn dot_string(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
 
 /// Runs `work` on this thread and on more, up to `threads` in all.
 fn in_parallel(threads: usize, work: impl Fn() + Sync) {

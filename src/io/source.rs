@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::interner::{BlankScope, Interner};
-use super::{Format, chunks, turtle};
+use super::{Format, chunks, structured};
 use crate::term::{Dictionary, IdQuad, Prefixes};
 use crate::{Error, SyntaxError};
 
@@ -105,7 +105,9 @@ impl<'a> Source<'a> {
         let reader = without_byte_order_mark(reader).map_err(io_error)?;
         let interner = || Interner::new(dictionary, blanks.clone());
         match format.unwrap_or(Format::NQuads) {
-            Format::Turtle => turtle::read(&name, reader, base_iri, interner(), on_invalid),
+            format if !format.is_line_based() => {
+                structured::read(&name, reader, format, base_iri, interner(), on_invalid)
+            }
             format => {
                 let quads = chunks::read(&name, reader, format, &interner, threads, on_invalid)?;
                 Ok(Document { quads, prefixes: Prefixes::default() })
@@ -131,7 +133,7 @@ fn without_byte_order_mark<R: Read>(mut reader: R) -> io::Result<impl Read> {
     Ok(io::Cursor::new(start).chain(reader))
 }
 
-fn file_iri(path: &Path) -> Option<String> {
+pub(super) fn file_iri(path: &Path) -> Option<String> {
     let path = std::path::absolute(path).ok()?;
     let path = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
     let mut iri = String::from("file:///");

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use oxttl::TurtleSerializer;
+use oxrdf::GraphName;
+use oxrdfio::RdfSerializer;
 use parking_lot::{Condvar, Mutex};
 
 use super::{Format, in_parallel};
@@ -68,9 +69,10 @@ impl Writer<'_> {
         prefixes: &Prefixes,
         out: &mut (dyn Write + Send),
     ) -> io::Result<()> {
-        match format {
-            Format::NTriples | Format::NQuads => self.lines(rows, None, out),
-            Format::Turtle => self.turtle(rows, prefixes, out),
+        if format.is_line_based() {
+            self.lines(rows, None, out)
+        } else {
+            self.structured(rows, format, prefixes, out)
         }
     }
 
@@ -110,20 +112,32 @@ impl Writer<'_> {
         output.into_inner().2
     }
 
-    fn turtle(
+    fn structured(
         &self,
         rows: &dyn Rows,
+        format: Format,
         prefixes: &Prefixes,
         out: &mut (dyn Write + Send),
     ) -> io::Result<()> {
-        let mut serializer = TurtleSerializer::new();
-        for (name, iri) in prefixes.iter() {
+        // Sorting brings each graph's and each subject's triples together.
+        let mut quads = Sorted::new(rows, self.dictionary).0;
+        let terms = self.dictionary.terms();
+        quads.sort_by_key(|quad| (quad[3] != TermId::NONE).then(|| terms.bytes(quad[3])));
+        drop(terms);
+        let mut serializer = RdfSerializer::from_format(format.for_oxrdfio());
+        for (name, iri) in prefixes.iter().filter(|(_, iri)| !iri.starts_with("urn:entail")) {
             serializer = serializer.with_prefix(name, iri).map_err(io::Error::other)?;
         }
         let mut writer = serializer.for_writer(io::BufWriter::new(out));
-        // Sorting brings each subject's triples together.
-        for [subject, predicate, object, _] in Sorted::new(rows, self.dictionary).0 {
-            writer.serialize_triple(&self.dictionary.triple([subject, predicate, object]))?;
+        for [subject, predicate, object, graph] in quads {
+            let graph = match (graph != TermId::NONE).then(|| self.dictionary.term(graph)) {
+                Some(oxrdf::Term::NamedNode(iri)) => iri.into(),
+                Some(oxrdf::Term::BlankNode(node)) => node.into(),
+                _ => GraphName::DefaultGraph,
+            };
+            writer.serialize_quad(
+                &self.dictionary.triple([subject, predicate, object]).in_graph(graph),
+            )?;
         }
         writer.finish()?.flush()
     }

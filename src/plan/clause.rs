@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::term::{ClassSet, TermId};
+use super::Test;
+use crate::term::TermId;
 
 pub(crate) type Var = usize;
 pub(super) type Vars = BTreeSet<Var>;
@@ -37,6 +38,17 @@ pub(crate) enum Arg {
 }
 
 impl Arg {
+    pub fn resolve(self, bindings: &[TermId]) -> TermId {
+        match self {
+            Self::Var(var) => bindings[var],
+            Self::Const(term) => term,
+        }
+    }
+
+    pub(super) fn substitute(self, replace: impl FnOnce(Var) -> Var) -> Self {
+        self.var().map_or(self, |var| Self::Var(replace(var)))
+    }
+
     pub fn var(self) -> Option<Var> {
         match self {
             Self::Var(var) => Some(var),
@@ -54,6 +66,10 @@ pub(crate) struct Atom {
 impl Atom {
     pub(super) const UNIT: Self = Self { relation: RelationId::UNIT, args: Vec::new() };
 
+    pub(super) fn of_vars(relation: RelationId, vars: impl IntoIterator<Item = Var>) -> Self {
+        Self { relation, args: vars.into_iter().map(Arg::Var).collect() }
+    }
+
     pub fn vars(&self) -> impl Iterator<Item = Var> {
         self.args.iter().filter_map(|arg| arg.var())
     }
@@ -63,22 +79,13 @@ impl Atom {
     }
 
     pub(super) fn substitute(&self, mut replace: impl FnMut(Var) -> Var) -> Self {
-        let args = self.args.iter().map(|&arg| arg.var().map_or(arg, |v| Arg::Var(replace(v))));
+        let args = self.args.iter().map(|arg| arg.substitute(&mut replace));
         Self { relation: self.relation, args: args.collect() }
     }
 }
 
 pub(super) fn vars_of<'a>(atoms: impl IntoIterator<Item = &'a Atom>) -> Vars {
     atoms.into_iter().flat_map(Atom::vars).collect()
-}
-
-/// Holds when the variable's term is in one of the classes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Test {
-    pub var: Var,
-    pub classes: ClassSet,
-    /// What the rule called it.
-    pub name: String,
 }
 
 #[derive(Clone, Debug)]
@@ -95,5 +102,15 @@ pub(crate) struct Clause {
 impl Clause {
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
         self.heads.iter().chain(&self.body)
+    }
+
+    /// Another clause for the same rule.
+    pub(super) fn with(&self, heads: Vec<Atom>, body: Vec<Atom>, tests: Vec<Test>) -> Self {
+        Self { rules: self.rules.clone(), variables: self.variables.clone(), heads, body, tests }
+    }
+
+    pub(super) fn new_var(&mut self, name: &str) -> Var {
+        self.variables.push(name.to_owned());
+        self.variables.len() - 1
     }
 }

@@ -1,80 +1,195 @@
-//! Replaces names by numbers, and takes the facts out.
+//! Replaces names by numbers and built-ins by what they mean, and takes the facts out.
 
 use std::collections::HashMap;
 
+use oxrdf::NamedNodeRef;
 use oxrdf::vocab::rdf;
 
-use super::{Arg, Atom, Clause, Plan, RelationId, Test, Var};
+use super::test::TestKind;
+use super::{Arg, Atom, Clause, Plan, RelationId, Report, Test};
 use crate::Error;
-use crate::rule::{self, Condition, Relation, Rule, Rules};
-use crate::term::{ClassSet, Dictionary, Prefixes, TermClass};
+use crate::rule::{self, BuiltInRelation, BuiltInTest, Condition, Relation, Rule};
+use crate::term::{ClassSet, Dictionary, Prefixes, TermClass, TermId};
 
-pub(super) fn lower(rules: &Rules, dictionary: &Dictionary) -> Result<(Plan, Vec<Clause>), Error> {
-    let mut lowering = Lowering {
-        dictionary,
-        prefixes: &rules.prefixes,
-        relations: HashMap::from([(Relation::Triples, RelationId::TRIPLES)]),
-        plan: Plan {
-            relations: RelationId::RESERVED.map(String::from).into(),
-            facts: vec![Atom::UNIT],
-            steps: Vec::new(),
-            rdf_type: dictionary.intern(rdf::TYPE)?,
-        },
-        variables: Vec::new(),
-    };
-    let mut clauses = Vec::new();
-    for rule in &rules.rules {
-        let clause = lowering.clause(rule)?;
-        if clause.body.is_empty() {
-            lowering.plan.facts.extend(clause.heads);
-        } else {
-            clauses.push(clause);
-        }
-    }
-    Ok((lowering.plan, clauses))
-}
-
-struct Lowering<'a> {
-    dictionary: &'a Dictionary,
-    prefixes: &'a Prefixes,
+pub(super) struct Lowering<'a> {
+    pub plan: Plan,
+    pub dictionary: &'a Dictionary,
+    pub prefixes: Prefixes,
     relations: HashMap<Relation, RelationId>,
-    plan: Plan,
-    /// Of the rule at hand.
-    variables: Vec<String>,
+    /// Each recognised datatype with its value space.
+    datatypes: Vec<(TermId, ClassSet)>,
 }
 
-impl Lowering<'_> {
-    fn clause(&mut self, rule: &Rule) -> Result<Clause, Error> {
-        let body = rule.body.iter().map(|atom| self.atom(atom)).collect::<Result<_, _>>()?;
-        let heads = rule.heads.iter().map(|atom| self.atom(atom)).collect::<Result<_, _>>()?;
-        let tests = rule.conditions.iter().map(|condition| self.test(condition)).collect();
-        let variables = std::mem::take(&mut self.variables);
-        Ok(Clause { rules: vec![rule.label()], variables, heads, body, tests })
-    }
+/// What one rule's variables stand for.
+#[derive(Default)]
+struct Scope {
+    variables: Vec<String>,
+    /// A variable that stands for one datatype.
+    fixed: Option<(String, TermId)>,
+}
 
-    fn atom(&mut self, atom: &rule::Atom) -> Result<Atom, Error> {
-        let relation = *(self.relations.entry(atom.relation.clone()))
-            .or_insert_with(|| self.plan.add_relation(atom.relation.name(self.prefixes)));
-        let args = atom.args.iter().map(|arg| match arg {
-            rule::Arg::Variable(name) => Ok(Arg::Var(self.var(name))),
-            rule::Arg::Constant(term) => self.dictionary.intern(term).map(Arg::Const),
-        });
-        Ok(Atom { relation, args: args.collect::<Result<_, _>>()? })
-    }
-
-    fn test(&mut self, condition: &Condition) -> Test {
-        let Condition::MembershipProperty(variable) = condition;
-        Test {
-            var: self.var(variable),
-            classes: ClassSet::only(TermClass::MEMBERSHIP_IRI),
-            name: "membershipProperty".to_owned(),
-        }
-    }
-
-    fn var(&mut self, name: &str) -> Var {
-        self.variables.iter().position(|known| known == name).unwrap_or_else(|| {
-            self.variables.push(name.to_owned());
-            self.variables.len() - 1
+impl<'a> Lowering<'a> {
+    pub fn new(dictionary: &'a Dictionary, prefixes: &Prefixes) -> Result<Self, Error> {
+        let spaces = dictionary.datatypes().into_iter().flat_map(|it| it.value_spaces());
+        let intern = |(iri, space): (NamedNodeRef<'_>, _)| Ok((dictionary.intern(iri)?, space));
+        Ok(Self {
+            plan: Plan {
+                relations: RelationId::RESERVED.map(String::from).into(),
+                facts: vec![Atom::UNIT],
+                rdf_type: dictionary.intern(rdf::TYPE)?,
+                ..Plan::default()
+            },
+            dictionary,
+            prefixes: prefixes.clone(),
+            relations: HashMap::from([(Relation::Triples, RelationId::TRIPLES)]),
+            datatypes: spaces.map(intern).collect::<Result<_, Error>>()?,
         })
+    }
+
+    /// Returns the clauses that have a body.
+    pub fn program(&mut self, rules: &[Rule]) -> Result<Vec<Clause>, Error> {
+        for rule in rules {
+            for mut clause in self.clauses(rule)? {
+                if clause.heads.is_empty() {
+                    let index = self.plan.rules.len();
+                    let relation = self.plan.add_relation(format!("false{index}"));
+                    self.plan.reports.insert(relation, Report::Inconsistency(index));
+                    clause.heads.push(Atom::of_vars(relation, 0..clause.variables.len()));
+                }
+                self.plan.rules.push(clause);
+            }
+        }
+        let (facts, clauses) =
+            self.plan.rules.iter().cloned().partition::<Vec<_>, _>(|it| it.body.is_empty());
+        self.plan.facts.extend(facts.into_iter().flat_map(|fact| fact.heads));
+        Ok(clauses)
+    }
+
+    /// A rule that ranges over datatypes gives one clause for each.
+    pub fn clauses(&mut self, rule: &Rule) -> Result<Vec<Clause>, Error> {
+        let scopes: Vec<Scope> = match rule.conditions.iter().find_map(Condition::binds) {
+            Some(name) => (self.datatypes.iter())
+                .map(|&(datatype, _)| Scope {
+                    fixed: Some((name.into(), datatype)),
+                    ..Scope::default()
+                })
+                .collect(),
+            None => vec![Scope::default()],
+        };
+        scopes.into_iter().filter_map(|scope| self.clause(rule, scope).transpose()).collect()
+    }
+
+    /// Nothing, if a test on constants fails.
+    fn clause(&mut self, rule: &Rule, mut scope: Scope) -> Result<Option<Clause>, Error> {
+        let body =
+            rule.body.iter().map(|atom| self.atom(atom, &mut scope)).collect::<Result<_, _>>()?;
+        let heads =
+            rule.heads.iter().map(|atom| self.atom(atom, &mut scope)).collect::<Result<_, _>>()?;
+        let mut tests = Vec::new();
+        for Condition::Test(test, args) in &rule.conditions {
+            let test = self.test(*test, self.args(args, &mut scope)?).ok_or_else(|| {
+                rule.location.error("a rule can range over datatypes with one variable only")
+            })?;
+            if test.vars().next().is_some() {
+                tests.push(test);
+            } else if !test.holds(&[], self.dictionary) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Clause {
+            rules: vec![rule.label()],
+            variables: scope.variables,
+            heads,
+            body,
+            tests,
+        }))
+    }
+
+    fn atom(&mut self, atom: &rule::Atom, scope: &mut Scope) -> Result<Atom, Error> {
+        Ok(Atom { relation: self.relation(&atom.relation), args: self.args(&atom.args, scope)? })
+    }
+
+    fn args(&self, args: &[rule::Arg], scope: &mut Scope) -> Result<Vec<Arg>, Error> {
+        let lower = |arg: &rule::Arg| match (arg, &scope.fixed) {
+            (rule::Arg::Constant(term), _) => self.dictionary.intern(term).map(Arg::Const),
+            (rule::Arg::Variable(name), Some((fixed, term))) if name == fixed => {
+                Ok(Arg::Const(*term))
+            }
+            (rule::Arg::Variable(name), _) => Ok(Arg::Var(
+                scope.variables.iter().position(|known| known == name).unwrap_or_else(|| {
+                    scope.variables.push(name.clone());
+                    scope.variables.len() - 1
+                }),
+            )),
+        };
+        args.iter().map(lower).collect()
+    }
+
+    pub fn relation(&mut self, relation: &Relation) -> RelationId {
+        if let Some(&id) = self.relations.get(relation) {
+            return id;
+        }
+        let id = self.plan.add_relation(relation.name(&self.prefixes));
+        self.relations.insert(relation.clone(), id);
+        if let Relation::BuiltIn(built_in) = relation {
+            self.define(*built_in, id);
+        }
+        id
+    }
+
+    fn define(&mut self, built_in: BuiltInRelation, relation: RelationId) {
+        let all = &self.datatypes;
+        let pairs = |keep: fn(ClassSet, ClassSet) -> bool| {
+            let pairs = all.iter().flat_map(|a| all.iter().map(move |b| (a, b)));
+            pairs.filter(|(a, b)| keep(a.1, b.1)).map(|(a, b)| vec![a.0, b.0]).collect()
+        };
+        let rows: Vec<Vec<TermId>> = match built_in {
+            BuiltInRelation::Datatype => all.iter().map(|it| vec![it.0]).collect(),
+            BuiltInRelation::DisjointDatatypes => pairs(|a, b| a.without(b) == a),
+            BuiltInRelation::ExceedsDatatype => pairs(|a, b| a.without(b) != ClassSet::EMPTY),
+            BuiltInRelation::NeedsList => {
+                return self.plan.reports.extend([(relation, Report::NeedsList)]);
+            }
+            BuiltInRelation::List => return self.plan.reports.extend([(relation, Report::List)]),
+        };
+        let heads = rows
+            .into_iter()
+            .map(|row| Atom { relation, args: row.into_iter().map(Arg::Const).collect() });
+        let rules = vec![built_in.name().to_owned()];
+        self.plan.rules.push(Clause {
+            rules,
+            variables: vec![],
+            heads: heads.collect(),
+            body: vec![],
+            tests: vec![],
+        });
+    }
+
+    /// Nothing, if the test needs a datatype and has a variable.
+    fn test(&self, test: BuiltInTest, mut args: Vec<Arg>) -> Option<Test> {
+        let mut name = test.name().to_owned();
+        let mut space = None;
+        if test.ranges_over_datatypes() {
+            let Arg::Const(datatype) = args.pop()? else { return None };
+            space = self.datatypes.iter().find(|it| it.0 == datatype).map(|it| it.1);
+            name = format!("{name}[{}]", self.prefixes.show(&self.dictionary.term(datatype)));
+        }
+        let kind = match test {
+            BuiltInTest::Different => TestKind::Different,
+            BuiltInTest::DifferentValues => TestKind::DifferentValues,
+            BuiltInTest::MembershipProperty => {
+                TestKind::Class(ClassSet::only(TermClass::MEMBERSHIP_IRI))
+            }
+            BuiltInTest::Literal => TestKind::Class(ClassSet::LITERALS),
+            BuiltInTest::NotLiteral => TestKind::Class(ClassSet::NON_LITERALS),
+            BuiltInTest::HasValue => TestKind::Class(ClassSet::VALUES),
+            BuiltInTest::IllTyped => TestKind::Class(ClassSet::only(TermClass::ILL_TYPED)),
+            BuiltInTest::Respelled => TestKind::Class(ClassSet::RESPELLED),
+            BuiltInTest::InDatatype => TestKind::Class(space.unwrap_or(ClassSet::EMPTY)),
+            BuiltInTest::NotInDatatype => TestKind::Class(
+                space.map_or(ClassSet::EMPTY, |space| ClassSet::VALUES.without(space)),
+            ),
+        };
+        Some(Test { kind, args, name })
     }
 }

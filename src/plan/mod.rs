@@ -1,25 +1,32 @@
 //! Rules to a plan: plain data that the engine runs and `entail rules --plan` prints.
 //!
-//! A plan is a Datalog program whose every step has one of four forms ([`Operator`]). The passes run
-//! in the order `lower`, `transitive`, then `split` for each rule, which uses `schema` and `order`.
+//! A plan is a Datalog program whose every step has one of a few forms ([`Operator`]). The passes run
+//! in the order `lower`, `equality`, `transitive`, then `split`, which uses `schema` and `order`.
 //! Their heuristics affect speed only: any choice gives the same closure.
 
 mod clause;
+mod equality;
 mod lower;
 mod order;
 mod print;
 mod schema;
 mod split;
+mod test;
 mod transitive;
 
-pub(crate) use clause::{Arg, Atom, Clause, RelationId, Test, Var};
+pub(crate) use clause::{Arg, Atom, Clause, RelationId, Var};
+pub(crate) use test::Test;
+
+use std::collections::{HashMap, HashSet};
 
 use crate::Error;
 use crate::rule::Rules;
 use crate::term::{Dictionary, TermId};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Plan {
+    /// The rules as written, which is how proofs cite them.
+    pub rules: Vec<Clause>,
     /// The name of each relation, by id.
     pub relations: Vec<String>,
     /// Atoms without variables.
@@ -27,6 +34,20 @@ pub(crate) struct Plan {
     pub steps: Vec<Step>,
     /// The one predicate whose object is part of a triple's shape.
     pub rdf_type: TermId,
+    /// The relations whose changes the engine reports with each commit.
+    pub reports: HashMap<RelationId, Report>,
+    /// The terms that rules mention, if equal terms have representatives. These are preferred.
+    pub constants: HashSet<TermId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Report {
+    /// The variables of the rule with this index, whose head is `false`.
+    Inconsistency(usize),
+    NeedsList,
+    List,
+    /// A representative, and a term that it stands for.
+    Representative,
 }
 
 #[derive(Debug)]
@@ -46,11 +67,18 @@ pub(crate) enum Operator {
     Map,
     /// Anything from two atoms over helper relations.
     Join,
+    /// For each value in the first column, the best representative in the second.
+    Choose,
+    /// The asserted triples that mention a term, in any position.
+    Mentions,
 }
 
 impl Plan {
     pub fn new(rules: &Rules, dictionary: &Dictionary) -> Result<Self, Error> {
-        let (mut plan, mut clauses) = lower::lower(rules, dictionary)?;
+        let mut lowering = lower::Lowering::new(dictionary, &rules.prefixes)?;
+        let mut clauses = lowering.program(&rules.rules)?;
+        equality::use_representatives(&mut lowering, &mut clauses)?;
+        let mut plan = lowering.plan;
         transitive::follow_edges(&mut clauses);
         split::into_steps(&mut plan, &clauses);
         Ok(plan)

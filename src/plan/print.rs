@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::{Arg, Atom, Operator, Plan, RelationId, Step};
+use crate::io::dot_string;
 use crate::term::{Dictionary, Prefixes};
 
 /// A plan with names in place of its numbers.
@@ -48,7 +49,7 @@ impl Names<'_> {
         let show = |atom| self.atom(atom, &clause.variables);
         let heads: Vec<String> = clause.heads.iter().map(show).collect();
         let tests = (clause.tests.iter())
-            .map(|test| format!("{}(?{})", test.name, clause.variables[test.var]));
+            .map(|test| format!("{}({})", test.name, self.args(&test.args, &clause.variables)));
         let body: Vec<String> = shown(&clause.body).map(show).chain(tests).collect();
         ListedStep {
             operator: match operator {
@@ -56,6 +57,8 @@ impl Names<'_> {
                 Operator::Scan => "scan",
                 Operator::Map => "map",
                 Operator::Join => "join",
+                Operator::Choose => "choose",
+                Operator::Mentions => "lookup",
             },
             rules: clause.rules.clone(),
             text: format!("{} :- {}", heads.join(", "), body.join(", ")),
@@ -71,12 +74,16 @@ impl Names<'_> {
             .collect()
     }
 
-    fn atom(&self, atom: &Atom, variables: &[String]) -> String {
-        let args = atom.args.iter().map(|&arg| match arg {
+    fn args(&self, args: &[Arg], variables: &[String]) -> String {
+        let args = args.iter().map(|&arg| match arg {
             Arg::Var(var) => format!("?{}", variables[var]),
             Arg::Const(id) => self.prefixes.show(&self.dictionary.term(id)),
         });
-        let args = args.collect::<Vec<_>>().join(", ");
+        args.collect::<Vec<_>>().join(", ")
+    }
+
+    fn atom(&self, atom: &Atom, variables: &[String]) -> String {
+        let args = self.args(&atom.args, variables);
         let name = &self.plan.relations[atom.relation.index()];
         match atom.relation {
             RelationId::TRIPLES => format!("[{args}]"),
@@ -108,8 +115,4 @@ impl Listing {
         }
         dot + "}\n"
     }
-}
-
-fn dot_string(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }

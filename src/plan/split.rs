@@ -49,7 +49,7 @@ impl Splitter<'_> {
         let mut unjoined = schema_atoms.clone();
         let mut bodies = Vec::new();
         for atom in &instance_atoms {
-            let gate = self.gate(atom, &schema_atoms, &mut unjoined);
+            let gate = self.gate(atom, &schema_atoms, &instance_atoms, &mut unjoined);
             bodies.push(read(gate, atom));
         }
         bodies.extend(unjoined.into_iter().map(|atom| vec![atom]));
@@ -59,16 +59,24 @@ impl Splitter<'_> {
 
     /// The schema atom that picks the shapes for `atom` to read. It is taken from `unjoined` if
     /// reading can do the whole join.
-    fn gate(&mut self, atom: &Atom, schema_atoms: &[Atom], unjoined: &mut Vec<Atom>) -> Atom {
+    fn gate(
+        &mut self,
+        atom: &Atom,
+        schema: &[Atom],
+        instance: &[Atom],
+        unjoined: &mut Vec<Atom>,
+    ) -> Atom {
         let Some(shape_var) = self.schema.shape_var(atom) else { return Atom::UNIT };
-        let Some(schema) = schema_atoms.iter().find(|schema| schema.has(shape_var)) else {
+        // Any helper that limits the shapes is better than reading every triple.
+        let helpers = instance.iter().filter(|atom| !atom.relation.is_graph());
+        let Some(gate) = schema.iter().chain(helpers).find(|gate| gate.has(shape_var)) else {
             return Atom::UNIT;
         };
         let instance_args = self.schema.instance_args(atom);
-        let meets_on_shape_alone = !instance_args.iter().any(|arg| schema.args.contains(arg));
-        match unjoined.iter().position(|other| other == schema) {
+        let meets_on_shape_alone = !instance_args.iter().any(|arg| gate.args.contains(arg));
+        match unjoined.iter().position(|other| other == gate) {
             Some(index) if meets_on_shape_alone => unjoined.remove(index),
-            _ => self.materialize(vec![schema.clone()], &Vars::from([shape_var])),
+            _ => self.project(vec![gate.clone()], &Vars::from([shape_var])),
         }
     }
 
@@ -96,8 +104,15 @@ impl Splitter<'_> {
         operands.into_iter().map(|operand| operand.atom).collect()
     }
 
-    /// An atom that holds the matches of `body`, cut down to the `wanted` variables.
+    /// As `project`, but it also keeps the variables of tests that cannot run yet.
     fn materialize(&mut self, body: Body, wanted: &Vars) -> Atom {
+        let bound = vars_of(&body);
+        let waiting = self.clause.tests.iter().filter(|test| !test.is_bound_by(&bound));
+        self.project(body, &waiting.flat_map(Test::vars).chain(wanted.iter().copied()).collect())
+    }
+
+    /// An atom that holds the matches of `body`, cut down to the `wanted` variables.
+    fn project(&mut self, body: Body, wanted: &Vars) -> Atom {
         let tests = self.tests_for(&body);
         if let [atom] = body.as_slice()
             && tests.is_empty()
@@ -115,7 +130,7 @@ impl Splitter<'_> {
         let renumber = |var: Var| order.iter().take_while(|&&other| other != var).count();
         let definition = (
             body.iter().map(|atom| atom.substitute(renumber)).collect(),
-            tests.iter().map(|test| Test { var: renumber(test.var), ..test.clone() }).collect(),
+            tests.iter().map(|test| test.substitute(renumber)).collect(),
             columns.iter().copied().map(renumber).collect(),
         );
         let args = columns.into_iter().map(Arg::Var).collect();
@@ -149,27 +164,28 @@ impl Splitter<'_> {
     /// Whether every triple of a shape matches, if one does.
     fn shape_decides(&self, schema: &Atom, pattern: &Atom) -> bool {
         pattern.relation == RelationId::TRIPLES
+            && self.clause.tests.iter().all(Test::is_on_class)
             && self.schema.instance_args(pattern).into_iter().all(|arg| {
                 let uses = schema.args.iter().chain(&pattern.args).filter(|&&other| other == arg);
                 arg.var().is_some() && uses.count() == 1
             })
     }
 
-    /// Tests run as early as they can, so a join's inputs have passed them already.
+    /// Tests run as early as they can, so some have been passed by a join's inputs already.
     fn tests_for(&self, body: &Body) -> Vec<Test> {
-        let tested = match (operator_for(body), body.last()) {
-            (Operator::Scan | Operator::Map, Some(atom)) => atom,
-            _ => return Vec::new(),
+        let tested = if operator_for(body) == Operator::Join { body.as_slice() } else { &[] };
+        let last = body.last().filter(|_| tested.is_empty());
+        let is_due = |test: &&Test| {
+            test.is_bound_by(&vars_of(body))
+                && last.is_none_or(|atom| test.vars().any(|var| atom.has(var)))
+                && !tested.iter().any(|atom| test.is_bound_by(&vars_of([atom])))
         };
-        self.clause.tests.iter().filter(|test| tested.has(test.var)).cloned().collect()
+        self.clause.tests.iter().filter(is_due).cloned().collect()
     }
 
     fn add_step(&mut self, operator: Operator, body: Body, heads: Vec<Atom>) {
         let tests = self.tests_for(&body);
-        let Clause { rules, variables, .. } = self.clause;
-        let clause =
-            Clause { rules: rules.clone(), variables: variables.clone(), heads, body, tests };
-        self.plan.steps.push(Step { operator, clause });
+        self.plan.steps.push(Step { operator, clause: self.clause.with(heads, body, tests) });
     }
 }
 

@@ -63,3 +63,20 @@ fn a_condition_on_the_nodes_is_not_transitivity() {
         assert!(steps.iter().all(|step| !step.contains("path[")), "{steps:#?}");
     }
 }
+
+#[test]
+fn built_in_profiles_fit_narrow_rows() {
+    for profile in Profile::ALL {
+        let (_, _, plan) = crate::Reasoner::builder().with_profile(profile).plan().unwrap();
+        assert!(plan.width() <= 5, "{profile}");
+    }
+}
+
+#[test]
+fn equality_is_recognised_by_form() {
+    let rules = ":is[?b, ?a] :- :is[?a, ?b] . :is[?a, ?c] :- :is[?b, ?c], :is[?a, ?b] .
+        [?n, ?p, ?o] :- [?s, ?p, ?o], :is[?s, ?n] . [?s, ?p, ?n] :- [?s, ?p, ?o], :is[?o, ?n] .";
+    let chooses = |rules: &str| steps(rules).iter().any(|step| step.starts_with("choose"));
+    assert!(!chooses(rules));
+    assert!(chooses(&format!("{rules} [?s, ?n, ?o] :- [?s, ?p, ?o], :is[?p, ?n] .")));
+}

@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use super::{Arg, Atom, Clause, RelationId, Var};
+use super::{Arg, Atom, Clause, RelationId, Test, Var};
 
 pub(super) fn follow_edges(clauses: &mut [Clause]) {
     let mut always_transitive = HashSet::new();
@@ -37,7 +37,7 @@ fn find_move(clause: &Clause, accept: impl Fn(&Atom, &Atom) -> bool) -> Option<u
     let [head] = clause.heads.as_slice() else { return None };
     let uses = |var: Var| {
         let in_atoms = clause.body.iter().flat_map(Atom::vars);
-        in_atoms.chain(clause.tests.iter().map(|test| test.var)).filter(|&v| v == var).count()
+        in_atoms.chain(clause.tests.iter().flat_map(Test::vars)).filter(|&v| v == var).count()
     };
     clause.body.iter().position(|edge| {
         let (RelationId::TRIPLES, &[Arg::Var(subject), _, Arg::Var(object)]) =

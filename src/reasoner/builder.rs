@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::Reasoner;
 use crate::engine::Engine;
+use crate::io::EditLog;
 use crate::plan::Plan;
 use crate::term::Dictionary;
-use crate::{Error, Profile, Rules};
+use crate::{Datatypes, Error, Profile, Rules};
 
 /// timely keeps a channel for each pair of workers, so a mistyped count would exhaust memory.
 const MAX_WORKERS: usize = 256;
@@ -18,6 +19,8 @@ pub struct ReasonerBuilder {
     profiles: Vec<Profile>,
     rules: Vec<Rules>,
     workers: Option<usize>,
+    datatypes: Datatypes,
+    has_proofs: bool,
 }
 
 impl ReasonerBuilder {
@@ -39,6 +42,20 @@ impl ReasonerBuilder {
         self
     }
 
+    /// Sets the recognised datatypes. They matter only to rules that compare literals by value,
+    /// as all profiles but `None` and `RdfsCore` do.
+    pub fn with_datatypes(mut self, datatypes: Datatypes) -> Self {
+        self.datatypes = datatypes;
+        self
+    }
+
+    /// Lets the reasoner [`explain`](Reasoner::explain). It then also keeps the triples that RDF does
+    /// not allow, such as the datatypes of each literal, since a proof may pass through them.
+    pub fn with_proofs(mut self) -> Self {
+        self.has_proofs = true;
+        self
+    }
+
     /// Plans the rules and starts the workers.
     pub fn build(self) -> Result<Reasoner, Error> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
@@ -49,8 +66,19 @@ impl ReasonerBuilder {
             return Err(Error::Invalid(message));
         }
         let (rules, dictionary, plan) = self.plan()?;
-        let engine = Engine::start(&plan, workers)?;
-        Ok(Reasoner { engine, dictionary, prefixes: rules.prefixes, workers, documents_loaded: 0 })
+        let mut reasoner = Reasoner {
+            engine: Engine::start(&plan, &dictionary, workers, self.has_proofs)?,
+            plan,
+            has_proofs: self.has_proofs,
+            findings: Default::default(),
+            snapshot: None,
+            dictionary,
+            prefixes: rules.prefixes,
+            workers,
+            documents_loaded: 0,
+        };
+        reasoner.commit(EditLog::default(), false)?;
+        Ok(reasoner)
     }
 
     pub(crate) fn all_rules(&self) -> Result<Rules, Error> {
@@ -59,7 +87,7 @@ impl ReasonerBuilder {
 
     pub(crate) fn plan(&self) -> Result<(Rules, Arc<Dictionary>, Plan), Error> {
         let rules = self.all_rules()?;
-        let dictionary = Arc::new(Dictionary::default());
+        let dictionary = Arc::new(Dictionary::new(rules.by_value.then_some(self.datatypes)));
         let plan = Plan::new(&rules, &dictionary)?;
         Ok((rules, dictionary, plan))
     }

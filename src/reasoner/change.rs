@@ -5,7 +5,7 @@ use std::{fmt, io};
 
 use oxrdf::Triple;
 
-use super::{Graphs, Side, View};
+use super::{Graphs, Inconsistency, News, Side, View};
 use crate::engine::{Delta, Deltas};
 use crate::io::Writer;
 use crate::term::{Dictionary, Prefixes, TermId};
@@ -18,6 +18,7 @@ pub struct Change {
     pub(crate) dictionary: Arc<Dictionary>,
     /// One for each worker.
     pub(crate) deltas: Vec<Deltas>,
+    pub(crate) news: News,
 }
 
 impl Change {
@@ -29,6 +30,16 @@ impl Change {
     /// The triples that left the closure.
     pub fn removed(&self) -> impl Iterator<Item = Triple> {
         self.triples(|delta| !delta.after.is_present())
+    }
+
+    /// The inconsistencies that the commit brought about.
+    pub fn new_inconsistencies(&self) -> &[Inconsistency] {
+        &self.news.found
+    }
+
+    /// The inconsistencies that the commit ended.
+    pub fn resolved_inconsistencies(&self) -> &[Inconsistency] {
+        &self.news.resolved
     }
 
     /// Whether the closure has the same triples as before.

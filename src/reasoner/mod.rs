@@ -3,6 +3,9 @@
 mod builder;
 mod change;
 
+mod explain;
+mod findings;
+mod statement;
 mod transaction;
 mod view;
 
@@ -12,19 +15,30 @@ use std::sync::Arc;
 pub use builder::ReasonerBuilder;
 pub use change::{Change, Closure};
 
+pub use findings::Inconsistency;
+pub(crate) use findings::News;
+pub(crate) use statement::ShownStatement;
+pub use statement::Statement;
 pub use transaction::Transaction;
 pub(crate) use view::{Graphs, Side, Trivial, View};
 
-use crate::Error;
 use crate::engine::Engine;
 use crate::io::EditLog;
+use crate::plan::Plan;
 use crate::term::{Dictionary, Prefixes};
+use crate::{Error, Snapshot};
+use findings::{Context, Findings};
 
 /// Keeps the closure of a changing dataset under a fixed set of rules.
 ///
 /// It owns worker threads, which sleep between calls and end when it is dropped.
 pub struct Reasoner {
     engine: Engine,
+    plan: Plan,
+    has_proofs: bool,
+    findings: Findings,
+    /// Kept up to date from the first time that it is asked for.
+    snapshot: Option<Snapshot>,
     pub(crate) dictionary: Arc<Dictionary>,
     /// From the loaded documents and the rules.
     pub(crate) prefixes: Prefixes,
@@ -48,13 +62,39 @@ impl Reasoner {
     /// Before the first commit it holds the rules' own facts and what follows from those.
     pub fn closure(&mut self) -> Result<Closure, Error> {
         let deltas = self.engine.closure()?;
-        Ok(Closure(Change { dictionary: Arc::clone(&self.dictionary), deltas }))
+        Ok(Closure(Change {
+            dictionary: Arc::clone(&self.dictionary),
+            deltas,
+            news: News::default(),
+        }))
     }
 
-    /// Without `report`, the change is not read out of the engine, and comes back empty.
+    /// The closure as of the last commit, indexed for look-ups.
+    ///
+    /// The first call builds the index. From then on commits keep it up to date, and calls are cheap.
+    pub fn snapshot(&mut self) -> Result<Snapshot, Error> {
+        let snapshot = match self.snapshot.take() {
+            Some(snapshot) => snapshot,
+            None => Snapshot::new(&self.dictionary, &self.engine.closure()?),
+        };
+        Ok(self.snapshot.insert(snapshot).clone())
+    }
+
+    /// Each way in which the data contradicts the rules. Reasoning goes on regardless.
+    pub fn inconsistencies(&self) -> Vec<Inconsistency> {
+        self.findings.inconsistencies(&Context { plan: &self.plan, dictionary: &self.dictionary })
+    }
+
+    /// Without `report`, the change to the triples may not be read out of the engine.
     pub(crate) fn commit(&mut self, edits: EditLog, report: bool) -> Result<Change, Error> {
-        let deltas = self.engine.commit(edits.net(), report)?;
-        Ok(Change { dictionary: Arc::clone(&self.dictionary), deltas })
+        let mut deltas = self.engine.commit(edits.net(), report || self.snapshot.is_some())?;
+        if let Some(snapshot) = &mut self.snapshot {
+            snapshot.apply(&deltas);
+        }
+        let rows = deltas.iter_mut().flat_map(|share| std::mem::take(&mut share.rows)).collect();
+        let news =
+            self.findings.update(rows, &Context { plan: &self.plan, dictionary: &self.dictionary });
+        Ok(Change { dictionary: Arc::clone(&self.dictionary), deltas, news })
     }
 }
 

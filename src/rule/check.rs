@@ -7,7 +7,9 @@ use crate::SyntaxError;
 use crate::term::Prefixes;
 
 pub(super) fn variables_are_bound(rule: &Rule) -> Result<(), SyntaxError> {
-    let bound: HashSet<&str> = rule.body.iter().flat_map(Atom::variables).collect();
+    let bound: HashSet<&str> = (rule.body.iter().flat_map(Atom::variables))
+        .chain(rule.conditions.iter().filter_map(Condition::binds))
+        .collect();
     let mut used = (rule.heads.iter().flat_map(Atom::variables))
         .chain(rule.conditions.iter().flat_map(Condition::variables));
     match used.find(|variable| !bound.contains(variable)) {
@@ -39,15 +41,18 @@ pub(super) fn arities_agree(rules: &[Rule]) -> Result<(), SyntaxError> {
 pub(super) fn undefined_helpers(rules: &[Rule]) -> Vec<SyntaxError> {
     let mut known: HashSet<&Relation> =
         rules.iter().flat_map(|rule| &rule.heads).map(|head| &head.relation).collect();
-    known.insert(&Relation::Triples);
+
     let uses = rules.iter().flat_map(|rule| rule.body.iter().map(move |atom| (rule, atom)));
-    uses.filter(|(_, atom)| known.insert(&atom.relation))
-        .map(|(rule, atom)| {
-            rule.location.error(format!(
-                "no rule or fact defines the helper relation {}, so it is empty; \
+    uses.filter(|(_, atom)| {
+        matches!(atom.relation, Relation::Helper(_) | Relation::IriHelper(_))
+            && known.insert(&atom.relation)
+    })
+    .map(|(rule, atom)| {
+        rule.location.error(format!(
+            "no rule or fact defines the helper relation {}, so it is empty; \
                  a class or a property takes square brackets",
-                atom.relation.name(&Prefixes::default())
-            ))
-        })
-        .collect()
+            atom.relation.name(&Prefixes::default())
+        ))
+    })
+    .collect()
 }

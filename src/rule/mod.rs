@@ -1,5 +1,6 @@
 //! The rule model. Every rule language parses to it, and the planner reads nothing else.
 
+mod built_in;
 mod check;
 mod model;
 mod print;
@@ -8,8 +9,10 @@ mod syntax;
 
 use std::path::Path;
 
+pub(crate) use built_in::{BuiltInRelation, BuiltInTest};
 pub(crate) use model::{Arg, Atom, Condition, Relation, Rule};
 pub use profile::Profile;
+pub(crate) use syntax::parse_triple;
 
 use crate::Error;
 use crate::term::Prefixes;
@@ -19,6 +22,8 @@ use crate::term::Prefixes;
 pub struct Rules {
     pub(crate) rules: Vec<Rule>,
     pub(crate) prefixes: Prefixes,
+    /// Literals of recognised datatypes match by value, not as terms.
+    pub(crate) by_value: bool,
 }
 
 impl Rules {
@@ -34,6 +39,11 @@ impl Rules {
         Self::parse_named(&name, syntax::decode(&name, &bytes)?)
     }
 
+    /// Datalog that is part of the program, and need not pass the checks on users' rules.
+    pub(crate) fn parse_trusted(name: &str, text: &str) -> Result<Self, Error> {
+        Ok(syntax::datalog::parse(name, text)?)
+    }
+
     fn parse_named(name: &str, text: &str) -> Result<Self, Error> {
         let rules = syntax::parse(name, text)?;
         rules.rules.iter().try_for_each(check::variables_are_bound)?;
@@ -45,19 +55,20 @@ impl Rules {
     pub(crate) fn combine(profiles: &[Profile], documents: &[Self]) -> Result<Self, Error> {
         let mut all = Self::default();
         for profile in profiles {
-            let built_in = profile.rules()?;
-            all.prefixes.adopt(&built_in.prefixes);
-            let fresh: Vec<Rule> = (built_in.rules.into_iter())
-                .filter(|rule| !all.rules.iter().any(|known| known.is_copy_of(rule)))
-                .collect();
-            all.rules.extend(fresh);
+            for mut file in profile.files()? {
+                file.rules.retain(|rule| !all.rules.iter().any(|known| known.is_copy_of(rule)));
+                all.append(file);
+            }
         }
-        for document in documents {
-            all.prefixes.adopt(&document.prefixes);
-            all.rules.extend(document.rules.iter().cloned());
-        }
+        documents.iter().cloned().for_each(|document| all.append(document));
         check::arities_agree(&all.rules)?;
         Ok(all)
+    }
+
+    fn append(&mut self, other: Self) {
+        self.prefixes.adopt(&other.prefixes);
+        self.by_value |= other.by_value;
+        self.rules.extend(other.rules);
     }
 
     /// Legal, but probably not what was meant.

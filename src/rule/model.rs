@@ -2,10 +2,11 @@
 
 use oxrdf::{NamedNode, Term};
 
+use super::{BuiltInRelation, BuiltInTest};
 use crate::error::Location;
 
 /// Whenever all of `body` matches and all `conditions` hold, each of `heads` holds.
-/// A rule without a body states facts.
+/// A rule without a body states facts. One without heads says that its body must never hold.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub name: Option<String>,
@@ -29,6 +30,7 @@ pub(crate) enum Relation {
     Helper(String),
     /// A relation private to the rules, named by an IRI.
     IriHelper(NamedNode),
+    BuiltIn(BuiltInRelation),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,11 +39,9 @@ pub(crate) enum Arg {
     Constant(Term),
 }
 
-/// A built-in test in a rule's body.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Condition {
-    /// The variable is one of `rdf:_1`, `rdf:_2` and so on.
-    MembershipProperty(String),
+    Test(BuiltInTest, Vec<Arg>),
 }
 
 impl Rule {
@@ -63,16 +63,28 @@ impl Atom {
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
-        self.args.iter().filter_map(|arg| match arg {
-            Arg::Variable(name) => Some(name.as_str()),
-            Arg::Constant(_) => None,
-        })
+        self.args.iter().filter_map(Arg::variable)
     }
 }
 
 impl Condition {
     pub fn variables(&self) -> impl Iterator<Item = &str> {
-        let Self::MembershipProperty(variable) = self;
-        std::iter::once(variable.as_str())
+        let Self::Test(_, args) = self;
+        args.iter().filter_map(Arg::variable)
+    }
+
+    /// The variable that this gives a value, if no atom does.
+    pub fn binds(&self) -> Option<&str> {
+        let Self::Test(test, args) = self;
+        args.get(1).filter(|_| test.ranges_over_datatypes())?.variable()
+    }
+}
+
+impl Arg {
+    pub fn variable(&self) -> Option<&str> {
+        match self {
+            Self::Variable(name) => Some(name),
+            Self::Constant(_) => None,
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::built_in::NAMESPACE;
 use super::{Arg, Atom, Condition, Relation, Rule, Rules};
 use crate::term::Prefixes;
 
@@ -10,6 +11,9 @@ impl fmt::Display for Rules {
         for (name, iri) in self.prefixes.iter() {
             writeln!(f, "@prefix {name}: <{iri}> .")?;
         }
+        if self.by_value {
+            writeln!(f, "@literals by value .")?;
+        }
         self.rules.iter().try_for_each(|rule| writeln!(f, "\n{}", rule.show(&self.prefixes)))
     }
 }
@@ -17,7 +21,10 @@ impl fmt::Display for Rules {
 impl Rule {
     pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
         let name = self.name.as_ref().map(|name| format!("@rule {name}\n")).unwrap_or_default();
-        let heads: Vec<String> = self.heads.iter().map(|atom| atom.show(prefixes)).collect();
+        let mut heads: Vec<String> = self.heads.iter().map(|atom| atom.show(prefixes)).collect();
+        if heads.is_empty() {
+            heads.push("false".to_owned());
+        }
         let body: Vec<String> = (self.body.iter().map(|atom| atom.show(prefixes)))
             .chain(self.conditions.iter().map(|condition| condition.show(prefixes)))
             .collect();
@@ -45,6 +52,7 @@ impl Relation {
             Self::Triples => "triples".to_owned(),
             Self::Helper(name) => name.clone(),
             Self::IriHelper(iri) => prefixes.show(iri),
+            Self::BuiltIn(relation) => built_in(relation.name(), prefixes),
         }
     }
 }
@@ -59,8 +67,13 @@ impl Arg {
 }
 
 impl Condition {
-    pub(crate) fn show(&self, _: &Prefixes) -> String {
-        let Self::MembershipProperty(variable) = self;
-        format!("entail:membershipProperty(?{variable})")
+    pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
+        let Self::Test(test, args) = self;
+        let args: Vec<String> = args.iter().map(|arg| arg.show(prefixes)).collect();
+        format!("{}({})", built_in(test.name(), prefixes), args.join(", "))
     }
+}
+
+fn built_in(name: &str, prefixes: &Prefixes) -> String {
+    prefixes.show(&oxrdf::NamedNode::new_unchecked(format!("{NAMESPACE}{name}")))
 }

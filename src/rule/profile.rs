@@ -18,6 +18,11 @@ pub enum Profile {
     Rdfs,
     /// rdfs2, 3, 5, 7, 9 and 11 only.
     RdfsCore,
+    /// `RdfsCore`, and OWL's inverse, symmetric, transitive, equivalent and (inverse) functional
+    /// properties, equivalent classes and `sameAs`.
+    RdfsPlus,
+    /// The 78 rules of OWL 2 RL.
+    OwlRl,
 }
 
 macro_rules! dataflows {
@@ -27,7 +32,8 @@ macro_rules! dataflows {
 }
 
 impl Profile {
-    pub(crate) const ALL: [Self; 4] = [Self::None, Self::Rdf, Self::Rdfs, Self::RdfsCore];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::None, Self::Rdf, Self::Rdfs, Self::RdfsCore, Self::RdfsPlus, Self::OwlRl];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -35,26 +41,28 @@ impl Profile {
             Self::Rdf => "rdf",
             Self::Rdfs => "rdfs",
             Self::RdfsCore => "rdfs-core",
+            Self::RdfsPlus => "rdfs-plus",
+            Self::OwlRl => "owl-rl",
         }
     }
 
-    fn files(self) -> &'static [(&'static str, &'static str)] {
-        match self {
+    pub(super) fn files(self) -> Result<Vec<Rules>, Error> {
+        let files: &[(&str, &str)] = match self {
             Self::None => dataflows!("none.dlog"),
             Self::Rdf => dataflows!("rdf.dlog"),
             Self::Rdfs => dataflows!("rdf.dlog", "rdfs-core.dlog", "rdfs.dlog"),
             Self::RdfsCore => dataflows!("rdfs-core.dlog"),
-        }
-    }
-
-    pub(super) fn rules(self) -> Result<Rules, Error> {
-        let mut all = Rules::default();
-        for (name, text) in self.files() {
-            let file = super::syntax::datalog::parse(name, text)?;
-            all.prefixes.adopt(&file.prefixes);
-            all.rules.extend(file.rules);
-        }
-        Ok(all)
+            Self::RdfsPlus => dataflows!("rdfs-core.dlog", "rdfs-plus.dlog"),
+            Self::OwlRl => dataflows!(
+                "owl-rl/lists.dlog",
+                "owl-rl/equality.dlog",
+                "owl-rl/properties.dlog",
+                "owl-rl/classes.dlog",
+                "owl-rl/datatypes.dlog",
+                "owl-rl/schema.dlog"
+            ),
+        };
+        files.iter().map(|(name, text)| Rules::parse_trusted(name, text)).collect()
     }
 }
 

@@ -3,8 +3,6 @@
 //! A test on one term is a set of classes. That lets the engine decide it for a placeholder, and so
 //! for all the triples of a shape at once.
 
-use super::{Kind, TermId};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TermClass(pub(super) u8);
 
@@ -12,28 +10,41 @@ impl TermClass {
     pub const IRI: Self = Self(0);
     pub const MEMBERSHIP_IRI: Self = Self(1);
     pub const BLANK: Self = Self(2);
-    pub const LITERAL: Self = Self(3);
-
-    pub fn of(term: TermId) -> Self {
-        match term.kind() {
-            Kind::Internal => term.as_placeholder().map_or(Self::IRI, |(_, class)| class),
-            Kind::Iri => Self::IRI,
-            Kind::MembershipIri => Self::MEMBERSHIP_IRI,
-            Kind::Blank => Self::BLANK,
-            Kind::Literal => Self::LITERAL,
-        }
-    }
+    /// A literal whose datatype is not recognised.
+    pub const OPAQUE: Self = Self(3);
+    pub const ILL_TYPED: Self = Self(4);
+    /// From here on, a class is a part of the value space: see `datatype::Region`.
+    pub(super) const FIRST_VALUE: u8 = 5;
+    /// Added to the class of a literal that is not the canonical spelling of its value.
+    pub(super) const RESPELLED: u8 = 64;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ClassSet(u64);
+pub(crate) struct ClassSet(u128);
 
 impl ClassSet {
-    pub fn only(class: TermClass) -> Self {
-        Self(1 << class.0)
+    pub const EMPTY: Self = Self(0);
+    pub const NON_LITERALS: Self = Self::span(TermClass::IRI.0, TermClass::BLANK.0);
+    pub const LITERALS: Self = Self::span(TermClass::OPAQUE.0, 63);
+    /// Well-typed literals of recognised datatypes.
+    pub const VALUES: Self = Self::span(TermClass::FIRST_VALUE, 63);
+    pub const RESPELLED: Self = Self(u128::MAX << TermClass::RESPELLED);
+
+    /// The classes from `first` to `last`, in any spelling.
+    pub(super) const fn span(first: u8, last: u8) -> Self {
+        let classes = (2_u128 << last) - (1 << first);
+        Self(classes | classes << TermClass::RESPELLED)
+    }
+
+    pub const fn only(class: TermClass) -> Self {
+        Self::span(class.0, class.0)
     }
 
     pub fn contains(self, class: TermClass) -> bool {
         self.0 >> class.0 & 1 == 1
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 }

@@ -13,12 +13,19 @@ use foldhash::fast::RandomState;
 use oxrdf::{Term, TermRef, Triple};
 use parking_lot::{RwLock, RwLockReadGuard};
 
+use super::datatype::Meaning;
+use super::meanings::Meanings;
 use super::table::Table;
-use super::{IdQuad, IdTriple, TermId, text};
+use super::{Datatypes, IdQuad, IdTriple, Kind, TermClass, TermId, text};
 use crate::Error;
 
 #[derive(Default)]
-pub(crate) struct Dictionary(RwLock<Terms>);
+pub(crate) struct Dictionary {
+    terms: RwLock<Terms>,
+    /// Without these, literals are compared as terms.
+    datatypes: Option<Datatypes>,
+    meanings: Meanings,
+}
 
 /// Distinct canonical texts, numbered.
 #[derive(Default)]
@@ -65,13 +72,9 @@ impl Terms {
         self.table.find(hash, |id| self.bytes(id) == text)
     }
 
-    fn intern(&mut self, hash: u32, text: &str) -> Result<TermId, Error> {
-        self.find(hash, text.as_bytes()).map_or_else(|| self.push(hash, text), Ok)
-    }
-
-    fn push(&mut self, hash: u32, text: &str) -> Result<TermId, Error> {
+    fn push(&mut self, hash: u32, text: &str, kind: Kind) -> Result<TermId, Error> {
         const BLOCK: usize = 1 << 20;
-        let id = TermId::new(text::kind(text), self.spans.len())
+        let id = TermId::new(kind, self.spans.len())
             .ok_or_else(|| Error::Limit("too many distinct terms".into()))?;
         let len =
             u32::try_from(text.len()).map_err(|_| Error::Limit("a term is too long".into()))?;
@@ -88,14 +91,92 @@ impl Terms {
 }
 
 impl Dictionary {
+    pub fn new(datatypes: Option<Datatypes>) -> Self {
+        Self { datatypes, ..Self::default() }
+    }
+
+    pub fn datatypes(&self) -> Option<Datatypes> {
+        self.datatypes
+    }
+
     /// `term` must be valid: see [`text::validate`].
     pub fn intern<'a>(&self, term: impl Into<TermRef<'a>>) -> Result<TermId, Error> {
         let text = term.into().to_string();
-        self.0.write().intern(hash(text.as_bytes()), &text)
+        self.intern_in(&mut self.terms.write(), hash(text.as_bytes()), &text)
+    }
+
+    fn intern_in(&self, terms: &mut Terms, text_hash: u32, text: &str) -> Result<TermId, Error> {
+        if let Some(id) = terms.find(text_hash, text.as_bytes()) {
+            return Ok(id);
+        }
+        let kind = text::kind(text);
+        let Some(datatypes) = self.datatypes.filter(|_| kind == Kind::Literal) else {
+            return terms.push(text_hash, text, kind);
+        };
+        let Meaning { class, canonical } = datatypes.meaning(text);
+        let value = canonical
+            .map(|text| self.intern_in(terms, hash(text.as_bytes()), &text))
+            .transpose()?;
+        let (kind, class) = match value {
+            Some(_) => (Kind::RespelledLiteral, TermClass(class.0 + TermClass::RESPELLED)),
+            None => (kind, class),
+        };
+        let id = terms.push(text_hash, text, kind)?;
+        self.meanings.set(id, class, value.unwrap_or(id));
+        Ok(id)
+    }
+
+    pub fn find(&self, term: TermRef<'_>) -> Option<TermId> {
+        self.find_text(&term.to_string())
+    }
+
+    /// The id of the term's value, whether or not this spelling is known.
+    pub fn find_value(&self, term: TermRef<'_>) -> Option<TermId> {
+        text::validate(term).ok()?;
+        let text = term.to_string();
+        let canonical =
+            self.datatypes.filter(|_| term.is_literal()).and_then(|it| it.meaning(&text).canonical);
+        self.find_text(&canonical.unwrap_or(text))
+    }
+
+    fn find_text(&self, text: &str) -> Option<TermId> {
+        self.terms.read().find(hash(text.as_bytes()), text.as_bytes())
+    }
+
+    /// An id that all terms of equal value share. It is only for comparing: no data need hold it.
+    #[inline]
+    pub fn value(&self, term: TermId) -> TermId {
+        if term.kind() == Kind::RespelledLiteral { self.meanings.get(term).1 } else { term }
+    }
+
+    #[inline]
+    pub fn class(&self, term: TermId) -> TermClass {
+        match term.kind() {
+            Kind::Internal => term.as_placeholder().map_or(TermClass::IRI, |(_, class)| class),
+            Kind::Iri => TermClass::IRI,
+            Kind::MembershipIri => TermClass::MEMBERSHIP_IRI,
+            Kind::Blank => TermClass::BLANK,
+            Kind::BareValue => TermClass::OPAQUE,
+            Kind::Literal if self.datatypes.is_none() => TermClass::OPAQUE,
+            Kind::Literal | Kind::RespelledLiteral => self.meanings.get(term).0,
+        }
+    }
+
+    /// If the terms have one value, the spelling that a variable matching both takes. It is the
+    /// first in byte order, so that the order of a rule's atoms makes no difference.
+    #[inline]
+    pub fn unify(&self, a: TermId, b: TermId) -> Option<TermId> {
+        if a == b {
+            return Some(a);
+        }
+        (self.value(a) == self.value(b)).then(|| {
+            let terms = self.terms();
+            std::cmp::min_by_key(a, b, |&id| terms.bytes(id))
+        })
     }
 
     pub fn term(&self, id: TermId) -> Term {
-        text::to_term(self.0.read().text(id))
+        text::to_term(self.terms.read().text(id))
     }
 
     /// `ids` must be a legal triple.
@@ -106,15 +187,15 @@ impl Dictionary {
 
     /// For reading many terms. Nothing can be interned while the result is held.
     pub fn terms(&self) -> RwLockReadGuard<'_, Terms> {
-        self.0.read()
+        self.terms.read()
     }
 
     pub fn len(&self) -> usize {
-        self.0.read().table.len()
+        self.terms.read().table.len()
     }
 }
 
-/// A small private dictionary. Its ids are provisional until `publish` replaces them.
+/// A small private dictionary. Its ids are provisional, and tell no kind, until `publish` replaces them.
 #[derive(Default)]
 pub(crate) struct Staging {
     terms: Terms,
@@ -143,16 +224,19 @@ impl Staging {
     }
 
     fn push(&mut self, hash: u32, text: &str) -> Result<TermId, Error> {
-        let id = self.terms.push(hash, text)?;
+        let id = self.terms.push(hash, text, Kind::Iri)?;
         self.arrivals.push((id, hash));
         Ok(id)
     }
 
     /// Moves the terms to `dictionary`, and gives `quads` their real ids.
     pub fn publish(&mut self, quads: &mut [IdQuad], dictionary: &Dictionary) -> Result<(), Error> {
-        let mut shared = dictionary.0.write();
+        let mut shared = dictionary.terms.write();
         shared.table.prefetch(self.arrivals.iter().map(|&(_, hash)| hash));
-        let ids = self.arrivals.iter().map(|&(id, hash)| shared.intern(hash, self.terms.text(id)));
+        let ids = self
+            .arrivals
+            .iter()
+            .map(|&(id, hash)| dictionary.intern_in(&mut shared, hash, self.terms.text(id)));
         let ids: Vec<TermId> = ids.collect::<Result<_, _>>()?;
         drop(shared);
         for id in quads.as_flattened_mut().iter_mut().filter(|id| **id != TermId::NONE) {

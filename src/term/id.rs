@@ -17,6 +17,10 @@ pub(crate) enum Kind {
     MembershipIri,
     Blank,
     Literal,
+    /// A literal whose value has another, canonical spelling.
+    RespelledLiteral,
+    /// The value of some literals, where no literal can stand for it.
+    BareValue,
 }
 
 /// Which term of a triple a placeholder stands for.
@@ -72,12 +76,18 @@ impl TermId {
             1 => Kind::Iri,
             2 => Kind::MembershipIri,
             3 => Kind::Blank,
-            _ => Kind::Literal,
+            4 => Kind::Literal,
+            5 => Kind::RespelledLiteral,
+            _ => Kind::BareValue,
         }
     }
 
     pub fn is_iri(self) -> bool {
         matches!(self.kind(), Kind::Iri | Kind::MembershipIri)
+    }
+
+    pub fn is_literal(self) -> bool {
+        matches!(self.kind(), Kind::Literal | Kind::RespelledLiteral)
     }
 
     /// Whether RDF allows this triple. Reasoning also runs over those it does not.

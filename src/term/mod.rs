@@ -1,14 +1,17 @@
 //! RDF terms as integers. Everything below the public API works on ids.
 
 mod class;
+pub(crate) mod datatype;
 mod dictionary;
 mod id;
+mod meanings;
 pub(crate) mod owl;
 mod prefixes;
 mod table;
 pub(crate) mod text;
 
 pub(crate) use class::{ClassSet, TermClass};
+pub use datatype::Datatypes;
 pub(crate) use dictionary::{Dictionary, Staging, Terms};
 pub(crate) use id::{IdQuad, IdTriple, Kind, Position, TermId};
 pub(crate) use prefixes::Prefixes;

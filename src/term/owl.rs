@@ -12,6 +12,10 @@ macro_rules! terms {
 terms! {
     EQUIVALENT_CLASS = "equivalentClass",
     EQUIVALENT_PROPERTY = "equivalentProperty",
+    DIFFERENT_FROM = "differentFrom",
+    IMPORTS = "imports",
+    ONTOLOGY = "Ontology",
+    VERSION_IRI = "versionIRI",
     NOTHING = "Nothing",
     SAME_AS = "sameAs",
     THING = "Thing",

@@ -12,7 +12,8 @@ pub(crate) fn kind(text: &str) -> Kind {
         Some(b'<') if is_membership_property(text) => Kind::MembershipIri,
         Some(b'<') => Kind::Iri,
         Some(b'_') => Kind::Blank,
-        _ => Kind::Literal,
+        Some(b'"') => Kind::Literal,
+        _ => Kind::BareValue,
     }
 }
 

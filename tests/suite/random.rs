@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::support::naive::{self, Atom, Facts, Rule, TRIPLE};
+use crate::support::naive::{self, Atom, Facts, Rule, Word, is_variable};
 use crate::support::{Shorthand, graph_of, triples};
 
 const RDFS_CORE: &str = "
@@ -44,6 +44,14 @@ const SPECIAL_FORMS: &str = "
     ?x ?p ?y => ?p a :a, ?x :p ?x
     ?c :p ?p, ?c :q ?d, ?x ?p ?y, ?y a ?d => ?x a ?c
     ?c :p ?p, ?c :q ?y, ?x ?p ?y => ?x a ?c";
+
+const EQUALITY: &str = "
+    ?x :q ?y => ?y :q ?x
+    ?x :q ?y, ?y :q ?z => ?x :q ?z
+    ?s :q ?n, ?s ?p ?o => ?n ?p ?o
+    ?p :q ?n, ?s ?p ?o => ?s ?n ?o
+    ?o :q ?n, ?s ?p ?o => ?s ?p ?n
+    ?s ?p ?o => ?s :q ?s, ?p :q ?p, ?o :q ?o";
 
 const PLAIN_TERMS: &[&str] = &[":a", ":b", ":p", ":q", "a", "rdf:_1"];
 const RDFS_TERMS: &[&str] =
@@ -103,19 +111,16 @@ fn random_rule() -> impl Strategy<Value = Rule> {
     let test = proptest::option::weighted(0.1, any::<Index>());
     (vec(random_atom(), 1..3), vec(random_atom(), 0..4), test).prop_map(
         |(mut heads, mut body, test)| {
-            let bound: Vec<String> =
-                body.iter().flatten().filter(|arg| arg.starts_with('?')).cloned().collect();
-            for arg in heads
-                .iter_mut()
-                .flatten()
-                .filter(|arg| arg.starts_with('?') && !bound.contains(arg))
+            let bound: Vec<Word> = body.iter().flatten().copied().filter(is_variable).collect();
+            for arg in
+                heads.iter_mut().flatten().filter(|arg| is_variable(arg) && !bound.contains(arg))
             {
-                *arg = bound.last().cloned().unwrap_or(naive::term(":b"));
+                *arg = bound.last().copied().unwrap_or(naive::term(":b"));
             }
             if let Some(index) = test.filter(|_| !bound.is_empty()) {
-                body.push(vec!["entail:membershipProperty".into(), index.get(&bound).clone()]);
+                body.push(vec![naive::word("entail:membershipProperty"), *index.get(&bound)]);
             }
-            Rule { heads, body }
+            Rule { name: String::new(), heads, body }
         },
     )
 }
@@ -137,8 +142,8 @@ pub fn apply(reasoner: &mut Reasoner, edits: &[Edit], asserted: &mut Facts) -> e
                 ((*index.get(&Vec::from_iter(&*asserted))).clone(), false)
             }
         };
-        assert_eq!(fact[0], TRIPLE);
-        let triple = &triples(&format!("{} .", fact[1..].join(" ")))[0];
+
+        let triple = &triples(&format!("{} .", naive::args_text(&fact, " ")))[0];
         if add {
             transaction.insert(triple).unwrap();
             asserted.insert(fact);
@@ -182,6 +187,14 @@ proptest! {
 
     #[test]
     fn special_forms(rules in vec(select(naive::rules(SPECIAL_FORMS)), 1..6), commits in commits(triple(PLAIN_TERMS))) {
+        check(&as_user_rules(&rules), &rules, &commits);
+    }
+
+    #[test]
+    fn equality_with_random_rules(extra in vec(random_rule(), 0..4), is_reflexive: bool, commits in commits(triple(PLAIN_TERMS))) {
+        let mut equality = naive::rules(EQUALITY);
+        equality.truncate(5 + usize::from(is_reflexive));
+        let rules = [equality, extra].concat();
         check(&as_user_rules(&rules), &rules, &commits);
     }
 

@@ -5,19 +5,28 @@ use oxrdf::vocab::rdf;
 
 use super::terms::TermParser;
 use crate::SyntaxError;
-use crate::rule::{Arg, Atom, Condition, Relation, Rule, Rules};
-
-const BUILT_IN_NAMESPACE: &str = "urn:entail:";
+use crate::rule::built_in::NAMESPACE;
+use crate::rule::{Arg, Atom, BuiltInRelation, BuiltInTest, Condition, Relation, Rule, Rules};
 
 pub(in crate::rule) fn parse(document: &str, text: &str) -> Result<Rules, SyntaxError> {
     let mut parser = Parser { terms: TermParser::new(document, text) };
-    let mut rules = Vec::new();
+    let (mut rules, mut by_value) = (Vec::new(), false);
     while parser.terms.scanner.peek().is_some() {
-        if !parser.terms.directive()? {
+        if parser.terms.scanner.eat_keyword("@literals") {
+            ["by", "value", "."]
+                .into_iter()
+                .try_for_each(|word| parser.terms.scanner.expect(word))?;
+            by_value = true;
+        } else if !parser.terms.directive()? {
             rules.push(parser.rule()?);
         }
     }
-    Ok(Rules { rules, prefixes: parser.terms.prefixes })
+    Ok(Rules { rules, prefixes: parser.terms.prefixes, by_value })
+}
+
+enum Item {
+    Atom(Atom),
+    Condition(Condition),
 }
 
 struct Parser<'a> {
@@ -30,10 +39,10 @@ impl Parser<'_> {
         let start = self.terms.scanner.token_start();
         let location = self.terms.scanner.location(start);
         let mut rule = Rule { name, heads: vec![], body: vec![], conditions: vec![], location };
-        loop {
+        if !self.terms.scanner.eat_directive("false") {
             rule.heads.push(self.head()?);
-            if !self.terms.scanner.eat(",") {
-                break;
+            while self.terms.scanner.eat(",") {
+                rule.heads.push(self.head()?);
             }
         }
         let mut separator = ":-";
@@ -61,34 +70,47 @@ impl Parser<'_> {
 
     fn head(&mut self) -> Result<Atom, SyntaxError> {
         let start = self.terms.scanner.token_start();
-        let atom = self.atom()?;
-        match built_in_name(&atom) {
-            Some(name) => {
-                let message = format!("entail:{name} is built in, so no rule can derive it");
-                Err(self.terms.scanner.error_at(start, message))
+        match self.item()? {
+            Item::Atom(atom) if !matches!(atom.relation, Relation::BuiltIn(it) if it.is_given()) => {
+                Ok(atom)
             }
-            None => Ok(atom),
+            _ => Err(self.terms.scanner.error_at(start, "no rule can derive this built-in")),
         }
     }
 
     fn body_item(&mut self, rule: &mut Rule) -> Result<(), SyntaxError> {
+        match self.item()? {
+            Item::Atom(atom) => rule.body.push(atom),
+            Item::Condition(condition) => rule.conditions.push(condition),
+        }
+        Ok(())
+    }
+
+    /// An atom, or a built-in that looks like one.
+    fn item(&mut self) -> Result<Item, SyntaxError> {
         let start = self.terms.scanner.token_start();
         let atom = self.atom()?;
-        let message = match (built_in_name(&atom), atom.args.as_slice()) {
-            (None, _) => {
-                rule.body.push(atom);
-                return Ok(());
+        let Some(name) = built_in_name(&atom) else { return Ok(Item::Atom(atom)) };
+        let args = atom.args.clone();
+        let (item, arity) = match (BuiltInTest::named(name), BuiltInRelation::named(name)) {
+            (Some(test), _) => (Item::Condition(Condition::Test(test, args)), test.arity()),
+            (_, Some(it)) => {
+                (Item::Atom(Atom { relation: Relation::BuiltIn(it), args }), it.arity())
             }
-            (Some("membershipProperty"), [Arg::Variable(name)]) => {
-                rule.conditions.push(Condition::MembershipProperty(name.clone()));
-                return Ok(());
+            _ => {
+                return Err(self
+                    .terms
+                    .scanner
+                    .error_at(start, format!("unknown built-in entail:{name}")));
             }
-            (Some("membershipProperty"), _) => {
-                "entail:membershipProperty takes one variable".to_owned()
-            }
-            (Some(name), _) => format!("unknown built-in entail:{name}"),
         };
-        Err(self.terms.scanner.error_at(start, message))
+        if arity != atom.args.len() {
+            return Err(self
+                .terms
+                .scanner
+                .error_at(start, format!("entail:{name} has arity {arity}")));
+        }
+        Ok(item)
     }
 
     fn atom(&mut self) -> Result<Atom, SyntaxError> {
@@ -150,7 +172,7 @@ impl Parser<'_> {
 
 fn built_in_name(atom: &Atom) -> Option<&str> {
     match &atom.relation {
-        Relation::IriHelper(iri) => iri.as_str().strip_prefix(BUILT_IN_NAMESPACE),
+        Relation::IriHelper(iri) => iri.as_str().strip_prefix(NAMESPACE),
         _ => None,
     }
 }

@@ -4,9 +4,13 @@ pub(super) mod datalog;
 mod scanner;
 mod terms;
 
+use oxrdf::Term;
+
 use super::Rules;
 use crate::SyntaxError;
+use crate::term::Prefixes;
 use scanner::Scanner;
+use terms::TermParser;
 
 pub(super) fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<&'a str, SyntaxError> {
     std::str::from_utf8(bytes).map_err(|error| {
@@ -22,4 +26,22 @@ pub(super) fn parse(name: &str, text: &str) -> Result<Rules, SyntaxError> {
         return Err(Scanner::new(name, text).error_at(0, "the file holds no rules and no facts"));
     }
     Ok(rules)
+}
+
+/// One triple in Turtle syntax, with or without its dot. Any term may stand anywhere.
+pub(crate) fn parse_triple(
+    name: &str,
+    text: &str,
+    prefixes: &Prefixes,
+    base: Option<&str>,
+) -> Result<[Term; 3], SyntaxError> {
+    let mut parser = TermParser::new(name, text);
+    parser.prefixes = prefixes.clone();
+    parser.base = base.and_then(|base| oxiri::Iri::parse(base.to_owned()).ok());
+    let triple = [parser.term()?, parser.term()?, parser.term()?];
+    parser.scanner.eat(".");
+    match parser.scanner.peek() {
+        Some(_) => Err(parser.scanner.expected("the end of the triple")),
+        None => Ok(triple),
+    }
 }

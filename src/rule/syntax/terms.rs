@@ -2,7 +2,7 @@
 
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
-use oxrdf::{Literal, NamedNode};
+use oxrdf::{BlankNode, Literal, NamedNode, Term};
 
 use super::scanner::{Scanner, is_name_char};
 use crate::SyntaxError;
@@ -12,7 +12,7 @@ use crate::term::{Prefixes, text};
 pub(super) struct TermParser<'a> {
     pub scanner: Scanner<'a>,
     pub prefixes: Prefixes,
-    base: Option<Iri<String>>,
+    pub base: Option<Iri<String>>,
 }
 
 impl<'a> TermParser<'a> {
@@ -38,22 +38,30 @@ impl<'a> TermParser<'a> {
     }
 
     pub fn arg(&mut self) -> Result<Arg, SyntaxError> {
+        if self.scanner.peek() == Some('?') {
+            self.variable().map(Arg::Variable)
+        } else {
+            self.term().map(Arg::Constant)
+        }
+    }
+
+    pub fn term(&mut self) -> Result<Term, SyntaxError> {
         let start = self.scanner.token_start();
-        let term = match self.scanner.peek() {
-            Some('?') => return self.variable().map(Arg::Variable),
+        Ok(match self.scanner.peek() {
             Some('"' | '\'') => self.quoted_literal()?.into(),
             Some('0'..='9' | '+' | '-' | '.') => self.number()?.into(),
-            Some('_') if self.scanner.rest().starts_with("_:") => {
-                let message = "a rule cannot hold a blank node; use a variable or an IRI";
-                return Err(self.scanner.error_at(start, message));
+            _ if self.scanner.eat("_:") => {
+                let node = Term::from(BlankNode::new_unchecked(self.local_name()));
+                text::validate(node.as_ref())
+                    .map_err(|cause| self.scanner.error_at(start, cause))?;
+                node
             }
             _ if self.scanner.eat_keyword("true") => Literal::from(true).into(),
             _ if self.scanner.eat_keyword("false") => Literal::from(false).into(),
             _ if self.scanner.eat_keyword("a") => rdf::TYPE.into(),
             _ if self.at_iri() => self.iri()?.into(),
-            _ => return Err(self.scanner.expected("a variable, an IRI or a literal")),
-        };
-        Ok(Arg::Constant(term))
+            _ => return Err(self.scanner.expected("a term")),
+        })
     }
 
     pub fn variable(&mut self) -> Result<String, SyntaxError> {
@@ -187,7 +195,7 @@ impl<'a> TermParser<'a> {
             datatype = xsd::DECIMAL;
         }
         if end == sign(0) {
-            return Err(self.scanner.expected("a variable, an IRI or a literal"));
+            return Err(self.scanner.expected("a term"));
         }
         if rest[end..].starts_with(['e', 'E']) {
             let exponent = end + 1 + sign(end + 1);

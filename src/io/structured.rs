@@ -1,11 +1,13 @@
-//! Turtle, through oxttl. It is read on one thread, as splitting it can go wrong.
+//! The formats that are not line by line, through oxrdfio. They are read on one thread, as
+//! splitting them can go wrong.
 
 use std::collections::HashMap;
 use std::io::Read;
 
-use oxrdf::{GraphNameRef, TermRef};
-use oxttl::{TurtleParseError, TurtleParser};
+use oxrdf::TermRef;
+use oxrdfio::{RdfParseError, RdfParser};
 
+use super::Format;
 use super::interner::{Interner, map_quad};
 use super::source::{Document, OnInvalid};
 use crate::Error;
@@ -15,12 +17,13 @@ use crate::term::Prefixes;
 pub(super) fn read(
     name: &str,
     reader: impl Read,
+    format: Format,
     base_iri: Option<String>,
     mut interner: Interner<'_>,
     mut on_invalid: OnInvalid<'_>,
 ) -> Result<Document, Error> {
     const QUADS_PER_CHUNK: usize = 1 << 12;
-    let mut parser = TurtleParser::new();
+    let mut parser = RdfParser::from_format(format.for_oxrdfio());
     if let Some(base_iri) = base_iri {
         parser = parser.with_base_iri(base_iri).map_err(|e| Error::Invalid(e.to_string()))?;
     }
@@ -34,25 +37,31 @@ pub(super) fn read(
         None => interner.term(term),
     };
     let (mut quads, mut chunk) = (Vec::new(), Vec::new());
-    for triple in parser.by_ref() {
-        match triple {
-            Ok(triple) => chunk
-                .push(map_quad(triple.as_ref().in_graph(GraphNameRef::DefaultGraph), |term| {
-                    id(term, &mut interner)
-                })?),
-            Err(TurtleParseError::Io(error)) => return Err(Error::io(name, error)),
-            Err(TurtleParseError::Syntax(error)) => {
-                let start = error.location().start;
-                let location = Location::new(name, start.line + 1, start.column + 1);
-                on_invalid.handle(location.error(error.message()))?;
+    let mut prefixes = Prefixes::default();
+    while let Some(quad) = parser.next() {
+        match quad {
+            Ok(quad) => chunk.push(map_quad(quad.as_ref(), |term| id(term, &mut interner))?),
+            Err(RdfParseError::Io(error)) => return Err(Error::io(name, error)),
+            Err(RdfParseError::Syntax(error)) => {
+                let (line, column) =
+                    error.location().map_or((0, 0), |it| (it.start.line, it.start.column));
+                let message = error.to_string();
+                let message = message
+                    .strip_prefix("Parser error ")
+                    .and_then(|it| it.split_once(": "))
+                    .map_or(&*message, |it| it.1);
+                on_invalid.handle(Location::new(name, line + 1, column + 1).error(message))?;
             }
+        }
+        // XML's prefixes go out of scope with their element.
+        if quads.is_empty() && chunk.len() == 1 {
+            parser.prefixes().for_each(|(name, iri)| prefixes.declare(name, iri));
         }
         if chunk.len() == QUADS_PER_CHUNK {
             quads.push(interner.publish(std::mem::take(&mut chunk))?);
         }
     }
     quads.push(interner.publish(chunk)?);
-    let mut prefixes = Prefixes::default();
     parser.prefixes().for_each(|(name, iri)| prefixes.declare(name, iri));
     Ok(Document { quads, prefixes })
 }

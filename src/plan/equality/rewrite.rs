@@ -1,0 +1,156 @@
+//! Adapts the other rules to representatives.
+
+use std::collections::HashSet;
+
+use super::is_triple_with;
+use crate::plan::clause::{Vars, vars_of};
+use crate::plan::{Arg, Atom, Clause, Plan, RelationId, Test, Var};
+use crate::term::TermId;
+
+/// Columns of helper relations.
+struct Columns(HashSet<(RelationId, usize)>);
+
+impl Columns {
+    /// Those that get a constant, or a variable that `is_marked` picks, given the ones so far.
+    fn reached(
+        clauses: &[Clause],
+        facts: &[Atom],
+        is_marked: impl Fn(&Self, &Clause, Var) -> bool,
+    ) -> Self {
+        let of_facts = facts
+            .iter()
+            .flat_map(|fact| (0..fact.args.len()).map(|column| (fact.relation, column)));
+        let mut columns = Self(of_facts.collect());
+        loop {
+            let known = columns.0.len();
+            for clause in clauses {
+                for head in clause.heads.iter().filter(|head| !head.relation.is_graph()) {
+                    for (column, arg) in head.args.iter().enumerate() {
+                        if arg.var().is_none_or(|var| is_marked(&columns, clause, var)) {
+                            columns.0.insert((head.relation, column));
+                        }
+                    }
+                }
+            }
+            if columns.0.len() == known {
+                return columns;
+            }
+        }
+    }
+
+    /// For each place of `var` in `atoms`, whether it is one of these columns.
+    fn places<'a>(&'a self, atoms: &'a [Atom], var: Var) -> impl Iterator<Item = bool> + 'a {
+        atoms.iter().flat_map(move |atom| {
+            let columns =
+                (0..atom.args.len()).filter(move |&column| atom.args[column] == Arg::Var(var));
+            columns.map(|column| self.0.contains(&(atom.relation, column)))
+        })
+    }
+}
+
+/// `[?x, same, ?y]` in a body would bring a reflexive triple for every term into the loop. If other
+/// atoms bind both variables, one rule can take them as identical and another as linked.
+pub(super) fn match_equality_as_identity(
+    clauses: &mut Vec<Clause>,
+    facts: &[Atom],
+    predicate: TermId,
+    link: RelationId,
+) {
+    let outside_graph = Columns::reached(clauses, facts, |columns, clause, var| {
+        columns.places(&clause.body, var).all(|it| it)
+    });
+    let mut identical = Vec::new();
+    for clause in clauses.iter_mut() {
+        let Some(index) = clause.body.iter().position(|atom| is_triple_with(atom, predicate))
+        else {
+            continue;
+        };
+        let mut others = clause.body.clone();
+        let [Arg::Var(x), _, Arg::Var(y)] = others.remove(index).args[..] else { continue };
+        let is_in_graph = |var| outside_graph.places(&others, var).any(|outside| !outside);
+        let is_tested = |var| clause.tests.iter().flat_map(Test::vars).any(|it| it == var);
+        // As one variable, the two would also have to share a spelling.
+        let is_in_head =
+            |var| clause.heads.iter().any(|head| head.relation.is_graph() && head.has(var));
+        if x == y
+            || [x, y].into_iter().any(|var| !is_in_graph(var) || is_tested(var) || is_in_head(var))
+        {
+            continue;
+        }
+        let merge = |atoms: &[Atom]| {
+            atoms.iter().map(|atom| atom.substitute(|var| if var == y { x } else { var })).collect()
+        };
+        identical.push(clause.with(merge(&clause.heads), merge(&others), clause.tests.clone()));
+        clause.body[index] = Atom::of_vars(link, [x, y]);
+    }
+    clauses.extend(identical);
+}
+
+/// A test or a constant can single out one of a group's representatives. A triple that a rule
+/// derives about that one is derived about the others too.
+pub(super) fn share_between_representatives(
+    plan: &mut Plan,
+    clauses: &mut Vec<Clause>,
+    facts: &[Atom],
+    rep: RelationId,
+    member_rep: RelationId,
+) {
+    let is_singled_out = |columns: &Columns, clause: &Clause, var: Var| {
+        let mut tested =
+            clause.tests.iter().filter(|test| test.reads_classes()).flat_map(Test::vars);
+        tested.any(|it| it == var) || columns.places(&clause.body, var).any(|it| it)
+    };
+    let columns = Columns::reached(clauses, facts, is_singled_out);
+    for mut clause in clauses.clone() {
+        clause.heads.retain(|head| head.relation.is_graph());
+        let head_vars = vars_of(&clause.heads);
+        let singled: Vars = head_vars
+            .iter()
+            .copied()
+            .filter(|&var| is_singled_out(&columns, &clause, var))
+            .collect();
+        let Some(&first) = singled.first() else { continue };
+        let other = clause.new_var("rep");
+        let replaced =
+            |atom: &Atom, var: Var| atom.substitute(|it| if it == var { other } else { it });
+        if only_asks_that_a_term_occurs(&clause, first) {
+            let heads = clause.heads.iter().map(|head| replaced(head, first)).collect();
+            clauses.push(clause.with(
+                heads,
+                vec![Atom::of_vars(member_rep, [first, other])],
+                clause.tests.clone(),
+            ));
+            continue;
+        }
+        let mut stage = || {
+            Atom::of_vars(
+                plan.add_relation(format!("$shared{}", plan.relations.len())),
+                head_vars.clone(),
+            )
+        };
+        let mut done = stage();
+        clauses.push(clause.with(vec![done.clone()], clause.body.clone(), clause.tests.clone()));
+        for var in singled {
+            let next = stage();
+            let to_rep = Atom::of_vars(rep, [var, other]);
+            clauses.push(clause.with(
+                vec![replaced(&next, var)],
+                vec![done.clone(), to_rep],
+                vec![],
+            ));
+            clauses.push(clause.with(vec![next.clone()], vec![done], vec![]));
+            done = next;
+        }
+        clauses.push(clause.with(clause.heads.clone(), vec![done], vec![]));
+    }
+}
+
+/// Every member of a group is a subject and an object, so such a body need not be read for them.
+fn only_asks_that_a_term_occurs(clause: &Clause, var: Var) -> bool {
+    let [atom] = clause.body.as_slice() else { return false };
+    let used = vars_of(&clause.heads).into_iter().chain(clause.tests.iter().flat_map(Test::vars));
+    atom.relation.is_graph()
+        && vars_of([atom]).len() == 3
+        && atom.args[1] != Arg::Var(var)
+        && used.into_iter().all(|it| it == var)
+}

@@ -1,0 +1,287 @@
+//! Finds a proof by exploring backwards from the goal and proving forwards from asserted triples.
+//!
+//! A fact counts as proved only once all premises of some rule instance are, so no proof is
+//! circular. Exploration starts cheapest first, which finds short proofs. If that takes long, it
+//! turns to depth first, which finds long ones without visiting all that is nearer.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap, HashSet, VecDeque};
+use std::ops::ControlFlow;
+
+use super::facts::Row;
+use super::{Facts, Proof, ProofStep, without_repeats};
+use crate::Statement;
+use crate::plan::{Plan, RelationId};
+use crate::term::{Prefixes, TermId};
+
+type Fact = (RelationId, Row);
+/// A rule instance: how many of its premises are open, the rule, and the premises.
+type Candidate = (usize, usize, Vec<Fact>);
+
+/// How many rule instances are looked at before the search turns to depth first.
+const BREADTH_BUDGET: usize = 200_000;
+/// How many of a fact's instances are followed at first. All are, if that fails.
+const FIRST_WIDTH: usize = 16;
+/// How many instances of one rule are looked at for each that may be followed.
+const SAMPLE: usize = 512;
+
+pub(crate) struct Search<'a> {
+    plan: &'a Plan,
+    facts: Facts<'a>,
+    ids: HashMap<Fact, usize>,
+    nodes: Vec<Node>,
+    instances: Vec<Instance>,
+    cheapest: BinaryHeap<Reverse<(usize, usize)>>,
+    deepest: Vec<usize>,
+    /// Nodes with instances that were not followed.
+    cut_short: VecDeque<usize>,
+    effort: usize,
+}
+
+struct Node {
+    fact: Fact,
+    state: State,
+    /// How many instances may be followed; 0 until the node is explored.
+    width: usize,
+    premise_of: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Open,
+    Asserted,
+    ProvedBy(usize),
+}
+
+struct Instance {
+    rule: usize,
+    conclusion: usize,
+    premises: Vec<usize>,
+    open: usize,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(plan: &'a Plan, facts: Facts<'a>) -> Self {
+        let (ids, nodes, instances, cheapest, deepest, cut_short, effort) = Default::default();
+        Self { plan, facts, ids, nodes, instances, cheapest, deepest, cut_short, effort }
+    }
+
+    /// Nothing, if the fact does not hold.
+    pub fn prove(
+        &mut self,
+        relation: RelationId,
+        row: &[TermId],
+        prefixes: &Prefixes,
+    ) -> Option<Proof> {
+        // Only the indexes of helper relations are kept, so a proof does not depend on earlier ones.
+        (
+            self.ids,
+            self.nodes,
+            self.instances,
+            self.cheapest,
+            self.deepest,
+            self.cut_short,
+            self.effort,
+        ) = Default::default();
+        let goal = self.node((relation, row.into()));
+        let mut next = Some((0, goal));
+        while self.nodes[goal].state == State::Open {
+            let (cost, node) = next.take().or_else(|| self.next_node())?;
+            self.explore(node, cost);
+        }
+        Some(Proof { steps: self.steps(goal), prefixes: prefixes.clone() })
+    }
+
+    fn next_node(&mut self) -> Option<(usize, usize)> {
+        loop {
+            let queued =
+                self.deepest.pop().map(|node| (0, node)).or_else(|| Some(self.cheapest.pop()?.0));
+            let Some((cost, id)) = queued else { return Some((0, self.cut_short.pop_front()?)) };
+            let node = &self.nodes[id];
+            let is_wanted = |&instance: &usize| {
+                self.nodes[self.instances[instance].conclusion].state == State::Open
+            };
+            if node.width == 0 && node.premise_of.iter().any(is_wanted) {
+                return Some((cost, id));
+            }
+        }
+    }
+
+    fn explore(&mut self, id: usize, cost: usize) {
+        if self.nodes[id].state != State::Open {
+            return;
+        }
+        let width = FIRST_WIDTH.max(self.nodes[id].width.saturating_mul(FIRST_WIDTH));
+        self.nodes[id].width = width;
+        let (mut found, mut is_complete) = self.instances_of(&self.nodes[id].fact.clone(), width);
+        self.rank(&mut found, width);
+        is_complete &= found.len() <= width;
+        found.truncate(width);
+        if !is_complete {
+            self.cut_short.push_back(id);
+        }
+        let mut wanted = Vec::new();
+        for (_, rule, premises) in found {
+            let premises = without_repeats(
+                premises.into_iter().map(|fact| self.node(fact)).collect::<Vec<_>>(),
+            );
+            let open: Vec<usize> = premises
+                .iter()
+                .copied()
+                .filter(|&it| self.nodes[it].state == State::Open)
+                .collect();
+            let instance = self.instances.len();
+            self.instances.push(Instance { rule, conclusion: id, premises, open: open.len() });
+            if open.is_empty() {
+                return self.conclude(instance);
+            }
+            for &premise in &open {
+                self.nodes[premise].premise_of.push(instance);
+                wanted.push((cost + open.len(), premise));
+            }
+        }
+        if self.effort < BREADTH_BUDGET {
+            self.cheapest.extend(wanted.into_iter().map(Reverse));
+        } else {
+            self.deepest.extend(wanted.into_iter().rev().map(|(_, premise)| premise));
+        }
+    }
+
+    /// Fewest open premises first. Ids differ from run to run, so ties go by text.
+    fn rank(&self, found: &mut [Candidate], width: usize) {
+        let terms = self.facts.snapshot.dictionary.terms();
+        let order = |a: &Candidate, b: &Candidate| {
+            let [a_ids, b_ids] =
+                [a, b].map(|it| it.2.iter().flat_map(|fact| &fact.1).map(|&id| terms.bytes(id)));
+            (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| a_ids.cmp(b_ids))
+        };
+        if found.len() > width {
+            found.select_nth_unstable_by(width, order);
+        }
+        let kept = width.min(found.len());
+        found[..kept].sort_by(order);
+    }
+
+    /// Rule instances that conclude `fact`, and whether that is all of them.
+    fn instances_of(&mut self, fact: &Fact, width: usize) -> (Vec<Candidate>, bool) {
+        let (mut found, mut is_complete) = (Vec::new(), true);
+        for (index, rule) in self.plan.rules.iter().enumerate() {
+            let mut has_proof = false;
+            for head in rule.heads.iter().filter(|head| head.relation == fact.0) {
+                let mut bindings = vec![TermId::NONE; rule.variables.len()];
+                if !self.facts.unify(head, &fact.1, &mut bindings) {
+                    continue;
+                }
+                let limit = found.len().saturating_add(width.saturating_mul(SAMPLE));
+                let flow = self.facts.solve(&rule.body, &mut bindings, |bindings, rows| {
+                    let premises: Vec<Fact> =
+                        rule.body.iter().map(|atom| atom.relation).zip(rows.to_vec()).collect();
+                    let dictionary = &self.facts.snapshot.dictionary;
+                    if !premises.contains(fact)
+                        && rule.tests.iter().all(|test| test.holds(bindings, dictionary))
+                    {
+                        let open =
+                            premises.iter().filter(|it| self.state(it) == State::Open).count();
+                        has_proof |= open == 0;
+                        found.push((open, index, premises));
+                    }
+                    if found.len() < limit {
+                        ControlFlow::Continue(())
+                    } else {
+                        ControlFlow::Break(())
+                    }
+                });
+                is_complete &= flow.is_continue();
+            }
+            if has_proof {
+                break;
+            }
+        }
+        self.effort += found.len() + self.plan.rules.len() / 4;
+        (found, is_complete)
+    }
+
+    fn state(&self, fact: &Fact) -> State {
+        match (self.ids.get(fact), &fact.1[..]) {
+            (Some(&id), _) => self.nodes[id].state,
+            (None, &[s, p, o])
+                if fact.0.is_graph() && self.facts.snapshot.status([s, p, o]).is_asserted() =>
+            {
+                State::Asserted
+            }
+            _ => State::Open,
+        }
+    }
+
+    fn node(&mut self, fact: Fact) -> usize {
+        let state = self.state(&fact);
+        *self.ids.entry(fact).or_insert_with_key(|fact| {
+            self.nodes.push(Node { fact: fact.clone(), state, width: 0, premise_of: Vec::new() });
+            self.nodes.len() - 1
+        })
+    }
+
+    fn conclude(&mut self, instance: usize) {
+        let mut ready = VecDeque::from([instance]);
+        while let Some(instance) = ready.pop_front() {
+            let node = &mut self.nodes[self.instances[instance].conclusion];
+            if node.state == State::Open {
+                node.state = State::ProvedBy(instance);
+                for waiting in std::mem::take(&mut node.premise_of) {
+                    self.instances[waiting].open -= 1;
+                    ready.extend((self.instances[waiting].open == 0).then_some(waiting));
+                }
+            }
+        }
+    }
+
+    /// The triples right below a node, looking through helper relations.
+    fn triple_premises(&self, id: usize) -> Vec<usize> {
+        let below = |id: usize| match self.nodes[id].state {
+            State::ProvedBy(instance) => self.instances[instance].premises.as_slice(),
+            _ => &[],
+        };
+        let (mut triples, mut seen) = (Vec::new(), HashSet::new());
+        let mut stack: Vec<usize> = below(id).iter().rev().copied().collect();
+        while let Some(id) = stack.pop() {
+            match (seen.insert(id), self.nodes[id].fact.0.is_graph()) {
+                (true, true) => triples.push(id),
+                (true, false) => stack.extend(below(id).iter().rev()),
+                (false, _) => {}
+            }
+        }
+        triples
+    }
+
+    fn steps(&self, goal: usize) -> Vec<ProofStep> {
+        let (mut steps, mut step_of) = (Vec::new(), HashMap::new());
+        let mut stack = vec![(goal, None)];
+        while let Some((id, premises)) = stack.pop() {
+            let Node { fact: (relation, row), state, .. } = &self.nodes[id];
+            match premises {
+                _ if step_of.contains_key(&id) => {}
+                None => {
+                    let premises = self.triple_premises(id);
+                    stack.push((id, Some(premises.clone())));
+                    stack.extend(premises.into_iter().rev().map(|premise| (premise, None)));
+                }
+                Some(premises) => {
+                    let dictionary = &self.facts.snapshot.dictionary;
+                    let conclusion = relation
+                        .is_graph()
+                        .then(|| Statement::new([row[0], row[1], row[2]], dictionary));
+                    let rule = match *state {
+                        State::ProvedBy(instance) => {
+                            Some(self.plan.rules[self.instances[instance].rule].rules[0].clone())
+                        }
+                        _ => None,
+                    };
+                    let premises = premises.iter().map(|premise| step_of[premise]).collect();
+                    step_of.insert(id, steps.len());
+                    steps.push(ProofStep { conclusion, rule, premises });
+                }
+            }
+        }
+        steps
+    }
+}

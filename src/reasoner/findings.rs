@@ -1,0 +1,210 @@
+//! Inconsistencies and malformed lists, kept up to date from the rows that the engine reports.
+//!
+//! Where terms are equal, one fault shows under several names. Rows that are the same up to equality
+//! form a class, and the one that names the most terms speaks for it.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::fmt;
+
+use oxrdf::Term;
+
+use super::Statement;
+use crate::engine::RowUpdate;
+use crate::plan::{Atom, Plan, RelationId, Report};
+use crate::term::{Dictionary, Prefixes, TermId};
+
+/// A match of a rule whose head is `false`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Inconsistency {
+    rule: String,
+    triples: Vec<Statement>,
+    pub(super) relation: RelationId,
+    pub(super) row: Vec<Term>,
+}
+
+impl Inconsistency {
+    /// The rule's name, or its place if it has none.
+    pub fn rule(&self) -> &str {
+        &self.rule
+    }
+
+    /// The triples that the rule matched, asserted or not.
+    /// [`explain_inconsistency`](crate::Reasoner::explain_inconsistency) finds the asserted causes.
+    pub fn triples(&self) -> &[Statement] {
+        &self.triples
+    }
+
+    pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
+        let triples = self.triples.iter().map(|triple| format!(" {} .", triple.show(prefixes)));
+        format!("{}:{}", self.rule, triples.collect::<String>())
+    }
+}
+
+impl fmt::Display for Inconsistency {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.show(&Prefixes::default()))
+    }
+}
+
+/// What one commit changed.
+#[derive(Default)]
+pub(crate) struct News {
+    pub found: Vec<Inconsistency>,
+    pub resolved: Vec<Inconsistency>,
+    /// Triples whose object should be a list, and is not.
+    pub malformed_lists: Vec<Statement>,
+}
+
+type Row = (RelationId, Box<[TermId]>);
+/// A rule's name and the atoms that it matched, or no name and a list.
+type Class = (String, BTreeSet<Vec<TermId>>);
+
+#[derive(Default)]
+pub(super) struct Findings {
+    /// By the value of a member.
+    representatives: HashMap<TermId, BTreeSet<Row>>,
+    class_of: HashMap<Row, Class>,
+    classes: HashMap<Class, BTreeSet<Row>>,
+    speakers: HashMap<Class, Row>,
+}
+
+pub(super) struct Context<'a> {
+    pub plan: &'a Plan,
+    pub dictionary: &'a Dictionary,
+}
+
+impl Findings {
+    pub fn update(&mut self, updates: Vec<RowUpdate>, context: &Context<'_>) -> News {
+        let mut regrouped = HashSet::new();
+        let (mut leaving, mut entering) = (Vec::new(), Vec::new());
+        for (relation, row, diff) in updates {
+            if context.plan.reports[&relation] == Report::Representative {
+                let member = context.dictionary.value(row[1]);
+                regrouped.insert(member);
+                toggle(&mut self.representatives, member, (relation, row), diff > 0);
+            } else {
+                if diff > 0 { &mut entering } else { &mut leaving }.push((relation, row));
+            }
+        }
+        let mut touched = BTreeSet::new();
+        leaving.iter().for_each(|row| self.file(row, None, &mut touched));
+        if !regrouped.is_empty() {
+            let is_regrouped = |&term: &TermId| regrouped.contains(&context.dictionary.value(term));
+            entering
+                .extend(self.class_of.keys().filter(|row| row.1.iter().any(is_regrouped)).cloned());
+        }
+        entering
+            .iter()
+            .for_each(|row| self.file(row, Some(self.class(row, context)), &mut touched));
+
+        let (mut before, mut after) = (BTreeSet::new(), BTreeSet::new());
+        for class in touched {
+            before.extend(self.speakers.remove(&class));
+            if let Some(speaker) = self.classes.get(&class).and_then(|rows| context.speaker(rows)) {
+                after.insert(speaker.clone());
+                self.speakers.insert(class, speaker.clone());
+            }
+        }
+        let lists = after
+            .difference(&before)
+            .filter(|row| context.plan.reports[&row.0] == Report::NeedsList);
+        let mut malformed_lists: Vec<_> = lists
+            .map(|(_, row)| Statement::new([row[0], row[1], row[2]], context.dictionary))
+            .collect();
+        malformed_lists.sort_by_cached_key(Statement::to_string);
+        News {
+            found: context.inconsistencies(after.difference(&before)),
+            resolved: context.inconsistencies(before.difference(&after)),
+            malformed_lists,
+        }
+    }
+
+    pub fn inconsistencies(&self, context: &Context<'_>) -> Vec<Inconsistency> {
+        context.inconsistencies(self.speakers.values())
+    }
+
+    /// Moves a row to a class, or out of all.
+    fn file(&mut self, row: &Row, class: Option<Class>, touched: &mut BTreeSet<Class>) {
+        if let Some(old) = self.class_of.remove(row) {
+            touched.insert(old.clone());
+            toggle(&mut self.classes, old, row.clone(), false);
+        }
+        if let Some(class) = class {
+            touched.insert(class.clone());
+            toggle(&mut self.classes, class.clone(), row.clone(), true);
+            self.class_of.insert(row.clone(), class);
+        }
+    }
+
+    fn class(&self, (relation, row): &Row, context: &Context<'_>) -> Class {
+        let canonical = |term: TermId| {
+            let value = context.dictionary.value(term);
+            let representative = self.representatives.get(&value).and_then(BTreeSet::first);
+            representative.map_or(value, |(_, row)| context.dictionary.value(row[0]))
+        };
+        let Report::Inconsistency(index) = context.plan.reports[relation] else {
+            return (String::new(), BTreeSet::from([vec![canonical(row[row.len() - 1])]]));
+        };
+        let rule = &context.plan.rules[index];
+        let has_triples = rule.body.iter().any(|atom| atom.relation.is_graph());
+        let atoms = rule.body.iter().filter(|atom| atom.relation.is_graph() == has_triples);
+        let terms = |atom: &Atom| atom.args.iter().map(|arg| canonical(arg.resolve(row))).collect();
+        (rule.rules[0].clone(), atoms.map(terms).collect())
+    }
+}
+
+/// Adds to or removes from a map of sets, which keeps no empty set.
+fn toggle<K: std::hash::Hash + Eq + Clone>(
+    sets: &mut HashMap<K, BTreeSet<Row>>,
+    key: K,
+    row: Row,
+    add: bool,
+) {
+    let set = sets.entry(key.clone()).or_default();
+    if add {
+        set.insert(row)
+    } else {
+        set.remove(&row)
+    };
+    if set.is_empty() {
+        sets.remove(&key);
+    }
+}
+
+impl Context<'_> {
+    fn speaker<'r>(&self, rows: &'r BTreeSet<Row>) -> Option<&'r Row> {
+        if rows.iter().any(|row| self.plan.reports[&row.0] == Report::List) {
+            return None;
+        }
+        let terms = self.dictionary.terms();
+        rows.iter().min_by_key(|(relation, row)| {
+            let distinct = row.iter().collect::<BTreeSet<_>>().len();
+            (
+                std::cmp::Reverse(distinct),
+                *relation,
+                row.iter().map(|&id| terms.bytes(id)).collect::<Vec<_>>(),
+            )
+        })
+    }
+
+    fn inconsistencies<'r>(&self, rows: impl Iterator<Item = &'r Row>) -> Vec<Inconsistency> {
+        let described = rows.filter_map(|(relation, row)| {
+            let Report::Inconsistency(index) = self.plan.reports[relation] else { return None };
+            let rule = &self.plan.rules[index];
+            let triples = rule.body.iter().filter(|atom| atom.relation.is_graph());
+            let statement = |atom: &Atom| {
+                Statement::new([0, 1, 2].map(|at| atom.args[at].resolve(row)), self.dictionary)
+            };
+            Some(Inconsistency {
+                rule: rule.rules[0].clone(),
+                triples: triples.map(statement).collect(),
+                relation: *relation,
+                row: row.iter().map(|&id| self.dictionary.term(id)).collect(),
+            })
+        });
+        let mut all: Vec<Inconsistency> = described.collect();
+        let prefixes = Prefixes::default();
+        all.sort_by_cached_key(|it| it.show(&prefixes));
+        all
+    }
+}

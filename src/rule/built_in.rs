@@ -1,0 +1,72 @@
+//! The names in the `entail:` namespace: what the built-in profiles need beyond plain Datalog.
+
+pub(super) const NAMESPACE: &str = "urn:entail:";
+
+macro_rules! built_ins {
+    ($kind:ident { $($(#[$doc:meta])* $variant:ident = $name:literal / $arity:literal),* $(,)? }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum $kind {
+            $($(#[$doc])* $variant),*
+        }
+
+        impl $kind {
+            pub fn named(name: &str) -> Option<Self> {
+                [$(Self::$variant),*].into_iter().find(|it| it.name() == name)
+            }
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            pub fn arity(self) -> usize {
+                match self { $(Self::$variant => $arity),* }
+            }
+        }
+    };
+}
+
+built_ins!(BuiltInTest {
+    /// One of `rdf:_1`, `rdf:_2` and so on.
+    MembershipProperty = "membershipProperty" / 1,
+    Literal = "literal" / 1,
+    NotLiteral = "notLiteral" / 1,
+    /// A well-typed literal of a recognised datatype.
+    HasValue = "hasValue" / 1,
+    IllTyped = "illTyped" / 1,
+    /// A literal that is not the canonical spelling of its value.
+    Respelled = "respelled" / 1,
+    /// The literal's value is in the datatype's value space.
+    InDatatype = "inDatatype" / 2,
+    /// The literal has a value, and it is outside the datatype's value space.
+    NotInDatatype = "notInDatatype" / 2,
+    /// Neither the same term nor the same value.
+    Different = "different" / 2,
+    /// Both have values, and those differ.
+    DifferentValues = "differentValues" / 2,
+});
+
+built_ins!(BuiltInRelation {
+    /// The recognised datatypes.
+    Datatype = "datatype" / 1,
+    /// Recognised datatypes with no value in common.
+    DisjointDatatypes = "disjointDatatypes" / 2,
+    /// The first recognised datatype has a value that the second lacks.
+    ExceedsDatatype = "exceedsDatatype" / 2,
+    /// A triple whose object should be a list. It is warned about unless that is a `List`.
+    NeedsList = "needsList" / 3,
+    List = "list" / 1,
+});
+
+impl BuiltInTest {
+    /// The second argument, if a variable, takes each recognised datatype in turn.
+    pub fn ranges_over_datatypes(self) -> bool {
+        matches!(self, Self::InDatatype | Self::NotInDatatype)
+    }
+}
+
+impl BuiltInRelation {
+    /// Its rows come from the settings, not from rules.
+    pub fn is_given(self) -> bool {
+        !matches!(self, Self::NeedsList | Self::List)
+    }
+}

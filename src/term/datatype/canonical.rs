@@ -1,0 +1,153 @@
+//! From a lexical form to one spelling of its value. Whitespace is not forgiven, as in RDF 1.1.
+
+use std::fmt::LowerExp;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use oxrdf::LiteralRef;
+use oxrdf::vocab::xsd;
+use regex::Regex;
+
+use super::{PLAIN_LITERAL, Region, date_time, xml};
+use crate::term::text::is_canonical_language_tag;
+
+pub(super) struct Value {
+    pub region: Region,
+    pub lexical: String,
+    pub language: Option<String>,
+}
+
+/// `family` is any region of the literal's datatype. The result may lie outside that datatype.
+pub(super) fn value(literal: LiteralRef<'_>, family: Region) -> Option<Value> {
+    let text = literal.value();
+    let (region, lexical) = match family {
+        Region::LangString => return tagged(literal),
+        _ if family <= Region::AboveUnsignedLong => {
+            decimal(text, literal.datatype() == xsd::DECIMAL)?
+        }
+        _ if family <= Region::Language => (string(text)?, text.to_owned()),
+        Region::Float => (family, floating::<f32>(text)?),
+        Region::Double => (family, floating::<f64>(text)?),
+        Region::Boolean => match text {
+            "true" | "1" => (family, "true".to_owned()),
+            "false" | "0" => (family, "false".to_owned()),
+            _ => return None,
+        },
+        Region::HexBinary => (text.len().is_multiple_of(2)
+            && text.bytes().all(|b| b.is_ascii_hexdigit()))
+        .then(|| (family, text.to_ascii_uppercase()))?,
+        Region::Base64Binary => (family, base64(text)?),
+        Region::AnyUri => string(text).map(|_| (family, text.to_owned()))?,
+        Region::Xml => (family, xml::canonical(text)?),
+        _ => date_time::canonical(text)?,
+    };
+    Some(Value { region, lexical, language: None })
+}
+
+fn tagged(literal: LiteralRef<'_>) -> Option<Value> {
+    let (text, tag) = match literal.datatype() {
+        datatype if datatype == PLAIN_LITERAL => literal.value().rsplit_once('@')?,
+        _ => (literal.value(), literal.language()?),
+    };
+    let (lexical, tag) = (text.to_owned(), tag.to_ascii_lowercase());
+    if tag.is_empty() {
+        return Some(Value { region: string(text)?, lexical, language: None });
+    }
+    is_canonical_language_tag(&tag).then_some(Value {
+        region: Region::LangString,
+        lexical,
+        language: Some(tag),
+    })
+}
+
+/// The narrowest string type that holds `text`.
+pub(super) fn string(text: &str) -> Option<Region> {
+    let is_name_start = |c: char| {
+        c.is_ascii_alphabetic()
+            || matches!(c, ':' | '_' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{2ff}'
+                | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}' | '\u{200c}' | '\u{200d}'
+                | '\u{2070}'..='\u{218f}' | '\u{2c00}'..='\u{2fef}' | '\u{3001}'..='\u{d7ff}'
+                | '\u{f900}'..='\u{fdcf}' | '\u{fdf0}'..='\u{fffd}' | '\u{10000}'..='\u{effff}')
+    };
+    let is_name_char = |c: char| {
+        is_name_start(c)
+            || matches!(c, '-' | '.' | '0'..='9' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}')
+    };
+    let is_subtag = |(index, subtag): (usize, &str)| {
+        (1..=8).contains(&subtag.len())
+            && subtag.bytes().all(|b| b.is_ascii_alphabetic() || (index > 0 && b.is_ascii_digit()))
+    };
+    Some(if text.is_empty() || !text.chars().all(is_name_char) {
+        if text.contains(['\0', '\u{fffe}', '\u{ffff}']) {
+            return None;
+        } else if text.contains(['\t', '\n', '\r']) {
+            Region::String
+        } else if text.starts_with(' ') || text.ends_with(' ') || text.contains("  ") {
+            Region::NormalizedString
+        } else {
+            Region::Token
+        }
+    } else if !text.starts_with(is_name_start) {
+        Region::NameToken
+    } else if text.contains(':') {
+        Region::Name
+    } else if text.split('-').enumerate().all(is_subtag) {
+        Region::Language
+    } else {
+        Region::NonColonName
+    })
+}
+
+fn decimal(text: &str, may_have_point: bool) -> Option<(Region, String)> {
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let (whole, fraction) =
+        unsigned.split_once('.').filter(|_| may_have_point).unwrap_or((unsigned, ""));
+    let mut digits = whole.bytes().chain(fraction.bytes()).peekable();
+    if digits.peek().is_none() || !digits.all(|b| b.is_ascii_digit()) {
+        return None;
+    }
+    let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+    let is_negative = text.starts_with('-') && !(whole.is_empty() && fraction.is_empty());
+    let whole = format!("{}{whole:0>1}", if is_negative { "-" } else { "" });
+    if !fraction.is_empty() {
+        return Some((Region::Fraction, format!("{whole}.{fraction}")));
+    }
+    let number = whole.parse().unwrap_or(if is_negative { i128::MIN } else { i128::MAX });
+    let upper_bounds = [
+        (-(1 << 63), Region::BelowLong),
+        (-(1 << 31), Region::NegativeLong),
+        (-(1 << 15), Region::NegativeInt),
+        (-(1 << 7), Region::NegativeShort),
+        (0, Region::NegativeByte),
+        (1, Region::Zero),
+        (1 << 7, Region::Byte),
+        (1 << 8, Region::UnsignedByte),
+        (1 << 15, Region::Short),
+        (1 << 16, Region::UnsignedShort),
+        (1 << 31, Region::Int),
+        (1 << 32, Region::UnsignedInt),
+        (1 << 63, Region::Long),
+        (1 << 64, Region::UnsignedLong),
+    ];
+    let region = upper_bounds.into_iter().find(|&(bound, _)| number < bound);
+    Some((region.map_or(Region::AboveUnsignedLong, |(_, region)| region), whole))
+}
+
+/// Rust rounds as XSD asks, and prints the shortest text that reads back. The two zeros differ.
+fn floating<F: FromStr + LowerExp>(text: &str) -> Option<String> {
+    let is_numeral = text.bytes().all(|b| b.is_ascii_digit() || b"+-.eE".contains(&b));
+    let number: F = (is_numeral || matches!(text, "INF" | "+INF" | "-INF" | "NaN"))
+        .then(|| text.parse().ok())??;
+    Some(format!("{number:e}").replace("inf", "INF"))
+}
+
+fn base64(text: &str) -> Option<String> {
+    static PACKED: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(
+            "^([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}[AEIMQUYcgkosw048]=|[A-Za-z0-9+/][AQgw]==)?$",
+        )
+        .expect("the pattern is valid")
+    });
+    let packed = text.replace(' ', "");
+    (string(text)? >= Region::Token && PACKED.is_match(&packed)).then_some(packed)
+}

@@ -1,0 +1,119 @@
+//! `check` and `explain`, and what the other commands say about faults in the data.
+
+use crate::support::command::Folder;
+
+const CLASH: &str =
+    ":Cat owl:disjointWith :Dog . :Tabby rdfs:subClassOf :Cat . :tom a :Tabby, :Dog ; :age 3 .";
+
+fn folder(data: &str) -> Folder {
+    Folder::new().with_prefixed("data.ttl", data)
+}
+
+#[test]
+fn check_names_the_rule_and_the_asserted_causes() {
+    let run = folder(CLASH).run("check data.ttl --profile owl-rl");
+    let expected = "inconsistent
+
+cax-dw: :Cat owl:disjointWith :Dog . :tom rdf:type :Cat . :tom rdf:type :Dog .
+  asserted:
+    :Cat owl:disjointWith :Dog .
+    :Tabby rdfs:subClassOf :Cat .
+    :tom rdf:type :Tabby .
+    :tom rdf:type :Dog .
+";
+    assert_eq!((run.status, run.stdout.as_str()), (1, expected));
+    assert_eq!(folder(CLASH).run("check data.ttl").clean(), "consistent\n");
+
+    let json = folder(CLASH).run("check data.ttl --profile owl-rl --output-format json").stdout;
+    let json: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert_eq!(json["inconsistencies"][0]["rule"], "cax-dw");
+    assert_eq!(json["inconsistencies"][0]["asserted"][1]["subject"], "<http://e/Tabby>");
+}
+
+#[test]
+fn an_inconsistency_is_reported_and_stops_nothing() {
+    let run = folder(CLASH).run("materialize data.ttl --profile owl-rl");
+    assert!(
+        run.status == 0
+            && run.stdout.contains("<http://e/Cat> .")
+            && run.stderr.contains("inconsistent: cax-dw")
+    );
+
+    let row = "<http://e/Tabby> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <http://e/Cat> .";
+    let run = folder(CLASH)
+        .pipe("stream data.ttl --profile owl-rl", format!("TX .\nD {row}\nTC .\nA {row}\n"));
+    let reports: Vec<&str> =
+        run.stderr.lines().map(|line| line.split(" cax-dw").next().unwrap()).collect();
+    assert_eq!(
+        (run.status, reports),
+        (0, vec!["warning: inconsistent:", "resolved:", "warning: inconsistent:"])
+    );
+}
+
+#[test]
+fn entailment_takes_blank_nodes_as_variables_and_literals_by_value() {
+    for (conclusion, profile, status) in [
+        ("_:x a :Cat ; :age 03 .", "rdfs", 0),
+        (":tom :age 03 .", "rdfs-core", 1),
+        (":tom :age [ a xsd:byte ] .", "rdf", 0),
+        ("_:x a :Cat ; rdfs:subClassOf :Cat .", "rdfs", 1),
+        (":unheard a rdfs:Resource . rdf:_9 rdfs:subPropertyOf rdfs:member .", "rdfs", 0),
+        (":anything :at :all .", "owl-rl", 0),
+        ("", "none", 0),
+    ] {
+        let run = folder(CLASH)
+            .with_prefixed("g.ttl", conclusion)
+            .run(&format!("check data.ttl --entails g.ttl --profile {profile}"));
+        assert_eq!(run.status, status, "{conclusion} {run:?}");
+    }
+}
+
+#[test]
+fn explain_prints_a_tree_without_helpers() {
+    let folder = folder(
+        ":s owl:propertyChainAxiom :l . :l rdf:first :p ; rdf:rest rdf:nil . :q rdfs:subPropertyOf :p . :a :q :b .",
+    );
+    let explain =
+        |options| folder.run(&format!("explain data.ttl --profile owl-rl --triple {options}"));
+    let expected = "\
+:a :s :b  [prp-spo2]
+  :s owl:propertyChainAxiom :l  [asserted]
+  :l rdf:first :p  [asserted]
+  :l rdf:rest rdf:nil  [asserted]
+  :a :p :b  [prp-spo1]
+    :q rdfs:subPropertyOf :p  [asserted]
+    :a :q :b  [asserted]
+";
+    assert_eq!(explain("':a :s :b'").clean(), expected);
+    assert!(explain("':a :s :b .' --output-format dot").clean().contains("p0_5 -> p0_6;"));
+    let json: serde_json::Value =
+        serde_json::from_str(&explain("':a :s :b' --output-format json").clean()).unwrap();
+    assert_eq!(json["steps"][5]["premises"], serde_json::json!([3, 4]));
+    assert_eq!(explain("':b :s :a'").status, 1);
+    explain("':a ex:s :b'").assert_fails_with("--triple:1:4: the prefix 'ex:' is not declared");
+}
+
+#[test]
+fn a_long_proof_is_found() {
+    let chain: String = (0..400).map(|n| format!(":n{n} :p :n{} . ", n + 1)).collect();
+    let run = folder(&format!(":p a owl:TransitiveProperty . {chain}"))
+        .run("explain data.ttl --profile owl-rl --triple ':n0 :p :n400'");
+    assert_eq!(run.clean().matches("[prp-trp]").count(), 399);
+}
+
+#[test]
+fn malformed_lists_and_unmet_imports_get_one_warning_each() {
+    let run = folder(
+        ":Loop owl:unionOf :l . :l rdf:first :A ; rdf:rest :l . :Cut owl:oneOf :m . :m rdf:first :a .
+         :Fine owl:oneOf (:a) . :Empty owl:unionOf () .
+         :here a owl:Ontology ; owl:imports :absent, :here . :other owl:imports :absent .",
+    )
+    .run("materialize data.ttl --profile owl-rl");
+    let warnings: Vec<&str> = run.stderr.lines().collect();
+    assert_eq!((run.status, warnings.len()), (0, 3), "{warnings:#?}");
+    for (warning, about) in
+        warnings.iter().zip(["<http://e/absent>", ":Cut owl:oneOf :m", ":Loop owl:unionOf :l"])
+    {
+        assert!(warning.contains(about), "{warning}");
+    }
+}
