@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 SUBCLASS = "<http://www.w3.org/2000/01/rdf-schema#subClassOf>"
+OWL = "http://www.w3.org/2002/07/owl#"
+SAME_AS = f"<{OWL}sameAs>"
 RDFS9 = "[?x, rdf:type, ?d] :- [?x, rdf:type, ?c], [?c, rdfs:subClassOf, ?d] ."
 
 
@@ -18,3 +20,13 @@ def link(predicate: str, index: int) -> str:
 def class_chain(depth: int) -> Iterator[str]:
     yield f"{node('x')} {TYPE} {node(0)} ."
     yield from (link(SUBCLASS, index) for index in range(depth))
+
+
+def transitive_chain(edges: int) -> Iterator[str]:
+    yield f"{node('p')} {TYPE} <{OWL}TransitiveProperty> ."
+    yield from (link(node("p"), index) for index in range(edges))
+
+
+def same_as_chain(individuals: int) -> Iterator[str]:
+    yield from (link(SAME_AS, index) for index in range(individuals - 1))
+    yield from (f'{node(index)} {node("p")} "value {index}" .' for index in range(individuals))

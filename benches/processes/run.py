@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -94,6 +94,29 @@ class Bench:
     def rdfs_core(self) -> None:
         self.universities(["--profile", "rdfs-core"], "rdfs")
 
+    def owl_rl(self) -> None:
+        self.universities(["--profile", "owl-rl", "--hide-trivial"], "owl")
+
+    def chain(self, make: Callable[[int], Iterable[str]], size: int, predicate: str) -> None:
+        profile = ["--profile", "owl-rl"]
+        half, full = (self.file(f"{make.__name__}-{n}.nt", make(n)) for n in (size // 2, size))
+        build = self.beside_sparq(full.stem, full, profile, "owl")
+        [smaller] = interleave(self.options.rounds, partial(self.materialize, half, *profile))
+        with stream(self.entail("stream", full, *profile)) as live:
+            cut = live.commit(f"D {inputs.link(predicate, size // 2)}")
+        print(f"  doubling the input costs {build.seconds / smaller.seconds:.1f}x")
+        print(f"  deleting the middle link: {cut:.2f} s, {cut / build.seconds:.2f}x the build")
+
+    def chains(self) -> None:
+        self.chain(inputs.transitive_chain, 2000, inputs.node("p"))
+        self.chain(inputs.same_as_chain, 1000, inputs.SAME_AS)
+
+    def ontologies(self) -> None:
+        for folder in self.options.ontology:
+            data = self.folder / f"{folder.name}.nt"
+            run(self.entail("materialize", *folder.iterdir(), "-q", "--profile=none", "-o", data))
+            self.beside_sparq(folder.name, data, ["--profile", "owl-rl", "--quiet"], "owl")
+
     def class_chain(self) -> None:
         rules, depths = self.file("rdfs9.dlog", [inputs.RDFS9]), [10_000, 20_000, 40_000]
         files = [self.file(f"chain-{depth}.nt", inputs.class_chain(depth)) for depth in depths]
@@ -103,7 +126,13 @@ class Bench:
             print(f"  depth {depth}: {usage}")
 
 
-CASES = {"rdfs-core": Bench.rdfs_core, "class-chain": Bench.class_chain}
+CASES = {
+    "rdfs-core": Bench.rdfs_core,
+    "owl-rl": Bench.owl_rl,
+    "class-chain": Bench.class_chain,
+    "chains": Bench.chains,
+    "ontologies": Bench.ontologies,
+}
 
 
 def main() -> None:
@@ -111,6 +140,9 @@ def main() -> None:
     parser.add_argument("--case", action="append", choices=CASES, help="default: all")
     parser.add_argument("--lubm", required=True, help="a program that prints N universities")
     parser.add_argument("--universities", type=int, default=32)
+    parser.add_argument(
+        "--ontology", type=Path, action="append", default=[], help="a folder of files"
+    )
     parser.add_argument("--entail", default="target/release/entail")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=5)

@@ -7,13 +7,14 @@ use std::rc::Rc;
 use differential_dataflow::batcher::{Batcher, Extract};
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
 use differential_dataflow::trace::Builder;
-use differential_dataflow::trace::implementations::ValBuilder;
+use differential_dataflow::trace::implementations::ord_neu::OrdValBuilder;
 use differential_dataflow::{ExchangeData, Hashable};
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::vec::Broadcast;
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
+use super::layout::Layout;
 use super::sorter::{PlainSorter, Size, Sorter};
 use super::types::{Batch, Container, Diff, Index, Time, Updates};
 
@@ -130,7 +131,11 @@ fn build<T: Time, K: ExchangeData, V: ExchangeData>(
 ) -> Option<Batch<T, K, V>> {
     const CHUNK: usize = 1024;
     // Neighbours with the same time and count store it once, so few of those are needed.
-    let mut builder = ValBuilder::<K, V, T, Diff>::with_capacity(size.keys, size.records, 0);
+    let mut builder = OrdValBuilder::<Layout<K, V, T>, Container<T, (K, V)>>::with_capacity(
+        size.keys,
+        size.records,
+        0,
+    );
     let mut chunk = Vec::new();
     loop {
         chunk.extend(sorted.by_ref().take(CHUNK));

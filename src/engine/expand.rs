@@ -14,7 +14,7 @@ use differential_dataflow::{AsCollection, ExchangeData};
 
 use super::arrange::arrange_everywhere;
 use super::program::Program;
-use super::shapes::Shape;
+use super::shapes::{Demand, Shape};
 use super::triples::{Key, TripleBatch, TripleIndex, Val};
 use super::types::{Batch, Container, Diff, Index, Time, Updates};
 use crate::term::{IdTriple, Position, TermId};
@@ -22,7 +22,7 @@ use crate::term::{IdTriple, Position, TermId};
 /// Values by shape. The key is the first key of the shape's range in a triple index.
 pub(super) type ShapeIndex<'s, T, V> = Index<'s, T, Key, (Shape, V)>;
 
-pub(super) fn arrange_by_shape<'s, T: Time, V: ExchangeData>(
+pub(super) fn arrange_by_shape<'s, T: Time, V: Fillable>(
     updates: Updates<'s, T, (Shape, V)>,
     name: &str,
     program: &Program,
@@ -33,6 +33,43 @@ pub(super) fn arrange_by_shape<'s, T: Time, V: ExchangeData>(
 
 pub(super) fn range_of((predicate, object): Key, rdf_type: TermId) -> Key {
     (predicate, if predicate == rdf_type { object } else { TermId::NONE })
+}
+
+/// Which of a triple's terms a template depends on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Uses {
+    Subject,
+    Object,
+    Both,
+}
+
+impl Uses {
+    pub fn of(template: IdTriple) -> Self {
+        let has = |position| {
+            template.iter().any(|term| term.as_placeholder().is_some_and(|it| it.0 == position))
+        };
+        match (has(Position::Subject), has(Position::Object)) {
+            (true, true) => Self::Both,
+            (true, false) => Self::Subject,
+            (false, _) => Self::Object,
+        }
+    }
+}
+
+pub(super) trait Fillable: ExchangeData {
+    fn template(&self) -> IdTriple;
+}
+
+impl Fillable for IdTriple {
+    fn template(&self) -> IdTriple {
+        *self
+    }
+}
+
+impl<R: ExchangeData> Fillable for Demand<R> {
+    fn template(&self) -> IdTriple {
+        self.triple
+    }
 }
 
 /// The template with its placeholders replaced by a triple's subject and object.
@@ -55,7 +92,7 @@ impl<T, C: for<'a> Cursor<Key<'a> = &'a Key, Val<'a> = &'a Val, Time = T, Diff =
 }
 
 /// `expansions` as an operator.
-pub(super) fn expand<'s, T: Time, V: ExchangeData, D: Clone + Eq + 'static>(
+pub(super) fn expand<'s, T: Time, V: Fillable, D: Clone + 'static>(
     triples: TripleIndex<'s, T>,
     by_shape: ShapeIndex<'s, T, V>,
     program: &Arc<Program>,
@@ -72,8 +109,8 @@ type ShapeBatch<T, V> = Batch<T, Key, (Shape, V)>;
 impl<T, V, D, L> JoinTactic<T, TripleBatch<T>, ShapeBatch<T, V>, Container<T, D>> for Tactic<L>
 where
     T: Time,
-    V: ExchangeData,
-    D: Eq + 'static,
+    V: Fillable,
+    D: 'static,
     L: FnMut(&V, [TermId; 2], &mut Vec<D>) + Clone + 'static,
 {
     fn prep(
@@ -91,8 +128,8 @@ where
 pub(super) fn expansions<
     T: Time,
     B: Navigable<Cursor: TripleCursor<T>> + 'static,
-    V: ExchangeData,
-    D: Eq,
+    V: Fillable,
+    D,
 >(
     triples: Vec<B>,
     by_shape: Vec<ShapeBatch<T, V>>,
@@ -105,7 +142,9 @@ pub(super) fn expansions<
         batch,
         by_shape: cursor_list(by_shape.clone()),
         range: None,
-        entries: Vec::new(),
+        predicate: TermId::NONE,
+        entries: Default::default(),
+        subjects: Vec::new(),
         meet,
         program: Arc::clone(program),
     });
@@ -123,99 +162,142 @@ pub(super) fn expansions<
 type ShapeCursor<T, V> = CursorList<<ShapeBatch<T, V> as Navigable>::Cursor>;
 
 /// The progress of one batch of triples. Output comes in chunks, so the next operator can keep up.
-struct Expansion<T: Time, B: Navigable, V: ExchangeData> {
+struct Expansion<T: Time, B: Navigable, V: Fillable> {
     batch: B,
     cursor: B::Cursor,
     by_shape: (ShapeCursor<T, V>, Vec<ShapeBatch<T, V>>),
     /// The range that `entries` belongs to.
     range: Option<Key>,
-    entries: Vec<((Shape, V), T, Diff)>,
+    /// Of the range that `subjects` belongs to.
+    predicate: TermId,
+    /// By what they use.
+    entries: [Container<T, (Shape, V)>; 3],
+    /// The range's subjects so far, for the entries that use nothing else. Summing those first
+    /// saves work wherever a subject has many objects.
+    subjects: Container<T, (Val, TermId)>,
     /// No output is earlier, so earlier history can be summed.
     meet: T,
     program: Arc<Program>,
 }
 
-impl<T: Time, B: Navigable<Cursor: TripleCursor<T>>, V: ExchangeData> Expansion<T, B, V> {
-    fn next_chunk<D: Eq>(
+impl<T: Time, B: Navigable<Cursor: TripleCursor<T>>, V: Fillable> Expansion<T, B, V> {
+    fn next_chunk<D>(
         &mut self,
         logic: &mut impl FnMut(&V, [TermId; 2], &mut Vec<D>),
-    ) -> Option<Vec<(D, T, Diff)>> {
+    ) -> Option<Container<T, D>> {
         const CHUNK: usize = 2048;
-        let mut chunk: Vec<(D, T, Diff)> = Vec::new();
-        let (mut results, mut history, mut fitting) = (Vec::new(), Vec::new(), Vec::new());
-        while chunk.len() < CHUNK
-            && let Some(key) = self.next_key_with_entries()
-        {
-            // Each entry remembers where its last result went: one that ignores the subject gives
-            // the same result all through a key.
+        let (mut chunk, mut results) = (Vec::new(), Vec::new());
+        let mut apply = |entries: &[((Shape, V), T, Diff)],
+                         shape: Shape,
+                         terms,
+                         time: T,
+                         diff: Diff,
+                         chunk: &mut Vec<_>| {
+            for ((_, value), entry_time, entry_diff) in entries
+                [entries.partition_point(|entry| entry.0.0 < shape)..]
+                .iter()
+                .take_while(|entry| entry.0.0 == shape)
+            {
+                logic(value, terms, &mut results);
+                chunk.extend(
+                    results
+                        .drain(..)
+                        .map(|result| (result, time.join(entry_time), diff * entry_diff)),
+                );
+            }
+        };
+        let mut totals: Container<T, Val> = Vec::new();
+        while chunk.len() < CHUNK {
+            let key = self.cursor.get_key(&self.batch).copied();
+            let [by_subject, by_object, by_both] = &self.entries;
+            let Some(key) =
+                key.filter(|&key| Some(range_of(key, self.program.rdf_type)) == self.range)
+            else {
+                if let Some(range) = self.range.take() {
+                    consolidate_updates(&mut self.subjects);
+                    self.subjects.reverse();
+                    self.predicate = range.0;
+                }
+                if let Some(((val, object), time, diff)) = self.subjects.pop() {
+                    let shape = Shape {
+                        key: (self.predicate, object),
+                        val: Shape::val_of(val, &self.program),
+                    };
+                    apply(by_subject, shape, [val.0, object], time, diff, &mut chunk);
+                } else if self.load_next_range().is_none() {
+                    break;
+                }
+                continue;
+            };
             let shape_key = Shape::key_of(key, &self.program);
-            fitting.clear();
-            fitting.extend(
-                (0..self.entries.len())
-                    .filter(|&index| self.entries[index].0.0.key == shape_key)
-                    .map(|index| (index, usize::MAX)),
-            );
-            while !fitting.is_empty()
+
+            while chunk.len() < CHUNK
                 && let Some(&val) = self.cursor.get_val(&self.batch)
             {
-                if chunk.len() >= CHUNK {
-                    return Some(chunk);
-                }
-                history.clear();
+                let shape = Shape { key: shape_key, val: Shape::val_of(val, &self.program) };
                 self.cursor.map_times(&self.batch, |time, diff| {
-                    history.push((B::Cursor::owned_time(time), B::Cursor::owned_diff(diff)));
+                    let (time, diff) = (B::Cursor::owned_time(time), B::Cursor::owned_diff(diff));
+                    apply(by_both, shape, [val.0, key.1], time, diff, &mut chunk);
+                    if key == shape_key {
+                        // Of one class, no subject comes twice.
+                        apply(by_subject, shape, [val.0, key.1], time, diff, &mut chunk);
+                    } else if !by_subject.is_empty() {
+                        self.subjects.push(((val, shape_key.1), time, diff));
+                    }
+                    match totals
+                        .iter_mut()
+                        .rev()
+                        .take(4)
+                        .find(|total| (total.0, total.1) == (shape.val, time))
+                    {
+                        Some(total) => total.2 += diff,
+                        None => totals.push((shape.val, time, diff)),
+                    }
                 });
-                let shape_val = Shape::val_of(val, &self.program);
-                for (index, last) in &mut fitting {
-                    let ((shape, value), entry_time, entry_diff) = &self.entries[*index];
-                    if shape.val != shape_val {
-                        continue;
-                    }
-                    for (time, diff) in &history {
-                        let (time, diff) = (time.join(entry_time), diff * entry_diff);
-                        logic(value, [val.0, key.1], &mut results);
-                        for result in results.drain(..) {
-                            match chunk.get_mut(*last) {
-                                Some(same) if same.0 == result && same.1 == time => same.2 += diff,
-                                _ => {
-                                    *last = chunk.len();
-                                    chunk.push((result, time, diff));
-                                }
-                            }
-                        }
-                    }
-                }
                 self.cursor.step_val(&self.batch);
             }
-            self.cursor.step_key(&self.batch);
+            for (val, time, diff) in totals.drain(..) {
+                apply(
+                    by_object,
+                    Shape { key: shape_key, val },
+                    [val.0, key.1],
+                    time,
+                    diff,
+                    &mut chunk,
+                );
+            }
+            if !self.cursor.val_valid(&self.batch) {
+                self.cursor.step_key(&self.batch);
+            }
         }
         (!chunk.is_empty()).then_some(chunk)
     }
 
     /// Skips both cursors forward to a range that both have, and loads its entries.
-    fn next_key_with_entries(&mut self) -> Option<Key> {
+    fn load_next_range(&mut self) -> Option<()> {
         let (shapes, shape_batches) = &mut self.by_shape;
         loop {
-            let key = *self.cursor.get_key(&self.batch)?;
-            let range = range_of(key, self.program.rdf_type);
-            if self.range == Some(range) {
-                return Some(key);
-            }
+            let range = range_of(*self.cursor.get_key(&self.batch)?, self.program.rdf_type);
             shapes.seek_key(shape_batches, &range);
             let found = *shapes.get_key(shape_batches)?;
             if found != range {
                 self.cursor.seek_key(&self.batch, &found);
                 continue;
             }
-            self.entries.clear();
+            self.entries.iter_mut().for_each(Vec::clear);
             while let Some(entry) = shapes.get_val(shape_batches) {
                 shapes.map_times(shape_batches, |time, &diff| {
-                    self.entries.push((entry.clone(), time.join(&self.meet), diff));
+                    self.entries[Uses::of(entry.1.template()) as usize].push((
+                        entry.clone(),
+                        time.join(&self.meet),
+                        diff,
+                    ));
                 });
                 shapes.step_val(shape_batches);
             }
-            consolidate_updates(&mut self.entries);
+            self.entries.iter_mut().for_each(consolidate_updates);
             self.range = Some(range);
+            return Some(());
         }
     }
 }

@@ -12,6 +12,7 @@ mod dataflow;
 
 mod expand;
 mod fixpoint;
+mod layout;
 mod members;
 mod mentions;
 mod pool;

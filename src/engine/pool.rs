@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use timely::communication::{Allocator, WorkerGuards, initialize};
@@ -18,6 +18,9 @@ use crate::Error;
 use crate::io::Edits;
 use crate::plan::{Plan, RelationId};
 use crate::term::{Dictionary, TermId};
+
+/// How long a worker waits for its peers before it sleeps. Waking it costs about as much.
+const SPIN: Duration = Duration::from_micros(50);
 
 /// A worker's answer, or the message of its panic.
 type Answer = Result<Deltas, String>;
@@ -122,13 +125,8 @@ fn work(
     let served = catch_unwind(AssertUnwindSafe(|| {
         // Without a clock, timely spins instead of sleeping.
         let clock = Some(Instant::now());
-        let timely = timely::worker::Worker::new(
-            WorkerConfig::default().idle_spin(std::time::Duration::from_micros(
-                std::env::var("SPIN").map_or(50, |it| it.parse().unwrap()),
-            )),
-            allocator,
-            clock,
-        );
+        let timely =
+            timely::worker::Worker::new(WorkerConfig::default().idle_spin(SPIN), allocator, clock);
         let mut worker = Worker::new(timely, program, abandoned);
         for deltas in requests.iter().map_while(|request| worker.serve(request)) {
             drop(answers.send(Ok(deltas)));

@@ -116,6 +116,7 @@ impl Program {
     }
 
     /// If no rule tests a term, all terms are alike, which keeps shapes few.
+    #[inline]
     pub fn class(&self, term: TermId) -> TermClass {
         if self.reads_classes { self.dictionary.class(term) } else { TermClass::IRI }
     }
@@ -148,6 +149,7 @@ impl Program {
         hasher.finish()
     }
 
+    #[inline]
     pub fn matches(&self, matcher: &Matcher, terms: &[TermId], bindings: &mut Bindings) -> bool {
         matcher.0.iter().zip(terms).all(|(&column, &term)| match column {
             Column::Binds(var) => {

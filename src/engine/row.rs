@@ -1,7 +1,8 @@
 //! The rows of every helper relation share one type, so that all rules share a few operators.
 
+use std::cmp::Ordering;
 use std::fmt::Debug;
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 
 use differential_dataflow::ExchangeData;
 use serde::{Deserialize, Serialize};
@@ -32,18 +33,50 @@ pub(super) trait Row: ExchangeData + Hash + Debug {
 }
 
 /// Needs no allocation. The built-in profiles and most other programs fit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct NarrowRow(u32, [TermId; NarrowRow::WIDTH]);
 
 impl NarrowRow {
     pub const WIDTH: usize = 5;
+
+    /// Sorting is most of what the loop does, and two wide comparisons beat six narrow ones.
+    #[inline]
+    fn packed(&self) -> (u128, u64) {
+        let [a, b, c, d, e] = self.1;
+        let pair = |high: u32, low: TermId| u64::from(high) << 32 | u64::from(low.bits());
+        (u128::from(pair(self.0, a)) << 64 | u128::from(pair(b.bits(), c)), pair(d.bits(), e))
+    }
+}
+
+impl Ord for NarrowRow {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Without branches, which a sort would mispredict.
+        let (a, b) = (self.packed(), other.packed());
+        let sign = |order: Ordering| order as i8;
+        (2 * sign(a.0.cmp(&b.0)) + sign(a.1.cmp(&b.1))).cmp(&0)
+    }
+}
+
+impl PartialOrd for NarrowRow {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for NarrowRow {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.packed().hash(hasher);
+    }
 }
 
 impl Row for NarrowRow {
-    fn new(tag: u32, terms: impl Iterator<Item = TermId>) -> Self {
-        let mut columns = [TermId::NONE; Self::WIDTH];
-        columns.iter_mut().zip(terms).for_each(|(column, term)| *column = term);
-        Self(tag, columns)
+    #[inline]
+    fn new(tag: u32, mut terms: impl Iterator<Item = TermId>) -> Self {
+        let mut next = || terms.next().unwrap_or(TermId::NONE);
+        Self(tag, [next(), next(), next(), next(), next()])
     }
 
     fn tag(&self) -> u32 {

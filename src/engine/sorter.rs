@@ -60,9 +60,15 @@ impl<U: Update> Run<U> {
     }
 }
 
-impl<D: Ord> Update for (D, Diff) {
+impl<K: Ord, V: Ord> Update for ((K, V), Diff) {
+    /// By key first, as comparing keys alone needs no branches.
     fn sort(updates: &mut [Self]) {
-        updates.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        updates.sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0));
+        if size_of::<V>() > 0 {
+            for ties in updates.chunk_by_mut(|a, b| a.0.0 == b.0.0) {
+                ties.sort_unstable_by(|a, b| a.0.1.cmp(&b.0.1));
+            }
+        }
     }
 
     fn absorb(&mut self, next: &Self) -> bool {

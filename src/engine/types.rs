@@ -7,11 +7,13 @@ use differential_dataflow::VecCollection;
 use differential_dataflow::lattice::Lattice;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::implementations::ord_neu::OrdValBatch;
-use differential_dataflow::trace::implementations::{ValSpine, Vector};
+use differential_dataflow::trace::implementations::spine_fueled::Spine;
 use differential_dataflow::trace::{Cursor, Navigable, TraceReader};
 use timely::order::Product;
 use timely::progress::Timestamp;
 use timely::progress::frontier::AntichainRef;
+
+use super::layout::Layout;
 
 /// The number of a commit.
 pub(super) type Epoch = u64;
@@ -26,8 +28,8 @@ impl<T: Timestamp + Lattice + Copy + Hash> Time for T {}
 /// Updates on their way between operators.
 pub(super) type Container<T, D> = Vec<(D, T, Diff)>;
 pub(super) type Updates<'s, T, D> = VecCollection<'s, T, D, Diff>;
-pub(super) type Batch<T, K, V> = Rc<OrdValBatch<Vector<((K, V), T, Diff)>>>;
-pub(super) type Trace<T, K, V> = TraceAgent<ValSpine<K, V, T, Diff>>;
+pub(super) type Batch<T, K, V> = Rc<OrdValBatch<Layout<K, V, T>>>;
+pub(super) type Trace<T, K, V> = TraceAgent<Spine<Batch<T, K, V>>>;
 pub(super) type Index<'s, T, K, V> = Arranged<'s, Trace<T, K, V>>;
 
 pub(super) fn batches_of<Tr: TraceReader>(trace: &Tr) -> Vec<Tr::Batch> {

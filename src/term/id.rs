@@ -53,10 +53,12 @@ impl TermId {
     }
 
     /// Stands for any term of `class` at `position` of a triple.
+    #[inline]
     pub fn placeholder(position: Position, class: TermClass) -> Self {
         Self((position as u32) << 8 | u32::from(class.0))
     }
 
+    #[inline]
     pub fn as_placeholder(self) -> Option<(Position, TermClass)> {
         let position = match self.0 >> 8 {
             1 => Position::Subject,
@@ -66,10 +68,12 @@ impl TermId {
         Some((position, TermClass(self.0 as u8)))
     }
 
+    #[inline]
     pub fn is_placeholder(self) -> bool {
         self.as_placeholder().is_some()
     }
 
+    #[inline]
     pub fn kind(self) -> Kind {
         match self.0 >> KIND_SHIFT {
             0 => Kind::Internal,
@@ -82,27 +86,33 @@ impl TermId {
         }
     }
 
+    #[inline]
     pub fn is_iri(self) -> bool {
         matches!(self.kind(), Kind::Iri | Kind::MembershipIri)
     }
 
+    #[inline]
     pub fn is_literal(self) -> bool {
         matches!(self.kind(), Kind::Literal | Kind::RespelledLiteral)
     }
 
     /// Whether RDF allows this triple. Reasoning also runs over those it does not.
+    #[inline]
     pub fn is_legal_triple([subject, predicate, _]: IdTriple) -> bool {
         (subject.is_iri() || subject.kind() == Kind::Blank) && predicate.is_iri()
     }
 
+    #[inline]
     pub fn from_bits(bits: u32) -> Self {
         Self(bits)
     }
 
+    #[inline]
     pub fn bits(self) -> u32 {
         self.0
     }
 
+    #[inline]
     pub fn slot(self) -> usize {
         self.0 as usize % SLOTS
     }

@@ -2,7 +2,7 @@
 
 use differential_dataflow::ExchangeData;
 use differential_dataflow::batcher::{Batcher, Extract};
-use differential_dataflow::trace::implementations::ValSpine;
+use differential_dataflow::trace::implementations::spine_fueled::Spine;
 use differential_dataflow::trace::{Description, Span, Trace, TraceReader};
 use timely::dataflow::operators::generic::OperatorInfo;
 use timely::order::Product;
@@ -11,17 +11,17 @@ use timely::progress::frontier::AntichainRef;
 
 use crate::engine::arrange::SortingBatcher;
 use crate::engine::sorter::{PlainSorter, Sorter};
-use crate::engine::types::{Batch, Container, Diff, Round, batches_of};
+use crate::engine::types::{Batch, Container, Round, batches_of};
 
 pub(super) struct Index<K: ExchangeData, V: ExchangeData, S = PlainSorter<K, V>> {
     waiting: SortingBatcher<Round, K, V, S>,
-    trace: ValSpine<K, V, Round, Diff>,
+    trace: Spine<Batch<Round, K, V>>,
     upper: Antichain<Round>,
 }
 
 impl<K: ExchangeData, V: ExchangeData, S: Sorter<K, V>> Index<K, V, S> {
     pub fn new(info: &OperatorInfo) -> Self {
-        let mut trace = ValSpine::new(info.clone(), None, None);
+        let mut trace = Spine::new(info.clone(), None, None);
         trace.set_physical_compaction(AntichainRef::new(&[]));
         Self {
             waiting: SortingBatcher::default(),

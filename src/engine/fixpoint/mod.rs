@@ -9,6 +9,7 @@ mod mail;
 mod reduce;
 mod rounds;
 mod rules;
+mod seen;
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -6,28 +6,31 @@
 //! output.
 
 use std::collections::BTreeMap;
+use std::hash::Hash;
 
-use differential_dataflow::ExchangeData;
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::trace::{Cursor, Navigable};
+use differential_dataflow::{ExchangeData, Hashable};
 use timely::dataflow::operators::generic::OperatorInfo;
 
 use super::index::Index;
+use super::seen::Seen;
 use crate::engine::types::{Batch, Diff, Round};
 
 pub(super) struct Reduce<K: ExchangeData, V: ExchangeData> {
     pub input: Index<K, V>,
     /// Keys that this commit changed, by the next round in which earlier commits changed them.
     revisits: BTreeMap<Round, Vec<K>>,
+    seen: Seen,
 }
 
 /// A value's count at the four times above, in that order.
 type Counts = [Diff; 4];
 const SIGNS: Counts = [1, -1, -1, 1];
 
-impl<K: ExchangeData, V: ExchangeData> Reduce<K, V> {
+impl<K: ExchangeData + Hash, V: ExchangeData> Reduce<K, V> {
     pub fn new(info: &OperatorInfo) -> Self {
-        Self { input: Index::new(info), revisits: BTreeMap::new() }
+        Self { input: Index::new(info), revisits: BTreeMap::new(), seen: Seen::default() }
     }
 
     pub fn next_round(&self) -> Option<Round> {
@@ -70,6 +73,10 @@ impl<K: ExchangeData, V: ExchangeData> Reduce<K, V> {
 
     /// Shows each key whose output may change now. A value may be listed once for each batch.
     fn visit(&mut self, now: Round, mut visitor: impl FnMut(&K, &mut Vec<(V, Counts)>)) {
+        if self.next_round() != Some(now) {
+            return;
+        }
+        let mut batches: Vec<Batch<Round, K, V>> = self.input.batches();
         let fresh = self.input.advance(now);
         let mut due = self.revisits.remove(&now).unwrap_or_default();
         let fresh_keys = fresh.as_ref().map_or(&[][..], |batch| &batch.storage.keys);
@@ -79,15 +86,19 @@ impl<K: ExchangeData, V: ExchangeData> Reduce<K, V> {
             due.dedup();
         }
         let keys = if due.is_empty() { fresh_keys } else { &due };
-        if keys.is_empty() {
-            return;
+        if !self.seen.has_room_for(keys.len()) {
+            let old_keys = batches.iter().flat_map(|batch| &batch.storage.keys);
+            self.seen = Seen::with_room_for(2 * (old_keys.clone().count() + keys.len()));
+            old_keys.for_each(|key| _ = self.seen.insert(key.hashed()));
         }
-        let batches: Vec<Batch<Round, K, V>> = self.input.batches();
+        let old_batches = batches.len();
+        batches.extend(fresh.clone());
         let mut cursors: Vec<_> = batches.iter().map(|batch| batch.cursor()).collect();
         let mut values = Vec::new();
         for key in keys {
             let mut next_old_round = u64::MAX;
-            for (batch, cursor) in batches.iter().zip(&mut cursors) {
+            let first = if self.seen.insert(key.hashed()) { 0 } else { old_batches };
+            for (batch, cursor) in batches[first..].iter().zip(&mut cursors[first..]) {
                 if cursor.get_key(batch).is_some_and(|at| at < key) {
                     cursor.seek_key(batch, key);
                 }

@@ -156,13 +156,15 @@ impl<R: Row> Rounds<R> {
     fn begin(&mut self, now: Round) {
         self.current = now;
         let mut rows = Vec::new();
-        self.rows.distinct(now, |row, diff| rows.push((row.clone(), now, diff)));
+        self.rows.distinct(now, |row, diff| rows.push((row.clone(), diff)));
         if !rows.is_empty() {
             let mut rows = rows.into_iter();
-            let chunks = std::iter::from_fn(move || {
-                Some(rows.by_ref().take(1024).collect()).filter(|it: &Vec<_>| !it.is_empty())
-            });
-            self.tasks.push_back(task(chunks, |rules, row, stamp| rules.on_row(&row, stamp)));
+            self.tasks.push_back(Box::new(move |rules| {
+                rows.by_ref()
+                    .take(1024)
+                    .for_each(|(row, diff)| rules.on_row(&row, Stamp::after(now, diff)));
+                rows.len() > 0
+            }));
         }
         let rules = &mut self.rules;
         self.templates

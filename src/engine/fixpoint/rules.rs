@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::mail::{Outbox, Output, Stamp};
-use crate::engine::expand::{fill, range_of};
+use crate::engine::expand::{Uses, fill, range_of};
 use crate::engine::program::{Bindings, CompiledStep, Program};
 use crate::engine::row::Row;
 use crate::engine::shapes::{Demand, Fate, Shape, Template};
@@ -140,10 +140,11 @@ impl<R: Row> Rules<R> {
                 // A test may pass for a path's ends and fail in its middle.
                 let follows_from_edges = template.follows_from_edges && !step.has_tests();
                 for head in step.heads::<R>(bindings) {
-                    outbox.post_template(
-                        Template { triple: head.triple(), follows_from_edges, ..*template },
-                        stamp,
-                    );
+                    let next = Template { triple: head.triple(), follows_from_edges, ..*template };
+                    // What a path gives for one of its ends, its first or last edge gives too.
+                    if !follows_from_edges || Uses::of(next.triple) == Uses::Both {
+                        outbox.post_template(next, stamp);
+                    }
                 }
             }
         } else if !(step.second_relation == RelationId::EDGES && template.follows_from_edges) {
