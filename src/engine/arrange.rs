@@ -6,15 +6,14 @@ use std::rc::Rc;
 
 use differential_dataflow::batcher::{Batcher, Extract};
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
-use differential_dataflow::trace::Builder;
-use differential_dataflow::trace::implementations::ord_neu::OrdValBuilder;
+
 use differential_dataflow::{ExchangeData, Hashable};
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::vec::Broadcast;
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
-use super::layout::Layout;
+use super::batch::Builder;
 use super::sorter::{PlainSorter, Size, Sorter};
 use super::types::{Batch, Container, Diff, Index, Time, Updates};
 
@@ -126,23 +125,10 @@ impl<T: Time, K: ExchangeData, V: ExchangeData, S: Sorter<K, V>> Extract
 }
 
 fn build<T: Time, K: ExchangeData, V: ExchangeData>(
-    mut sorted: impl Iterator<Item = ((K, V), T, Diff)>,
+    sorted: impl Iterator<Item = ((K, V), T, Diff)>,
     size: Size,
 ) -> Option<Batch<T, K, V>> {
-    const CHUNK: usize = 1024;
-    // Neighbours with the same time and count store it once, so few of those are needed.
-    let mut builder = OrdValBuilder::<Layout<K, V, T>, Container<T, (K, V)>>::with_capacity(
-        size.keys,
-        size.records,
-        0,
-    );
-    let mut chunk = Vec::new();
-    loop {
-        chunk.extend(sorted.by_ref().take(CHUNK));
-        if chunk.is_empty() {
-            return builder.done().map(Rc::new);
-        }
-        builder.push(&mut chunk);
-        chunk.clear();
-    }
+    let mut builder = Builder::with_capacity(size.keys, size.records);
+    sorted.for_each(|((key, val), time, diff)| builder.push(&key, val, time, diff));
+    builder.finish().map(Rc::new)
 }

@@ -124,7 +124,7 @@ impl Counts {
 
 fn compare(old: Vec<TripleBatch<Epoch>>, new: Vec<TripleBatch<Epoch>>) -> Deltas {
     let mut deltas = Deltas::default();
-    deltas.triples.reserve(new.iter().map(|batch| batch.updates).sum());
+    deltas.triples.reserve(new.iter().map(|batch| batch.len()).sum());
     let (mut old, mut new) = (Reader::new(old), Reader::new(new));
     let mut graphs = Vec::new();
     while let Some((key, (subject, _))) = new.peek() {

@@ -30,7 +30,7 @@ fn search<T: Time, B: Navigable<Cursor: TripleCursor<T>>>(
     meet: T,
     found: &mut Container<T, IdTriple>,
 ) {
-    let sorted_terms: &[TermId] = &terms.storage.keys;
+    let sorted_terms: &[TermId] = &terms.keys;
     let history = |term: TermId| {
         let mut history: Vec<(T, Diff)> = Vec::new();
         let mut cursor = terms.cursor();

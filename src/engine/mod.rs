@@ -10,9 +10,9 @@ mod assert;
 mod closure;
 mod dataflow;
 
+mod batch;
 mod expand;
 mod fixpoint;
-mod layout;
 mod members;
 mod mentions;
 mod pool;

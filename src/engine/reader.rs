@@ -1,7 +1,4 @@
 //! Reads the batches of triple indexes as one sorted sequence, with history summed.
-//!
-//! Differential's `CursorList` would do, but its `seek_val` also moves cursors that are at another
-//! key or at their end, which skips updates or panics.
 
 use differential_dataflow::trace::{Cursor, Navigable};
 

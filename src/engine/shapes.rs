@@ -6,7 +6,6 @@
 
 use std::collections::HashMap;
 
-use differential_dataflow::trace::{Cursor, Navigable};
 use serde::{Deserialize, Serialize};
 
 use super::program::Program;
@@ -91,22 +90,20 @@ pub(super) fn count_shapes<T: Time>(
     let mut counts: HashMap<(Shape, T), Diff, foldhash::fast::RandomState> = HashMap::default();
     // Neighbours mostly share a shape, so runs are summed before they are looked up.
     let mut run: Option<((Shape, T), Diff)> = None;
-    let mut cursor = batch.cursor();
-    while let Some(&key) = cursor.get_key(batch) {
-        let key = Shape::key_of(key, program);
-        while let Some(&val) = cursor.get_val(batch) {
-            let shape = Shape { key, val: Shape::val_of(val, program) };
-            cursor.map_times(batch, |&time, &diff| match &mut run {
-                Some((same, sum)) if *same == (shape, time) => *sum += diff,
-                _ => {
-                    if let Some((ended, sum)) = run.replace(((shape, time), diff)) {
-                        *counts.entry(ended).or_default() += sum;
-                    }
-                }
-            });
-            cursor.step_val(batch);
+    let mut last_key = (Key::default(), Key::default());
+    batch.for_each(|&key, &val, time, diff| {
+        if key != last_key.0 {
+            last_key = (key, Shape::key_of(key, program));
         }
-        cursor.step_key(batch);
-    }
+        let entry = (Shape { key: last_key.1, val: Shape::val_of(val, program) }, time);
+        match &mut run {
+            Some((same, sum)) if *same == entry => *sum += diff,
+            _ => {
+                if let Some((ended, sum)) = run.replace((entry, diff)) {
+                    *counts.entry(ended).or_default() += sum;
+                }
+            }
+        }
+    });
     counts.into_iter().chain(run).map(|((shape, time), diff)| (shape, time, diff)).collect()
 }

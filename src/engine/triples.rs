@@ -11,7 +11,7 @@ use timely::progress::frontier::AntichainRef;
 
 use super::arrange::{SortingBatcher, arrange_with};
 use super::sorter::TripleSorter;
-use super::types::{Batch, Index, Time, Updates, for_each_update};
+use super::types::{Batch, Index, Time, Updates};
 use crate::term::{IdTriple, TermId};
 
 /// Predicate and object.
@@ -69,7 +69,7 @@ impl<T: Time> Batcher<Vec<Span<T, TripleBatch<T>>>> for Reordering<T> {
         const CHUNK: usize = 1024;
         let mut chunk = Vec::new();
         for batch in spans.drain(..).filter_map(|span| span.inner) {
-            for_each_update(&batch, |&(predicate, object), &(subject, _), time, diff| {
+            batch.for_each(|&(predicate, object), &(subject, _), time, diff| {
                 chunk.push((store([object, predicate, subject], TermId::NONE), time, diff));
                 if chunk.len() == CHUNK {
                     self.0.insert(&mut chunk);

@@ -6,14 +6,14 @@ use std::rc::Rc;
 use differential_dataflow::VecCollection;
 use differential_dataflow::lattice::Lattice;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
-use differential_dataflow::trace::implementations::ord_neu::OrdValBatch;
+
+use differential_dataflow::trace::TraceReader;
 use differential_dataflow::trace::implementations::spine_fueled::Spine;
-use differential_dataflow::trace::{Cursor, Navigable, TraceReader};
 use timely::order::Product;
 use timely::progress::Timestamp;
 use timely::progress::frontier::AntichainRef;
 
-use super::layout::Layout;
+use super::batch::Columns;
 
 /// The number of a commit.
 pub(super) type Epoch = u64;
@@ -28,7 +28,7 @@ impl<T: Timestamp + Lattice + Copy + Hash> Time for T {}
 /// Updates on their way between operators.
 pub(super) type Container<T, D> = Vec<(D, T, Diff)>;
 pub(super) type Updates<'s, T, D> = VecCollection<'s, T, D, Diff>;
-pub(super) type Batch<T, K, V> = Rc<OrdValBatch<Layout<K, V, T>>>;
+pub(super) type Batch<T, K, V> = Rc<Columns<T, K, V>>;
 pub(super) type Trace<T, K, V> = TraceAgent<Spine<Batch<T, K, V>>>;
 pub(super) type Index<'s, T, K, V> = Arranged<'s, Trace<T, K, V>>;
 
@@ -42,18 +42,4 @@ pub(super) fn batches_of<Tr: TraceReader>(trace: &Tr) -> Vec<Tr::Batch> {
 pub(super) fn release(trace: &mut impl TraceReader) {
     trace.set_logical_compaction(AntichainRef::new(&[]));
     trace.set_physical_compaction(AntichainRef::new(&[]));
-}
-
-pub(super) fn for_each_update<T: Time, K: Ord + Clone + 'static, V: Ord + Clone + 'static>(
-    batch: &Batch<T, K, V>,
-    mut visit: impl FnMut(&K, &V, T, Diff),
-) {
-    let mut cursor = batch.cursor();
-    while let Some(key) = cursor.get_key(batch) {
-        while let Some(val) = cursor.get_val(batch) {
-            cursor.map_times(batch, |&time, &diff| visit(key, val, time, diff));
-            cursor.step_val(batch);
-        }
-        cursor.step_key(batch);
-    }
 }

@@ -61,10 +61,9 @@ impl Schema {
         for &seed in &shape_vars {
             let mut group = Vec::new();
             let mut reached = Vars::from([seed]);
-            while let Some(next) = rest
-                .iter()
-                .position(|atom| self.may_be_schema(atom) && describes(atom, &reached, &shape_vars))
-            {
+            while let Some(next) = rest.iter().position(|atom| {
+                self.may_be_schema(atom) && describes(atom, &reached, &instance_vars)
+            }) {
                 let atom = rest.remove(next);
                 reached.extend(atom.vars().filter(|var| !instance_vars.contains(var)));
                 group.push(atom);
@@ -77,9 +76,9 @@ impl Schema {
     }
 }
 
-/// Schema is stated about its subject, or points at a class or a property.
-fn describes(atom: &Atom, reached: &Vars, shape_vars: &Vars) -> bool {
-    atom.vars().filter(|var| reached.contains(var)).any(|var| {
-        !atom.relation.is_graph() || atom.args[0] == Arg::Var(var) || shape_vars.contains(&var)
-    })
+/// Schema may point at an instance, as `owl:hasValue` does, but is not about one.
+fn describes(atom: &Atom, reached: &Vars, instance_vars: &Vars) -> bool {
+    let subject = atom.args.first().and_then(|arg| arg.var());
+    atom.vars().any(|var| reached.contains(&var))
+        && subject.is_none_or(|var| !instance_vars.contains(&var))
 }

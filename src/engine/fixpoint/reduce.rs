@@ -79,7 +79,7 @@ impl<K: ExchangeData + Hash, V: ExchangeData> Reduce<K, V> {
         let mut batches: Vec<Batch<Round, K, V>> = self.input.batches();
         let fresh = self.input.advance(now);
         let mut due = self.revisits.remove(&now).unwrap_or_default();
-        let fresh_keys = fresh.as_ref().map_or(&[][..], |batch| &batch.storage.keys);
+        let fresh_keys = fresh.as_ref().map_or(&[][..], |batch| &batch.keys);
         if !due.is_empty() {
             due.extend_from_slice(fresh_keys);
             due.sort();
@@ -87,7 +87,7 @@ impl<K: ExchangeData + Hash, V: ExchangeData> Reduce<K, V> {
         }
         let keys = if due.is_empty() { fresh_keys } else { &due };
         if !self.seen.has_room_for(keys.len()) {
-            let old_keys = batches.iter().flat_map(|batch| &batch.storage.keys);
+            let old_keys = batches.iter().flat_map(|batch| &batch.keys);
             self.seen = Seen::with_room_for(2 * (old_keys.clone().count() + keys.len()));
             old_keys.for_each(|key| _ = self.seen.insert(key.hashed()));
         }

@@ -27,9 +27,7 @@ use crate::engine::row::Row;
 use crate::engine::shapes::{Demand, Shape, Template, count_shapes};
 use crate::engine::sorter::TripleSorter;
 use crate::engine::triples::{Key, Order, TripleBatch, Val};
-use crate::engine::types::{
-    Batch, Container, Diff, Epoch, Round, Trace, batches_of, for_each_update, release,
-};
+use crate::engine::types::{Batch, Container, Diff, Epoch, Round, Trace, batches_of, release};
 use crate::plan::RelationId;
 use crate::term::TermId;
 
@@ -194,9 +192,7 @@ impl<R: Row> Rounds<R> {
                 self.rules.on_shape(shape, Stamp::after(now, diff));
             }
             let concluded = &mut self.rules.output.concluded;
-            for_each_update(&batch, |&key, &val, _, diff| {
-                concluded.push(((key, val), now.outer, diff))
-            });
+            batch.for_each(|&key, &val, _, diff| concluded.push(((key, val), now.outer, diff)));
             self.scan(vec![batch], self.demands.batches(), now);
         }
         if let Some(demands) = self.demands.advance(now) {
