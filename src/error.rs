@@ -21,7 +21,7 @@ pub enum Error {
     /// A term or a setting cannot be used.
     #[error("{0}")]
     Invalid(String),
-    /// A size limit was passed.
+    /// A limit was passed, or the rules have no stable result on this data. Nothing has changed.
     #[error("{0}")]
     Limit(String),
     /// A worker thread died. The reasoner answers every later call with this error.

@@ -42,6 +42,7 @@ mod cli;
 mod engine;
 mod error;
 mod io;
+mod limits;
 mod plan;
 mod proof;
 mod reasoner;
@@ -59,6 +60,6 @@ pub use proof::{Proof, ProofStep};
 pub use reasoner::{
     Change, Closure, Inconsistency, Reasoner, ReasonerBuilder, Statement, Transaction,
 };
-pub use rule::{Profile, Rules};
+pub use rule::{Profile, RuleLanguage, Rules};
 pub use snapshot::Snapshot;
 pub use term::Datatypes;

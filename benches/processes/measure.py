@@ -51,6 +51,11 @@ class Stream:
     def __init__(self, child: "subprocess.Popen[bytes]") -> None:
         assert child.stdin is not None and child.stdout is not None
         self.input, self.output = child.stdin.fileno(), child.stdout.fileno()
+        self.pid = child.pid
+
+    def peak_mebibytes(self) -> float:
+        status = Path(f"/proc/{self.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
     def read_block(self) -> int:
         """Returns the number of rows between TX and TC."""

@@ -125,6 +125,38 @@ class Bench:
         for depth, usage in zip(depths, interleave(self.options.rounds, *jobs), strict=True):
             print(f"  depth {depth}: {usage}")
 
+    def jena(self) -> None:
+        data = self.lubm(self.options.universities)
+        files = [self.file(f"core-{it}.rules", inputs.jena_core(it)) for it in (False, True)]
+        jobs = [partial(self.materialize, data, "--rules", file) for file in files]
+        built_in = partial(self.materialize, data, "--profile", "rdfs-core")
+        profile, *as_jena = interleave(self.options.rounds, built_in, *jobs)
+        print(f"{data.stem}, the core rules as a Jena file\n  built in: {profile}")
+        for order, usage in zip(["schema first", "schema last"], as_jena, strict=True):
+            print(f"  {order}: {usage}, {usage.seconds / profile.seconds:.2f}x the time")
+
+    def flood(self) -> None:
+        data = self.lubm(self.options.universities)
+        pipe = 'in=$1 out=$2; shift 2; cat "$in" | "$@" > "$out"'
+        commands = [self.entail(it, "--profile", "rdfs-core") for it in ("materialize", "stream")]
+        jobs = [partial(run, ["sh", "-c", pipe, "sh", data, self.output, *it]) for it in commands]
+        batch, flood = interleave(self.options.rounds, *jobs)
+        print(f"{data.stem} on stdin, rdfs-core\n  materialize: {batch}")
+        print(f"  stream: {flood}, {batch.seconds / flood.seconds:.2f}x the speed")
+
+    def churn(self) -> None:
+        schema = self.file(
+            "schema.nt", [f"{inputs.node('p')} {inputs.DOMAIN} {inputs.node('C')} ."]
+        )
+        print("fresh triples added and deleted again, 1,000 a commit")
+        for profile in ("rdfs", "owl-rl"):
+            with stream(self.entail("stream", schema, "--profile", profile)) as live:
+                for done in range(1000, 1_000_001, 1000):
+                    for op in "AD":
+                        live.commit(*(f"{op} {triple}" for triple in inputs.churn(done, 1000)))
+                    if done in (250_000, 1_000_000):
+                        print(f"  {profile}, after {done}: peak {live.peak_mebibytes():.1f} MiB")
+
 
 CASES = {
     "rdfs-core": Bench.rdfs_core,
@@ -132,6 +164,9 @@ CASES = {
     "class-chain": Bench.class_chain,
     "chains": Bench.chains,
     "ontologies": Bench.ontologies,
+    "jena": Bench.jena,
+    "flood": Bench.flood,
+    "churn": Bench.churn,
 }
 
 

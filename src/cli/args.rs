@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use oxrdf::NamedNode;
 
-use crate::{Datatypes, Format, Profile};
+use crate::{Datatypes, Format, Profile, RuleLanguage};
 
 #[derive(Parser)]
 #[command(name = "entail", version, about, max_term_width = 100)]
@@ -64,6 +64,12 @@ Examples:
   entail rules --rules family.dlog --plan
   entail rules --output-format dot | dot -Tsvg > plan.svg")]
     Rules(RulesOptions),
+    /// Print a script that completes entail's commands and options
+    #[command(after_help = "Example:\n  source <(entail completions bash)")]
+    Completions {
+        /// The shell that the script is for
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -136,15 +142,21 @@ pub(super) struct ReasoningOptions {
     /// A file of your own rules; may repeat
     #[arg(long = "rules", value_name = "FILE")]
     pub rule_files: Vec<PathBuf>,
-    /// The language of the rule files
+    /// The language of the rule files [default: by content and extension]
     #[arg(long, value_name = "LANGUAGE")]
-    pub rules_format: Option<RulesFormat>,
+    pub rules_format: Option<RuleLanguage>,
     /// Recognised datatypes: comma-separated IRIs or xsd: and rdf: names, or none [default: all]
     #[arg(long, value_name = "LIST")]
     pub datatypes: Option<Datatypes>,
     /// Worker threads [default: the cores available]
     #[arg(long, value_name = "N")]
     pub workers: Option<usize>,
+    /// Stop with an error when the closure passes N triples
+    #[arg(long, value_name = "N")]
+    pub max_triples: Option<usize>,
+    /// Take rules for never-ending once one commit invents N terms [default: a million, and ten for each triple]
+    #[arg(long, value_name = "N")]
+    pub max_invented: Option<usize>,
 }
 
 #[derive(Args)]
@@ -152,7 +164,7 @@ pub(super) struct InputOptions {
     /// RDF files; - is stdin
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// [default: by extension, or else nquads]
+    /// [default: by content and extension]
     #[arg(long, value_name = "FORMAT", help_heading = "Input", ignore_case = true)]
     pub input_format: Option<Format>,
     /// Resolve relative IRIs against this [default: each file's own location]
@@ -194,11 +206,6 @@ pub(super) struct ReportOptions {
     /// dot is a drawing for Graphviz
     #[arg(long, value_name = "FORMAT", default_value = "text", ignore_case = true)]
     pub output_format: ReportFormat,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum RulesFormat {
-    Datalog,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -89,6 +89,7 @@ fn read_graph(
 ) -> Result<Vec<IdTriple>, Error> {
     let source = options.input.source(path);
     let document = source.read(&reasoner.dictionary, &BlankScope::document(0), reasoner.workers)?;
+    reasoner.dictionary.pin_all();
     Ok(document.quads.into_iter().flatten().map(|[s, p, o, _]| [s, p, o]).collect())
 }
 

@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use indicatif::{HumanBytes, ProgressBar, ProgressState, ProgressStyle};
 use oxrdf::vocab::rdf;
 
 use crate::term::Prefixes;
@@ -13,22 +14,62 @@ pub(super) struct Console {
     quiet: bool,
     stats: bool,
     started: Instant,
+    /// Hidden unless stderr is a terminal.
+    pub progress: ProgressBar,
 }
 
 impl Console {
     pub fn new(quiet: bool, stats: bool) -> Self {
-        Self { quiet, stats, started: Instant::now() }
+        let progress = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        Self { quiet, stats, started: Instant::now(), progress }
+    }
+
+    /// Shows the phase, and with `bytes` how far it is, once the run has lasted a moment.
+    pub fn show_progress(&self, phase: &'static str, bytes: Option<u64>) {
+        if self.progress.is_hidden() {
+            return;
+        }
+        let started = self.started;
+        let line = move |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+            const WIDTH: usize = 30;
+            if started.elapsed() > Duration::from_millis(300) {
+                _ = write!(out, "{phase}, {:.1} s", started.elapsed().as_secs_f64());
+                if let Some(total) = bytes.filter(|&total| total > 0) {
+                    let done = "=".repeat(WIDTH * state.pos().min(total) as usize / total as usize);
+                    _ = write!(
+                        out,
+                        " [{done:WIDTH$}] {} of {}",
+                        HumanBytes(state.pos()),
+                        HumanBytes(total)
+                    );
+                }
+            }
+        };
+        let style = ProgressStyle::with_template("{line}")
+            .unwrap_or_else(|_| ProgressStyle::default_spinner());
+        self.progress.set_style(style.with_key("line", line));
+        self.progress.enable_steady_tick(Duration::from_millis(100));
+    }
+
+    /// Call this before anything goes to stdout, which may be the same terminal.
+    pub fn end_progress(&self) {
+        self.progress.finish_and_clear();
+    }
+
+    /// Unlike `eprintln!`, this does not panic when stderr is closed.
+    fn print(&self, message: String) {
+        self.progress.suspend(|| drop(std::io::stderr().write_all((message + "\n").as_bytes())));
     }
 
     pub fn error(&self, error: &Error) {
         let excerpt = if let Error::Syntax(error) = error { error.excerpt() } else { None };
         let excerpt = excerpt.into_iter().flat_map(str::lines).map(|line| format!("\n  {line}"));
-        print(format!("error: {error}{}", excerpt.collect::<String>()));
+        self.print(format!("error: {error}{}", excerpt.collect::<String>()));
     }
 
     pub fn note(&self, message: impl Display) {
         if !self.quiet {
-            print(message.to_string());
+            self.print(message.to_string());
         }
     }
 
@@ -59,7 +100,7 @@ impl Console {
     /// `value` is worked out only if statistics were asked for.
     pub fn stat<T: Display>(&self, name: &str, value: impl FnOnce() -> T) {
         if self.stats {
-            print(format!("{name:<18}{}", value()));
+            self.print(format!("{name:<18}{}", value()));
         }
     }
 
@@ -71,14 +112,10 @@ impl Console {
     }
 
     pub fn final_stats(&self) {
+        self.end_progress();
         self.stat("total time", || seconds_since(self.started));
         self.stat("peak memory", || peak_memory().unwrap_or_else(|| "unknown".to_owned()));
     }
-}
-
-/// Unlike `eprintln!`, this does not panic when stderr is closed.
-fn print(message: String) {
-    drop(std::io::stderr().write_all((message + "\n").as_bytes()));
 }
 
 fn seconds_since(start: Instant) -> String {

@@ -1,87 +1,143 @@
 //! Stdin as lines, with word of when it pauses.
+//!
+//! A thread reads ahead, but only so far: if the output is not being read, the writer is held back.
 
 use std::io::{self, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::time::Duration;
 
 use memchr::memchr2;
 
+use crate::limits::MAX_TERM_BYTES;
+
 pub(super) enum Input<'a> {
+    /// An overlong line is cut somewhere past the limit.
     Line(&'a [u8]),
     /// The next line has not arrived. The next call will wait for it.
     Pause,
     End,
 }
 
-#[derive(Default)]
+/// Empty at the end of the input.
+type Chunk = io::Result<Vec<u8>>;
+
 pub(super) struct Lines {
+    chunks: Receiver<Chunk>,
+    is_interrupted: Arc<AtomicBool>,
     buffer: Vec<u8>,
-    /// `buffer[start..end]` is unread, and holds no line end before `searched`.
+    /// `buffer[start..]` is unread, and holds no line end before `searched`.
     start: usize,
     searched: usize,
-    end: usize,
     /// The last line ended with CR, so an LF that follows belongs to it.
     after_cr: bool,
-    last_read: usize,
+    /// The rest of an overlong line is being passed over.
+    is_skipping: bool,
+    is_flood: bool,
     has_paused: bool,
     has_ended: bool,
 }
 
 impl Lines {
-    /// More than stdin's own buffer, so that reads bypass that and `is_ready` sees all there is.
-    const READ: usize = 1 << 16;
+    /// From here on, SIGINT and SIGTERM end the input instead of the process.
+    pub fn start() -> io::Result<Self> {
+        const CHUNKS_AHEAD: usize = 32;
+        let (send, chunks) = sync_channel(CHUNKS_AHEAD);
+        let is_interrupted = Arc::new(AtomicBool::new(false));
+        #[cfg(unix)]
+        watch_signals(&is_interrupted, send.clone())?;
+        std::thread::Builder::new().spawn(move || {
+            let last = read_ahead(&send).map(|()| Vec::new());
+            drop(send.send(last));
+        })?;
+        let (buffer, start, searched, after_cr, is_skipping, is_flood, has_paused, has_ended) =
+            Default::default();
+        Ok(Self {
+            chunks,
+            is_interrupted,
+            buffer,
+            start,
+            searched,
+            after_cr,
+            is_skipping,
+            is_flood,
+            has_paused,
+            has_ended,
+        })
+    }
 
     pub fn next(&mut self) -> io::Result<Input<'_>> {
-        loop {
-            if let Some(found) = memchr2(b'\n', b'\r', &self.buffer[self.searched..self.end]) {
+        while !self.is_interrupted.load(Ordering::Relaxed) {
+            if let Some(found) = memchr2(b'\n', b'\r', &self.buffer[self.searched..]) {
                 let line = self.start..self.searched + found;
                 let is_cr = self.buffer[line.end] == b'\r';
                 (self.start, self.searched) = (line.end + 1, line.end + 1);
-                if std::mem::replace(&mut self.after_cr, is_cr) && !is_cr && line.is_empty() {
+                let is_half_of_crlf =
+                    std::mem::replace(&mut self.after_cr, is_cr) && !is_cr && line.is_empty();
+                if std::mem::take(&mut self.is_skipping) || is_half_of_crlf {
                     continue;
                 }
                 return Ok(Input::Line(&self.buffer[line]));
             }
-            self.searched = self.end;
-            if self.has_ended {
-                let line = &self.buffer[std::mem::replace(&mut self.start, self.end)..self.end];
-                return Ok(if line.is_empty() { Input::End } else { Input::Line(line) });
+            self.searched = self.buffer.len();
+            if self.is_skipping {
+                self.start = self.searched;
             }
-            // A writer that sends whole blocks is in mid-flood, and worth a moment's wait.
-            let is_flood = self.last_read >= 4096;
-            if !self.has_paused && !is_ready(is_flood) {
-                self.has_paused = true;
+            let unread = self.start..self.searched;
+            if !unread.is_empty() && (self.has_ended || unread.len() > MAX_TERM_BYTES) {
+                self.is_skipping = true;
+                return Ok(Input::Line(&self.buffer[unread]));
+            } else if self.has_ended {
+                break;
+            } else if !self.receive()? {
                 return Ok(Input::Pause);
             }
-            self.read()?;
         }
+        Ok(Input::End)
     }
 
-    fn read(&mut self) -> io::Result<()> {
-        self.buffer.copy_within(self.start..self.end, 0);
-        self.end -= std::mem::take(&mut self.start);
-        self.searched = self.end;
-        self.buffer.resize(self.buffer.len().max(self.end + Self::READ), 0);
-        match io::stdin().read(&mut self.buffer[self.end..]) {
-            Ok(read) => {
-                self.end += read;
-                (self.last_read, self.has_ended, self.has_paused) = (read, read == 0, false);
-                Ok(())
-            }
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
-            Err(error) => Err(error),
+    /// Returns false, once, where it would have to wait.
+    fn receive(&mut self) -> io::Result<bool> {
+        // A writer that sends whole blocks is in mid-flood, and worth a moment's wait.
+        let patience = Duration::from_millis(if self.is_flood { 2 } else { 0 });
+        let chunk = if self.has_paused {
+            self.chunks.recv().ok().or(Some(Ok(Vec::new())))
+        } else {
+            self.chunks.recv_timeout(patience).ok()
+        };
+        self.has_paused = chunk.is_none();
+        let Some(chunk) = chunk.transpose()? else { return Ok(false) };
+        self.buffer.drain(..std::mem::take(&mut self.start));
+        self.searched = self.buffer.len();
+        self.buffer.extend(&chunk);
+        (self.is_flood, self.has_ended) = (chunk.len() >= 4096, chunk.is_empty());
+        Ok(true)
+    }
+}
+
+fn read_ahead(chunks: &SyncSender<Chunk>) -> io::Result<()> {
+    let mut input = crate::io::decoded(io::stdin())?;
+    let mut buffer = vec![0; 1 << 16];
+    loop {
+        match input.read(&mut buffer) {
+            Ok(count) if count > 0 && chunks.send(Ok(buffer[..count].to_vec())).is_ok() => {}
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            ended => return ended.map(drop),
         }
     }
 }
 
+/// A second signal ends the process at once, in case the output is blocked.
 #[cfg(unix)]
-fn is_ready(wait: bool) -> bool {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    let timeout = Timespec { tv_sec: 0, tv_nsec: if wait { 2_000_000 } else { 0 } };
-    poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], Some(&timeout))
-        .is_ok_and(|ready| ready > 0)
-}
-
-/// Without `poll`, any read might block.
-#[cfg(not(unix))]
-fn is_ready(_: bool) -> bool {
-    false
+fn watch_signals(is_interrupted: &Arc<AtomicBool>, wake: SyncSender<Chunk>) -> io::Result<()> {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_default(signal, Arc::clone(is_interrupted))?;
+        signal_hook::flag::register(signal, Arc::clone(is_interrupted))?;
+    }
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    std::thread::Builder::new()
+        .spawn(move || signals.forever().next().map(|_| wake.send(Ok(Vec::new()))))?;
+    Ok(())
 }

@@ -25,11 +25,16 @@ impl ReasoningOptions {
         let mut builder = Reasoner::builder().with_datatypes(self.datatypes.unwrap_or_default());
         builder = self.profiles().into_iter().fold(builder, ReasonerBuilder::with_profile);
         for path in &self.rule_files {
-            builder = builder.with_rules(Rules::from_file(path)?);
+            let rules = self
+                .rules_format
+                .map_or_else(|| Rules::from_file(path), |it| Rules::from_file_as(path, it));
+            builder = builder.with_rules(rules?);
         }
         if let Some(workers) = self.workers {
             builder = builder.with_workers(workers);
         }
+        builder = self.max_triples.into_iter().fold(builder, ReasonerBuilder::with_max_triples);
+        builder = self.max_invented.into_iter().fold(builder, ReasonerBuilder::with_max_invented);
         let rules = builder.all_rules()?;
         rules.warnings().iter().for_each(|warning| console.warn(warning));
         if !rules.by_value && self.datatypes.is_some() && self.datatypes != "none".parse().ok() {
@@ -52,10 +57,15 @@ impl InputOptions {
         console: &Console,
     ) -> Result<(), Error> {
         let mut skipped = 0_u64;
+        console.show_progress(
+            "reading",
+            Some(files.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum()),
+        );
         let mut transaction = reasoner.transaction();
         console.timed("reading", || {
             files.iter().try_for_each(|path| {
                 let mut source = self.source(path);
+                source.on_read = Box::new(|bytes| console.progress.inc(bytes));
                 if self.skip_invalid {
                     source = source.with_skip_invalid(|error| {
                         skipped += 1;
@@ -75,6 +85,7 @@ impl InputOptions {
                 "owl:imports {iri} is not among the files given, and is not fetched"
             ));
         }
+        console.show_progress("reasoning", None);
         let change = console.timed("reasoning", || reasoner.commit(edits, false))?;
         console.malformed_lists(&change, &reasoner.prefixes);
         console.stat("distinct terms", || reasoner.dictionary.len());
@@ -110,6 +121,7 @@ impl ViewOptions {
             }
         };
         let hidden = self.hide_trivial.then(|| Trivial::new(&reasoner.closure()?)).transpose()?;
+        reasoner.dictionary.pin_all();
         Ok(View { inferred_only: self.inferred_only, hidden, graphs })
     }
 }

@@ -36,6 +36,11 @@ pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<Ans
         sorted: shown.sorted,
     };
     let rows = view.rows(&closure.0, Side::Added);
+    if shown.output.is_some() {
+        console.show_progress("writing", None)
+    } else {
+        console.end_progress()
+    }
     console.timed("writing", || {
         output.write(|out| writer.document(&rows, format, &reasoner.prefixes, out))?;
         output.finish()

@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod compress;
 mod console;
 mod explain;
 mod lines;
@@ -14,7 +15,7 @@ mod stream;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::Error;
 use args::{Arguments, Command};
@@ -43,7 +44,13 @@ pub fn run_command_line() -> ExitCode {
         Command::Check(options) => check::run(options, &console),
         Command::Explain(options) => explain::run(options, &console),
         Command::Rules(options) => rules::run(options, &console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "entail", &mut script);
+            output::Output::report(None, &String::from_utf8_lossy(&script), Answer::Yes)
+        }
     };
+    console.end_progress();
     match outcome {
         Ok(Answer::Yes) => ExitCode::SUCCESS,
         Ok(Answer::No) => ExitCode::from(1),

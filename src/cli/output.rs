@@ -7,14 +7,13 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::Answer;
+use super::compress::{Encoder, Sink, encoder};
 use super::load::is_stdio;
 use crate::Error;
 
-type Sink = dyn Write + Send;
-
 pub(super) struct Output {
     name: String,
-    writer: BufWriter<Box<Sink>>,
+    writer: BufWriter<Box<dyn Encoder>>,
     draft: Option<Draft>,
 }
 
@@ -22,7 +21,9 @@ impl Output {
     pub fn open(path: Option<&Path>) -> Result<Self, Error> {
         let path = path.filter(|path| !is_stdio(path));
         let name = path.map_or("<stdout>".to_owned(), |path| path.display().to_string());
-        let (writer, draft) = open(path).map_err(|error| Error::io(&name, error))?;
+        let (writer, draft) = open(path)
+            .and_then(|(sink, draft)| Ok((encoder(path, sink)?, draft)))
+            .map_err(|error| Error::io(&name, error))?;
         Ok(Self { name, writer: BufWriter::with_capacity(1 << 16, writer), draft })
     }
 
@@ -45,7 +46,10 @@ impl Output {
 
     /// Puts the file in place. Dropping the output instead leaves no trace of it.
     pub fn finish(self) -> Result<(), Error> {
-        self.draft.map_or(Ok(()), Draft::publish).map_err(|error| Error::io(&self.name, error))
+        let closed = self.writer.into_inner().map_err(io::Error::from).and_then(Encoder::close);
+        closed
+            .and_then(|()| self.draft.map_or(Ok(()), Draft::publish))
+            .map_err(|error| Error::io(&self.name, error))
     }
 }
 

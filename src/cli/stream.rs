@@ -47,9 +47,11 @@ pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<Answer, 
         state: State::Outside,
         commits: 0,
     };
+    console.end_progress();
+    let lines = Lines::start().map_err(|error| Error::io(STDIN, error))?;
     stream.print(&closure.0)?;
     drop(closure);
-    console.timed("streaming", || stream.read_input())?;
+    console.timed("streaming", || stream.read_input(lines))?;
     console.stat("commits", || stream.commits);
     console.final_stats();
     stream.output.finish().map(|()| Answer::Yes)
@@ -75,10 +77,12 @@ struct Stream<'a> {
 }
 
 impl Stream<'_> {
-    fn read_input(&mut self) -> Result<(), Error> {
-        let mut lines = Lines::default();
+    fn read_input(&mut self, mut lines: Lines) -> Result<(), Error> {
         loop {
-            match lines.next().map_err(|error| Error::io(STDIN, error))? {
+            let input = lines.next().map_err(|error| {
+                self.commit_loose_rows().err().unwrap_or(Error::io(STDIN, error))
+            })?;
+            match input {
                 Input::Line(line) => self.apply(line)?,
                 Input::Pause => self.commit_loose_rows()?,
                 Input::End => break,

@@ -51,17 +51,23 @@ type PlainBatcher<T, K, V> = SortingBatcher<T, K, V, PlainSorter<K, V>>;
 
 pub(super) struct SortingBatcher<T, K, V, S> {
     waiting: BTreeMap<T, S>,
+    len: usize,
     earliest: Antichain<T>,
     recounter: Option<Recounter<K, V>>,
 }
 
 impl<T, K, V, S> Default for SortingBatcher<T, K, V, S> {
     fn default() -> Self {
-        Self { waiting: BTreeMap::new(), earliest: Antichain::new(), recounter: None }
+        Self { waiting: BTreeMap::new(), len: 0, earliest: Antichain::new(), recounter: None }
     }
 }
 
 impl<T, K, V, S> SortingBatcher<T, K, V, S> {
+    /// How many updates are waiting.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
     pub fn earliest(&self) -> Option<T>
     where
         T: Copy,
@@ -81,9 +87,11 @@ impl<T: Time, K: ExchangeData, V: ExchangeData, S: Sorter<K, V>> Batcher<Contain
         let mut updates = container.drain(..).peekable();
         while let Some(&(_, time, _)) = updates.peek() {
             let sorter = self.waiting.entry(time).or_default();
+            self.len -= sorter.len();
             while let Some((record, _, diff)) = updates.next_if(|update| update.1 == time) {
                 sorter.push(record, diff);
             }
+            self.len += sorter.len();
         }
     }
 }
@@ -101,6 +109,7 @@ impl<T: Time, K: ExchangeData, V: ExchangeData, S: Sorter<K, V>> Extract
         let (mut runs, mut size) = (Vec::new(), Size::default());
         while let Some(entry) = self.waiting.first_entry().filter(|e| !upper.less_equal(e.key())) {
             let (time, sorter) = entry.remove_entry();
+            self.len -= sorter.len();
             let (updates, run_size) = sorter.finish();
             size =
                 Size { keys: size.keys + run_size.keys, records: size.records + run_size.records };

@@ -8,7 +8,7 @@ use super::RowUpdate;
 use super::reader::Reader;
 use super::triples::{Key, TripleBatch, Val};
 use super::types::{Diff, Epoch, Trace};
-use crate::term::{IdQuad, IdTriple, Kind, TermId};
+use crate::term::{HoldsTerms, IdQuad, IdTriple, Kind, Marks, TermId};
 
 /// Why a triple is in the closure, if it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,6 +56,7 @@ pub(crate) struct Deltas {
 }
 
 pub(super) struct Closure {
+    /// The first holds the asserted triples.
     traces: Vec<Trace<Epoch, Key, Val>>,
     /// Batches from this epoch on are kept apart from the older ones.
     since: Epoch,
@@ -67,12 +68,30 @@ impl Closure {
     }
 
     pub fn all(&self) -> Deltas {
-        compare(Vec::new(), self.batches(|_| true))
+        compare(Vec::new(), batches(&self.traces, |_| true))
     }
 
     /// What changed since the last call of `settle`.
     pub fn changes(&self) -> Deltas {
-        compare(self.batches(|start| start < self.since), self.batches(|start| start >= self.since))
+        compare(
+            batches(&self.traces, |start| start < self.since),
+            batches(&self.traces, |start| start >= self.since),
+        )
+    }
+
+    /// The asserted quads as of the last call of `settle`.
+    pub fn asserted_before(&self) -> Vec<IdQuad> {
+        let mut quads = Vec::new();
+        for_each_present(batches(&self.traces[..1], |start| start < self.since), |quad| {
+            quads.push(quad)
+        });
+        quads
+    }
+
+    /// Marks the terms of asserted triples, and with `derived` of all others.
+    pub fn mark(&self, marks: &mut Marks, derived: bool) {
+        let traces = if derived { &self.traces } else { &self.traces[..1] };
+        for_each_present(batches(traces, |_| true), |quad| marks.mark(&quad));
     }
 
     /// Lets the indexes forget the history before `epoch`.
@@ -83,17 +102,39 @@ impl Closure {
             trace.set_physical_compaction(AntichainRef::new(&[epoch]));
         }
     }
+}
 
-    fn batches(&self, wanted: impl Fn(Epoch) -> bool) -> Vec<TripleBatch<Epoch>> {
-        let mut batches = Vec::new();
-        for trace in &self.traces {
-            trace.map_spans(|span| {
-                if span.lower().iter().all(|&start| wanted(start)) {
-                    batches.extend(span.inner.clone());
-                }
-            });
+/// Those that start at a wanted epoch.
+fn batches(
+    traces: &[Trace<Epoch, Key, Val>],
+    wanted: impl Fn(Epoch) -> bool,
+) -> Vec<TripleBatch<Epoch>> {
+    let mut batches = Vec::new();
+    for trace in traces {
+        trace.map_spans(|span| {
+            if span.lower().iter().all(|&start| wanted(start)) {
+                batches.extend(span.inner.clone());
+            }
+        });
+    }
+    batches
+}
+
+fn for_each_present(batches: Vec<TripleBatch<Epoch>>, mut visit: impl FnMut(IdQuad)) {
+    let mut reader = Reader::new(batches);
+    while let Some(stored @ ((predicate, object), (subject, source))) = reader.peek() {
+        if reader.take(&stored) > 0 {
+            visit([subject, predicate, object, source]);
         }
-        batches
+    }
+}
+
+impl HoldsTerms for Vec<Deltas> {
+    fn mark(&self, marks: &mut Marks) {
+        for share in self {
+            share.triples.iter().for_each(|delta| marks.mark(&delta.triple));
+            share.named.iter().for_each(|(quad, _)| marks.mark(quad));
+        }
     }
 }
 

@@ -16,7 +16,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::expand::{ShapeIndex, arrange_by_shape, expand, fill};
-use super::fixpoint::{self, Relations, Results};
+use super::fixpoint::{self, Corrections, Relations, Results};
 use super::program::Program;
 use super::row::{NarrowRow, WideRow};
 use super::triples::{self, Order, Stored, TripleIndex, store};
@@ -30,7 +30,11 @@ pub(super) struct Dataflow<'s> {
     pub relations: Rc<RefCell<dyn Relations>>,
 }
 
-pub(super) fn build<'s>(edits: Updates<'s, Epoch, Stored>, program: &Arc<Program>) -> Dataflow<'s> {
+pub(super) fn build<'s>(
+    edits: Updates<'s, Epoch, Stored>,
+    corrections: Option<Corrections<'s>>,
+    program: &Arc<Program>,
+) -> Dataflow<'s> {
     let has_equality = program.mentions.is_some();
     let asserted = assert::arrange(edits);
     let mut ordered = vec![(Order::ByObject, asserted.clone())];
@@ -39,24 +43,43 @@ pub(super) fn build<'s>(edits: Updates<'s, Epoch, Stored>, program: &Arc<Program
     }
     let Results { concluded, templates, members, relations } = if program.width <= NarrowRow::WIDTH
     {
-        fixpoint::build::<NarrowRow>(&ordered, program)
+        fixpoint::build::<NarrowRow>(&ordered, corrections, program)
     } else {
-        fixpoint::build::<WideRow>(&ordered, program)
+        fixpoint::build::<WideRow>(&ordered, corrections, program)
     };
     let concluded = triples::arrange(concluded, "Concluded");
     let templates = arrange_by_shape(templates, "Templates", program);
     let [from_asserted, from_concluded] =
         [&asserted, &concluded].map(|triples| fill_templates(triples, &templates, program));
-    let expanded = triples::arrange(from_asserted.concat(from_concluded), "Expanded");
+    let expanded = triples::arrange(
+        guarded(from_asserted.concat(from_concluded), program, REPEATS),
+        "Expanded",
+    );
     let copies = has_equality.then(|| {
         ordered.push((Order::BySubject, triples::by_subject(&[&concluded, &expanded])));
         ordered.extend([&concluded, &expanded].map(|index| (Order::ByObject, index.clone())));
-        members::copies(ordered, members)
+        members::copies(ordered, members, program)
     });
     Dataflow {
         closure: [asserted, concluded, expanded].into_iter().chain(copies).collect(),
         relations,
     }
+}
+
+/// About how often a template's result is also another's.
+const REPEATS: usize = 8;
+
+/// Counts updates towards the limit on the closure's size, if there is one.
+pub(super) fn guarded<'s, D: Clone + 'static>(
+    updates: Updates<'s, Epoch, D>,
+    program: &Arc<Program>,
+    repeats: usize,
+) -> Updates<'s, Epoch, D> {
+    if !program.guard.limits_triples() {
+        return updates;
+    }
+    let program = Arc::clone(program);
+    updates.inspect_batch(move |_, chunk| program.guard.stored((chunk.len() / repeats) as isize))
 }
 
 fn fill_templates<'s>(

@@ -5,8 +5,9 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
 
+use super::guard::{Guard, Limits};
 use super::row::Row;
-use crate::plan::{Arg, Atom, Operator, Plan, RelationId, Report, Step, Test};
+use crate::plan::{Aggregation, Arg, Atom, Operator, Plan, RelationId, Report, Step, Test};
 use crate::term::{ClassSet, Dictionary, IdTriple, TermClass, TermId};
 
 /// The terms of a step's variables, by number.
@@ -22,7 +23,11 @@ pub(super) struct Program {
     pub mentions: Option<RelationId>,
     /// Triples that RDF does not allow are kept too, for proofs.
     pub keeps_generalized: bool,
-    constants: HashSet<TermId>,
+    pub constants: HashSet<TermId>,
+    pub guard: Guard,
+    pub has_strata: bool,
+    /// Whether the rules can make terms that no asserted triple has.
+    pub invents: bool,
     readers: Vec<Readers>,
     variables: usize,
     reads_classes: bool,
@@ -46,6 +51,12 @@ pub(super) struct RightIndex {
 
 pub(super) struct CompiledStep {
     pub operator: Operator,
+    pub rule: String,
+    /// The first round of the step's stratum.
+    pub start: u64,
+    pub aggregation: Option<Aggregation>,
+    /// The variables that only BIND gives a value.
+    pub outputs: Vec<usize>,
     pub first: Matcher,
     /// Empty for a map.
     pub second: Matcher,
@@ -69,7 +80,12 @@ enum Column {
 }
 
 impl Program {
-    pub fn new(plan: &Plan, dictionary: &Arc<Dictionary>, keeps_generalized: bool) -> Self {
+    pub fn new(
+        plan: &Plan,
+        dictionary: &Arc<Dictionary>,
+        keeps_generalized: bool,
+        limits: Limits,
+    ) -> Self {
         let mut readers: Vec<Readers> = plan.relations.iter().map(|_| Readers::default()).collect();
         plan.reports
             .iter()
@@ -79,7 +95,7 @@ impl Program {
         for (index, step) in plan.steps.iter().enumerate() {
             let mut compiled = CompiledStep::new(step);
             readers[step.clause.body[0].relation.index()].first_of.push(index);
-            if step.operator == Operator::Join {
+            if matches!(step.operator, Operator::Join | Operator::Antijoin) {
                 let right = compiled.second_relation;
                 let columns: Vec<usize> = compiled.second.known_columns().collect();
                 let id = index_ids.len();
@@ -97,6 +113,11 @@ impl Program {
             mentions: mentions.map(|step| step.heads[0].relation),
             keeps_generalized,
             constants: plan.constants.clone(),
+            guard: Guard::new(limits),
+            has_strata: steps.iter().any(|step| step.operator == Operator::Seal),
+            invents: steps
+                .iter()
+                .any(|step| step.aggregation.is_some() || !step.outputs.is_empty()),
             reads_classes: steps.iter().flat_map(|step| &step.tests).any(Test::reads_classes),
             variables: plan.steps.iter().map(|step| step.clause.variables.len()).max().unwrap_or(0),
             facts: plan.facts.clone(),
@@ -126,19 +147,8 @@ impl Program {
         self.keeps_generalized || !ClassSet::LITERALS.contains(self.dictionary.class(subject))
     }
 
-    /// The row that a step makes of a group's rows. The group is tagged with the step.
-    pub fn reduce<R: Row>(&self, group: &R, rows: &[&R]) -> Option<R> {
-        let terms = self.dictionary.terms();
-        // An IRI may stand wherever any member may. Going by a hash of the text keeps the choice
-        // the same in every run, and keeps it from changing at each step along a sorted chain.
-        let rank = |&term: &TermId| {
-            let text = terms.bytes(term);
-            let hash = foldhash::quality::FixedState::with_seed(0).hash_one(text);
-            (!term.is_iri(), term.is_literal(), !self.constants.contains(&term), hash, text)
-        };
-        let best = rows.iter().map(|row| row.terms()[1]).min_by_key(rank)?;
-        let relation = self.steps[group.tag() as usize].heads[0].relation;
-        Some(R::new(relation.0, [group.terms()[0], best].into_iter()))
+    pub fn seals(&self) -> usize {
+        self.steps.iter().filter(|step| step.operator == Operator::Seal).count()
     }
 
     /// A join key. It may collide, so a join compares the rows as well.
@@ -167,8 +177,9 @@ impl Program {
         })
     }
 
-    pub fn passes_tests(&self, step: &CompiledStep, bindings: &Bindings) -> bool {
-        step.tests.iter().all(|test| test.holds(bindings, &self.dictionary))
+    pub fn passes_tests(&self, step: &CompiledStep, bindings: &mut Bindings) -> bool {
+        step.outputs.iter().for_each(|&var| bindings[var] = TermId::NONE);
+        step.tests.iter().all(|test| test.run(bindings, &self.dictionary))
     }
 
     /// Whether the step fires on these rows for its atoms. If so, `bindings` is ready for its heads.
@@ -190,6 +201,15 @@ impl CompiledStep {
         let (first, second) = (&clause.body[0], clause.body.get(1));
         Self {
             operator: *operator,
+            rule: clause.rules[0].clone(),
+            start: clause.stratum << 40,
+            aggregation: clause.aggregation.clone(),
+            outputs: clause
+                .tests
+                .iter()
+                .filter_map(Test::output)
+                .filter(|&var| !first.has(var))
+                .collect(),
             first: Matcher::new(first, None),
             second: second.map(|atom| Matcher::new(atom, Some(first))).unwrap_or_default(),
             second_relation: second.map_or(RelationId::UNIT, |atom| atom.relation),
@@ -197,6 +217,10 @@ impl CompiledStep {
             tests: clause.tests.clone(),
             heads: clause.heads.clone(),
         }
+    }
+
+    pub fn head_relation(&self) -> RelationId {
+        self.heads[0].relation
     }
 
     pub fn has_tests(&self) -> bool {

@@ -9,6 +9,8 @@ use crate::term::TermId;
 pub(super) trait Sorter<K, V>: Default + 'static {
     fn push(&mut self, record: (K, V), diff: Diff);
 
+    fn len(&self) -> usize;
+
     /// The updates in order, without zeros, and how many keys and records to expect.
     fn finish(self) -> (impl Iterator<Item = ((K, V), Diff)>, Size);
 }
@@ -96,6 +98,10 @@ impl<K: Ord + 'static, V: Ord + 'static> Sorter<K, V> for PlainSorter<K, V> {
         self.0.push((record, diff));
     }
 
+    fn len(&self) -> usize {
+        self.0.updates.len()
+    }
+
     fn finish(mut self) -> (impl Iterator<Item = ((K, V), Diff)>, Size) {
         self.0.consolidate();
         let updates = self.0.updates;
@@ -108,7 +114,10 @@ impl<K: Ord + 'static, V: Ord + 'static> Sorter<K, V> for PlainSorter<K, V> {
 /// For triples, which are most of the data. Keeping each predicate apart leaves 16 bytes to move
 /// and one integer to compare.
 #[derive(Default)]
-pub(super) struct TripleSorter(HashMap<TermId, Run<Packed>, foldhash::fast::RandomState>);
+pub(super) struct TripleSorter {
+    by_predicate: HashMap<TermId, Run<Packed>, foldhash::fast::RandomState>,
+    len: usize,
+}
 
 struct Packed {
     object_and_subject: u64,
@@ -139,16 +148,22 @@ impl Update for Packed {
 impl Sorter<Key, Val> for TripleSorter {
     fn push(&mut self, ((predicate, object), (subject, source)): Stored, mut diff: Diff) {
         let object_and_subject = u64::from(object.bits()) << 32 | u64::from(subject.bits());
-        let run = self.0.entry(predicate).or_default();
+        let run = self.by_predicate.entry(predicate).or_default();
+        self.len -= run.updates.len();
         while diff != 0 {
             let part = diff.clamp(i32::MIN.into(), i32::MAX.into());
             run.push(Packed { object_and_subject, source, diff: part as i32 });
             diff -= part;
         }
+        self.len += run.updates.len();
+    }
+
+    fn len(&self) -> usize {
+        self.len
     }
 
     fn finish(self) -> (impl Iterator<Item = (Stored, Diff)>, Size) {
-        let mut runs: Vec<_> = self.0.into_iter().collect();
+        let mut runs: Vec<_> = self.by_predicate.into_iter().collect();
         runs.sort_unstable_by_key(|&(predicate, _)| predicate);
         let mut size = Size::default();
         for (_, run) in &mut runs {

@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use differential_dataflow::AsCollection;
 use timely::container::CapacityContainerBuilder;
@@ -14,86 +13,131 @@ use super::closure::{Closure, Deltas};
 use super::dataflow;
 use super::fixpoint::Relations;
 use super::program::Program;
-
 use super::triples::{Stored, store};
 use super::types::{Container, Epoch};
 use crate::io::Edits;
 use crate::plan::RelationId;
+use crate::term::{IdQuad, Marks};
 
 pub(super) enum Request {
-    /// Answered with the changes to reported relations, and if `report` is set, to triples.
+    /// Starts a commit. With `finish`, it is also the `Finish` that follows.
     Commit {
         edits: Edits,
-        report: bool,
+        finish: Option<bool>,
     },
+    /// Runs the loop again, with the rows that came too late for their stratum.
+    Correct,
+    /// Asks for the commit's changes to reported relations, and if set, to triples.
+    Finish(bool),
     Closure,
     Rows(RelationId),
+    /// The asserted quads as they were before the last commit, even if that did not complete.
+    AssertedBefore,
+    LiveTerms,
 }
+
+#[derive(Default)]
+pub(super) struct Reply {
+    pub deltas: Deltas,
+    /// The seal steps that need a correction.
+    pub unsettled: Vec<usize>,
+    pub quads: Vec<IdQuad>,
+    pub marks: Marks,
+}
+
+type Input<D> = InputHandle<Epoch, CapacityContainerBuilder<Vec<D>>>;
 
 pub(super) struct Worker {
     timely: timely::worker::Worker,
-    input: InputHandle<Epoch, CapacityContainerBuilder<Container<Epoch, Stored>>>,
+    program: Arc<Program>,
+    edits: InputHandle<Epoch, CapacityContainerBuilder<Container<Epoch, Stored>>>,
+    corrections: Input<()>,
     probe: ProbeHandle<Epoch>,
     closure: Closure,
     relations: Rc<RefCell<dyn Relations>>,
-    /// Set when another worker has died, so that waiting for it would never end.
-    abandoned: Arc<AtomicBool>,
 }
 
 impl Worker {
-    pub fn new(
-        mut timely: timely::worker::Worker,
-        program: &Arc<Program>,
-        abandoned: Arc<AtomicBool>,
-    ) -> Self {
-        let (mut input, probe) = (InputHandle::new(), ProbeHandle::new());
+    pub fn new(mut timely: timely::worker::Worker, program: Arc<Program>) -> Self {
+        let (mut edits, mut corrections, probe) =
+            (InputHandle::new(), InputHandle::new(), ProbeHandle::new());
         let (traces, relations) = timely.dataflow(|scope| {
-            let dataflow = dataflow::build(input.to_stream(scope).as_collection(), program);
+            let corrections = program.has_strata.then(|| corrections.to_stream(scope));
+            let dataflow =
+                dataflow::build(edits.to_stream(scope).as_collection(), corrections, &program);
             let probed = dataflow.closure.into_iter().map(|index| {
                 index.stream.probe_with(&probe);
                 index.trace
             });
             (probed.collect(), dataflow.relations)
         });
-        Self { timely, input, probe, closure: Closure::new(traces), relations, abandoned }
-    }
-
-    /// Returns nothing if the request was abandoned.
-    pub fn serve(&mut self, request: Request) -> Option<Deltas> {
-        match request {
-            Request::Commit { edits, report } => {
-                let next = self.commit(edits)?;
-                let changes = if report { self.closure.changes() } else { Deltas::default() };
-                self.closure.settle(next);
-                Some(Deltas { rows: self.relations.borrow_mut().take_reported(), ..changes })
-            }
-            Request::Closure => Some(self.closure.all()),
-            Request::Rows(relation) => {
-                Some(Deltas { rows: self.relations.borrow().rows(relation), ..Deltas::default() })
-            }
+        Self {
+            timely,
+            program,
+            edits,
+            corrections,
+            probe,
+            closure: Closure::new(traces),
+            relations,
         }
     }
 
-    fn commit(&mut self, edits: Edits) -> Option<Epoch> {
+    /// A reply to a commit means nothing if the guard has tripped.
+    pub fn serve(&mut self, request: Request) -> Reply {
+        let mut reply = Reply::default();
+        match request {
+            Request::Commit { edits, finish } => {
+                self.closure.settle(*self.edits.time());
+                self.feed(edits);
+                reply.unsettled = self.run();
+                if let Some(report) = finish.filter(|_| !self.program.guard.is_tripped()) {
+                    return self.serve(Request::Finish(report));
+                }
+            }
+            Request::Correct => {
+                self.corrections.send(());
+                reply.unsettled = self.run();
+            }
+            Request::Finish(report) => {
+                reply.deltas = if report { self.closure.changes() } else { Deltas::default() };
+                reply.deltas.rows = self.relations.borrow_mut().take_reported();
+            }
+            Request::Closure => reply.deltas = self.closure.all(),
+            Request::Rows(relation) => reply.deltas.rows = self.relations.borrow().rows(relation),
+            Request::AssertedBefore => reply.quads = self.closure.asserted_before(),
+            Request::LiveTerms => {
+                self.closure.mark(&mut reply.marks, self.program.invents);
+                if self.program.invents {
+                    self.relations.borrow().mark(&mut reply.marks);
+                }
+            }
+        }
+        reply
+    }
+
+    fn feed(&mut self, edits: Edits) {
         const QUADS_BETWEEN_STEPS: usize = 1 << 14;
-        let epoch = *self.input.time();
+        let epoch = *self.edits.time();
         let mut fed = 0;
         for (chunks, diff) in [(edits.added, 1), (edits.removed, -1)] {
             for [subject, predicate, object, graph] in chunks.into_iter().flatten() {
-                self.input.send((store([subject, predicate, object], graph), epoch, diff));
+                self.edits.send((store([subject, predicate, object], graph), epoch, diff));
                 fed += 1;
                 if fed % QUADS_BETWEEN_STEPS == 0 {
                     self.timely.step();
                 }
             }
         }
-        self.input.advance_to(epoch + 1);
-        while self.probe.less_equal(&epoch) {
-            if self.abandoned.load(Ordering::Acquire) {
-                return None;
-            }
+    }
+
+    /// Completes the epoch, and returns the unsettled steps.
+    fn run(&mut self) -> Vec<usize> {
+        let epoch = *self.edits.time();
+        self.edits.advance_to(epoch + 1);
+        self.corrections.advance_to(epoch + 1);
+        while self.probe.less_equal(&epoch) && !self.program.guard.is_tripped() {
             self.timely.step_or_park(None);
         }
-        Some(epoch + 1)
+        self.relations.borrow_mut().unsettled()
     }
 }

@@ -9,6 +9,7 @@ use super::interner::Interner;
 use super::line::{self, Parsed};
 use super::source::OnInvalid;
 use super::{Format, in_parallel};
+use crate::limits::MAX_TERM_BYTES;
 use crate::term::IdQuad;
 use crate::{Error, SyntaxError};
 
@@ -24,7 +25,14 @@ pub(super) fn read<'a>(
     on_invalid: OnInvalid<'_>,
 ) -> Result<Vec<Vec<IdQuad>>, Error> {
     let parser = ChunkParser { name, format, skip_invalid: on_invalid.skips() };
-    let input = Mutex::new(Chunks { reader, carried: Vec::new(), taken: 0, finished: false });
+    let input = Mutex::new(Chunks {
+        reader,
+        carried: Vec::new(),
+        taken: 0,
+        finished: false,
+        skips: on_invalid.skips(),
+        is_mid_line: false,
+    });
     let output = Mutex::new(InOrder {
         waiting: BTreeMap::new(),
         lines: 0,
@@ -57,6 +65,9 @@ struct Chunks<R> {
     carried: Vec<u8>,
     taken: usize,
     finished: bool,
+    /// Whether to read on after an overlong line, and whether the rest of one is still to come.
+    skips: bool,
+    is_mid_line: bool,
 }
 
 impl<R: Read> Chunks<R> {
@@ -75,7 +86,7 @@ impl<R: Read> Chunks<R> {
         text.resize(length + CHUNK_BYTES, 0);
         text[..length].copy_from_slice(&self.carried);
         loop {
-            let searched = length.saturating_sub(1);
+            let mut searched = length.saturating_sub(1);
             while length < text.len() {
                 match self.reader.read(&mut text[length..]) {
                     Ok(0) => {
@@ -87,6 +98,11 @@ impl<R: Read> Chunks<R> {
                     Err(error) => return Err(error),
                 }
             }
+            if self.is_mid_line {
+                let end = memchr::memchr(b'\n', text);
+                text.drain(..end.map_or(text.len(), |end| end + 1));
+                (length, searched, self.is_mid_line) = (text.len(), 0, end.is_none());
+            }
             if self.finished {
                 return Ok(());
             }
@@ -96,6 +112,10 @@ impl<R: Read> Chunks<R> {
             if let Some(end) = memchr::memrchr2(b'\n', b'\r', fresh) {
                 self.carried.clear();
                 self.carried.extend(text.drain(searched + end + 1..));
+                return Ok(());
+            } else if length > MAX_TERM_BYTES + 1 {
+                // The parser refuses the line by its length.
+                (self.carried, self.is_mid_line, self.finished) = (Vec::new(), true, !self.skips);
                 return Ok(());
             }
             text.resize(length + CHUNK_BYTES, 0);

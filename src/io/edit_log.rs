@@ -11,6 +11,21 @@ pub(crate) struct Edits {
     pub removed: Vec<Vec<IdQuad>>,
 }
 
+impl Edits {
+    pub fn into_shares(self, count: usize) -> Vec<Self> {
+        let mut shares: Vec<Self> = (0..count).map(|_| Self::default()).collect();
+        self.added
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, chunk)| shares[index % count].added.push(chunk));
+        self.removed
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, chunk)| shares[index % count].removed.push(chunk));
+        shares
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct EditLog {
     /// Runs of quads, each with whether they are added.

@@ -49,8 +49,13 @@ impl Format {
     }
 
     pub(crate) fn from_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
-        Self::ALL.into_iter().find(|format| format.names().contains(&extension.as_str()))
+        let name = path.file_name()?.to_str()?.to_ascii_lowercase();
+        let extension = name
+            .split('.')
+            .skip(1)
+            .filter(|part| !["gz", "zst", "zstd", "bz2"].contains(part))
+            .last()?;
+        Self::ALL.into_iter().find(|format| format.names().contains(&extension))
     }
 
     pub(crate) fn has_graphs(self) -> bool {

@@ -1,8 +1,9 @@
 //! A reader's way into the dictionary. It keeps the blank nodes of one document apart from others.
 
+use std::collections::HashMap;
 use std::fmt::Write as _;
 
-use oxrdf::{GraphNameRef, QuadRef, TermRef};
+use oxrdf::{BlankNodeRef, GraphNameRef, QuadRef, TermRef};
 
 use crate::Error;
 use crate::term::{Dictionary, IdQuad, Staging, TermId};
@@ -26,11 +27,19 @@ pub(super) struct Interner<'a> {
     blanks: BlankScope,
     pub staging: Staging,
     text: String,
+    /// The number of each node that had no label, if the format has such nodes.
+    anonymous: Option<HashMap<u128, usize>>,
 }
 
 impl<'a> Interner<'a> {
     pub fn new(dictionary: &'a Dictionary, blanks: BlankScope) -> Self {
-        Self { dictionary, blanks, staging: Staging::default(), text: String::new() }
+        Self {
+            dictionary,
+            blanks,
+            staging: Staging::default(),
+            text: String::new(),
+            anonymous: None,
+        }
     }
 
     pub fn publish(&mut self, mut quads: Vec<IdQuad>) -> Result<Vec<IdQuad>, Error> {
@@ -44,19 +53,56 @@ impl<'a> Interner<'a> {
         self.staging.intern_text(&self.text)
     }
 
-    /// The document's nth node without a label. No label can give the same text.
-    pub fn anonymous(&mut self, number: usize) -> Result<TermId, Error> {
-        self.staging.intern_text(&format!("_:{}n{number}", self.blanks.0.trim_end_matches('_')))
+    /// oxrdfio labels `[]` with 128 random bits. Numbering those nodes makes output repeatable.
+    pub fn number_anonymous_nodes(&mut self) {
+        self.anonymous = Some(HashMap::new());
     }
 
     pub fn term(&mut self, term: TermRef<'_>) -> Result<TermId, Error> {
         self.text.clear();
-        match term {
-            TermRef::BlankNode(node) => return self.blank(node.as_str()),
-            TermRef::NamedNode(node) => self.text.extend(["<", node.as_str(), ">"]),
-            TermRef::Literal(literal) => drop(write!(self.text, "{literal}")),
-        }
+        self.spell(term);
         self.staging.intern_text(&self.text)
+    }
+
+    fn spell(&mut self, term: TermRef<'_>) {
+        match term {
+            TermRef::BlankNode(node) => self.spell_blank(node),
+            TermRef::NamedNode(node) => self.text.extend(["<", node.as_str(), ">"]),
+            TermRef::Literal(literal) => _ = write!(self.text, "{literal}"),
+            TermRef::Triple(triple) => {
+                self.text.push_str("<<( ");
+                self.spell(triple.subject.as_ref().into());
+                _ = write!(self.text, " {} ", triple.predicate);
+                self.spell(triple.object.as_ref());
+                self.text.push_str(" )>>");
+            }
+        }
+    }
+
+    fn spell_blank(&mut self, node: BlankNodeRef<'_>) {
+        let random = node.unique_id().filter(|&id| id > u128::from(u64::MAX));
+        match random.zip(self.anonymous.as_mut()) {
+            // No label can give this text, as it lacks the scope's underscore.
+            Some((random, numbers)) => {
+                let next = numbers.len() + 1;
+                _ = write!(
+                    self.text,
+                    "_:{}n{}",
+                    self.blanks.0.trim_end_matches('_'),
+                    numbers.entry(random).or_insert(next)
+                );
+            }
+            // RDF/XML and JSON-LD allow labels that N-Triples does not.
+            None if node.as_str().contains(':') || node.as_str().ends_with('.') => {
+                _ = write!(
+                    self.text,
+                    "_:{}x{}",
+                    self.blanks.0.trim_end_matches('_'),
+                    crate::term::function::digest(node.as_str())
+                );
+            }
+            None => self.text.extend(["_:", &self.blanks.0, node.as_str()]),
+        }
     }
 }
 

@@ -5,13 +5,14 @@
 //! what is an error and how anything unusual is normalised.
 
 use memchr::{memchr, memchr2};
-use oxrdf::vocab::rdf;
+
 use oxrdf::{NamedNodeRef, Quad};
 use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
 
 use super::Format;
 use super::interner::{Interner, map_quad};
 use crate::error::Location;
+use crate::limits::{MAX_RULE_NESTING, MAX_TERM_BYTES};
 use crate::term::{IdQuad, TermId, text};
 use crate::{Error, SyntaxError};
 
@@ -51,17 +52,41 @@ pub(super) fn parse(
     format: Format,
     interner: &mut Interner<'_>,
 ) -> Result<Parsed, Error> {
-    if let Some(quad) = parse_fast(line, format, interner)? {
+    let refuse = |message| Ok(Parsed::Invalid(Fault { column: 1, message }));
+    if line.len() > MAX_TERM_BYTES {
+        return refuse(format!(
+            "the line is longer than {MAX_TERM_BYTES} bytes, which is the limit"
+        ));
+    } else if let Some(quad) = parse_fast(line, format, interner)? {
         return Ok(Parsed::Quad(quad));
+    } else if triple_term_depth(line) > MAX_RULE_NESTING {
+        return refuse(format!(
+            "this is nested more than {MAX_RULE_NESTING} deep, which is the limit"
+        ));
     }
     Ok(match parse_with_oxttl(line, format) {
         Ok(Some(quad)) => Parsed::Quad(map_quad(quad.as_ref(), |term| interner.term(term))?),
         Ok(None) => Parsed::Nothing,
         Err(error) => Parsed::Invalid(Fault {
             column: error.location().start.column + 1,
-            message: error.message().replace("end of file", "end of line"),
+            message: with_encoding_hint(
+                &error.message().replace("end of file", "end of line"),
+                str::from_utf8(line).is_err(),
+            ),
         }),
     })
+}
+
+/// Only the innermost triple can hold a string, so all the others start before the first quote.
+fn triple_term_depth(line: &[u8]) -> usize {
+    memchr::memmem::find_iter(&line[..memchr(b'"', line).unwrap_or(line.len())], b"<<(").count()
+}
+
+pub(super) fn with_encoding_hint(message: &str, is_about_encoding: bool) -> String {
+    match is_about_encoding {
+        true => "the text is not valid UTF-8; if it is Latin-1 or Windows-1252, convert it with iconv -f windows-1252 -t utf-8".to_owned(),
+        false => message.to_owned(),
+    }
 }
 
 fn parse_with_oxttl(line: &[u8], format: Format) -> Result<Option<Quad>, TurtleSyntaxError> {
@@ -199,7 +224,7 @@ fn canonical_literal(raw: &[u8]) -> Option<&str> {
     let suffix_is_canonical = match (suffix.strip_prefix('@'), suffix.strip_prefix("^^")) {
         (Some(tag), _) => text::is_canonical_language_tag(tag),
         (_, Some(datatype)) => canonical_iri(datatype.as_bytes())
-            .is_some_and(|iri| &iri[1..iri.len() - 1] != rdf::LANG_STRING.as_str()),
+            .is_some_and(|iri| !text::needs_language_tag(&iri[1..iri.len() - 1])),
         _ => true,
     };
     suffix_is_canonical.then_some(text)

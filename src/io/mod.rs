@@ -1,26 +1,44 @@
 //! RDF and RDF Patch, in and out, as term ids.
 
 mod chunks;
+mod decode;
 mod edit_log;
 mod format;
 mod imports;
 mod interner;
 mod line;
 pub(crate) mod patch;
+mod sniff;
 mod source;
 mod structured;
+mod watch;
 mod write;
+mod xml;
 
+pub(crate) use decode::decoded;
 pub(crate) use edit_log::{EditLog, Edits};
 pub use format::Format;
 pub(crate) use imports::unmet_imports;
 pub(crate) use interner::{BlankScope, map_quad};
 pub use source::Source;
+pub(crate) use source::file_iri;
 pub(crate) use write::{Rows, Writer};
 
 /// A string for Graphviz.
 pub(crate) fn dot_string(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
+
+/// For code that recurses up to the limits, whatever stack the caller has.
+pub(crate) fn with_large_stack<T: Send>(
+    work: impl FnOnce() -> Result<T, crate::Error> + Send,
+) -> Result<T, crate::Error> {
+    const STACK_BYTES: usize = 64 << 20;
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| crate::Error::io("starting a thread", error))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 /// Runs `work` on this thread and on more, up to `threads` in all.

@@ -2,8 +2,9 @@
 
 use super::interner::{BlankScope, Interner};
 use super::line::{self, Fault, Parsed, iri_length, skip_blanks, string_length};
-use super::source::BYTE_ORDER_MARK;
+
 use super::{EditLog, Format};
+use crate::limits::MAX_TERM_BYTES;
 use crate::term::{Dictionary, IdQuad};
 use crate::{Error, SyntaxError};
 
@@ -75,11 +76,8 @@ impl<'a> PatchParser<'a> {
         Fault { column: 1, message: message.to_owned() }.locate(self.name, self.line_number, line)
     }
 
-    pub fn parse(&mut self, mut line: &[u8]) -> Result<Row, Error> {
+    pub fn parse(&mut self, line: &[u8]) -> Result<Row, Error> {
         self.line_number += 1;
-        if self.line_number == 1 {
-            line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
-        }
         let text = skip_blanks(line);
         let (keyword, items) =
             text.split_at(text.iter().take_while(|b| b.is_ascii_alphabetic()).count());
@@ -115,7 +113,9 @@ impl<'a> PatchParser<'a> {
         if_empty: Option<Row>,
         add: bool,
     ) -> Result<Row, Error> {
-        if let Some(quad) = line::parse_fast(items, Format::NQuads, &mut self.interner)? {
+        if items.len() <= MAX_TERM_BYTES
+            && let Some(quad) = line::parse_fast(items, Format::NQuads, &mut self.interner)?
+        {
             return self.edit(quad, add);
         }
         Ok(match line::parse(&unbracket_blanks(items), Format::NQuads, &mut self.interner)? {
@@ -142,11 +142,18 @@ fn unbracket_blanks(items: &[u8]) -> Vec<u8> {
     let mut at = 0;
     while at < text.len() {
         let token = &text[at..];
-        let length = iri_length(token).or_else(|| string_length(token)).unwrap_or(1);
+        let length = match token {
+            [b'<', b'<', ..] => 2,
+            [b'<' | b'"', ..] => {
+                iri_length(token).or_else(|| string_length(token)).unwrap_or(token.len())
+            }
+            _ => 1,
+        };
         let is_label = |label: &[u8]| {
             str::from_utf8(label).is_ok_and(|label| oxrdf::BlankNodeRef::new(label).is_ok())
         };
-        if token.starts_with(b"<_:") && length > 3 && is_label(&token[3..length - 1]) {
+        if token.starts_with(b"<_:") && token[length - 1] == b'>' && is_label(&token[3..length - 1])
+        {
             (text[at], text[at + length - 1]) = (b' ', b' ');
         }
         at += length;

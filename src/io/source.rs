@@ -5,8 +5,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::decode::{decoded, peek};
 use super::interner::{BlankScope, Interner};
-use super::{Format, chunks, structured};
+use super::{Format, chunks, sniff, structured, with_large_stack};
+use crate::error::Location;
 use crate::term::{Dictionary, IdQuad, Prefixes};
 use crate::{Error, SyntaxError};
 
@@ -17,6 +19,8 @@ pub struct Source<'a> {
     format: Option<Format>,
     base_iri: Option<String>,
     on_invalid: OnInvalid<'a>,
+    /// Hears how many bytes of a file each read took.
+    pub(crate) on_read: Box<dyn FnMut(u64) + Send + 'a>,
 }
 
 enum Content<'a> {
@@ -47,18 +51,25 @@ pub(crate) struct Document {
 }
 
 impl<'a> Source<'a> {
-    /// A file. Its extension gives the format, and its path the base IRI.
+    /// A file, perhaps compressed. Its content and extension give the format, and its path the base IRI.
     pub fn file(path: impl AsRef<Path>) -> Self {
         Self::new(path.as_ref().display().to_string(), Content::File(path.as_ref().to_owned()))
     }
 
-    /// Any reader; N-Triples or N-Quads unless told otherwise. Errors call it `name`.
+    /// Any reader; N-Triples or N-Quads unless it plainly is something else. Errors call it `name`.
     pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'a) -> Self {
         Self::new(name.into(), Content::Reader(Box::new(reader)))
     }
 
     fn new(name: String, content: Content<'a>) -> Self {
-        Self { name, content, format: None, base_iri: None, on_invalid: OnInvalid(None) }
+        Self {
+            name,
+            content,
+            format: None,
+            base_iri: None,
+            on_invalid: OnInvalid(None),
+            on_read: Box::new(drop),
+        }
     }
 
     /// Overrides the detected format.
@@ -88,31 +99,35 @@ impl<'a> Source<'a> {
         blanks: &BlankScope,
         threads: usize,
     ) -> Result<Document, Error> {
-        let Self { name, content, mut format, mut base_iri, on_invalid } = self;
+        let Self { name, content, format, mut base_iri, on_invalid, on_read } = self;
         let io_error = |error| Error::io(&name, error);
-        let reader: Box<dyn Read + Send> = match content {
+        let (reader, hint): (Box<dyn Read + Send>, _) = match content {
             Content::File(path) => {
-                format = format.or_else(|| Format::from_path(&path));
                 base_iri = base_iri.or_else(|| file_iri(&path));
-                Box::new(File::open(path).map_err(io_error)?)
+                (
+                    Box::new(Counted(File::open(&path).map_err(io_error)?, on_read)),
+                    Format::from_path(&path),
+                )
             }
-            Content::Reader(reader) => reader,
+            Content::Reader(reader) => (reader, Some(Format::NQuads)),
         };
         if let Some(base) = &base_iri {
             oxiri::Iri::parse(base.as_str())
                 .map_err(|error| Error::Invalid(format!("invalid base IRI '{base}': {error}")))?;
         }
-        let reader = without_byte_order_mark(reader).map_err(io_error)?;
+        let (sample, reader) = decoded(reader)
+            .and_then(|reader| peek(reader, sniff::SAMPLE_BYTES))
+            .map_err(io_error)?;
+        sniff::refuse_foreign(&sample).map_err(|cause| Location::new(&name, 1, 1).error(cause))?;
+        let format = format.unwrap_or_else(|| sniff::format(&sample, hint));
         let interner = || Interner::new(dictionary, blanks.clone());
-        match format.unwrap_or(Format::NQuads) {
-            format if !format.is_line_based() => {
-                structured::read(&name, reader, format, base_iri, interner(), on_invalid)
-            }
-            format => {
-                let quads = chunks::read(&name, reader, format, &interner, threads, on_invalid)?;
-                Ok(Document { quads, prefixes: Prefixes::default() })
-            }
+        if format.is_line_based() {
+            let quads = chunks::read(&name, reader, format, &interner, threads, on_invalid)?;
+            return Ok(Document { quads, prefixes: Prefixes::default() });
         }
+        with_large_stack(|| {
+            structured::read(&name, Box::new(reader), format, base_iri, interner(), on_invalid)
+        })
     }
 }
 
@@ -122,18 +137,16 @@ impl fmt::Debug for Source<'_> {
     }
 }
 
-pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+/// Tells of each read.
+struct Counted<'a>(File, Box<dyn FnMut(u64) + Send + 'a>);
 
-fn without_byte_order_mark<R: Read>(mut reader: R) -> io::Result<impl Read> {
-    let mut start = Vec::new();
-    reader.by_ref().take(BYTE_ORDER_MARK.len() as u64).read_to_end(&mut start)?;
-    if start == BYTE_ORDER_MARK {
-        start.clear();
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1(count as u64))
     }
-    Ok(io::Cursor::new(start).chain(reader))
 }
 
-pub(super) fn file_iri(path: &Path) -> Option<String> {
+pub(crate) fn file_iri(path: &Path) -> Option<String> {
     let path = std::path::absolute(path).ok()?;
     let path = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
     let mut iri = String::from("file:///");

@@ -1,22 +1,25 @@
 //! The formats that are not line by line, through oxrdfio. They are read on one thread, as
 //! splitting them can go wrong.
 
-use std::collections::HashMap;
-use std::io::Read;
+use std::cell::Cell;
+use std::io::ErrorKind;
 
-use oxrdf::TermRef;
 use oxrdfio::{RdfParseError, RdfParser};
 
-use super::Format;
+use super::decode::Input;
 use super::interner::{Interner, map_quad};
+use super::line::with_encoding_hint;
 use super::source::{Document, OnInvalid};
+use super::watch::Watched;
+use super::{Format, xml};
 use crate::Error;
 use crate::error::Location;
+use crate::limits::MAX_TERM_BYTES;
 use crate::term::Prefixes;
 
 pub(super) fn read(
     name: &str,
-    reader: impl Read,
+    reader: Input<'_>,
     format: Format,
     base_iri: Option<String>,
     mut interner: Interner<'_>,
@@ -27,30 +30,44 @@ pub(super) fn read(
     if let Some(base_iri) = base_iri {
         parser = parser.with_base_iri(base_iri).map_err(|e| Error::Invalid(e.to_string()))?;
     }
-    let mut parser = parser.for_reader(reader);
-    let mut numbers: HashMap<u128, usize> = HashMap::new();
-    let mut id = |term: TermRef<'_>, interner: &mut Interner<'_>| match random_id(term) {
-        Some(random) => {
-            let next = numbers.len() + 1;
-            interner.anonymous(*numbers.entry(random).or_insert(next))
-        }
-        None => interner.term(term),
+    let (reader, entities) = match format {
+        Format::RdfXml => xml::prepared(reader).map_err(|error| Error::io(name, error))?,
+        _ => (reader, Default::default()),
     };
+    let place = Cell::new((0, 0));
+    let at = |(line, column): (u64, u64)| Location::new(name, line + 1, column + 1);
+    let mut parser = parser.for_reader(Watched::new(reader, format, entities, &place));
+    interner.number_anonymous_nodes();
     let (mut quads, mut chunk) = (Vec::new(), Vec::new());
     let mut prefixes = Prefixes::default();
     while let Some(quad) = parser.next() {
         match quad {
-            Ok(quad) => chunk.push(map_quad(quad.as_ref(), |term| id(term, &mut interner))?),
+            Ok(quad) if format == Format::N3 && !quad.graph_name.is_default_graph() => {
+                let message = "this N3 document has a formula, which is not data; to run it as rules, give it with --rules";
+                return Err(Error::Invalid(format!("{name}: {message}")));
+            }
+            Ok(quad) => chunk.push(map_quad(quad.as_ref(), |term| interner.term(term))?),
+            Err(RdfParseError::Io(error))
+                if matches!(error.kind(), ErrorKind::InvalidData | ErrorKind::OutOfMemory) =>
+            {
+                let is_too_long = error.kind() == ErrorKind::OutOfMemory;
+                let cause = if is_too_long {
+                    format!("a term is longer than {MAX_TERM_BYTES} bytes, which is the limit")
+                } else {
+                    error.to_string()
+                };
+                return Err(at(place.get()).error(cause).into());
+            }
             Err(RdfParseError::Io(error)) => return Err(Error::io(name, error)),
             Err(RdfParseError::Syntax(error)) => {
-                let (line, column) =
-                    error.location().map_or((0, 0), |it| (it.start.line, it.start.column));
-                let message = error.to_string();
-                let message = message
-                    .strip_prefix("Parser error ")
-                    .and_then(|it| it.split_once(": "))
-                    .map_or(&*message, |it| it.1);
-                on_invalid.handle(Location::new(name, line + 1, column + 1).error(message))?;
+                let location =
+                    at(error.location().map_or(place.get(), |it| (it.start.line, it.start.column)));
+                let error = location.error(explained(&error.to_string()));
+                // After a fault in XML or JSON, what follows could only be guessed at.
+                if matches!(format, Format::RdfXml | Format::JsonLd) {
+                    return Err(error.into());
+                }
+                on_invalid.handle(error)?;
             }
         }
         // XML's prefixes go out of scope with their element.
@@ -66,8 +83,13 @@ pub(super) fn read(
     Ok(Document { quads, prefixes })
 }
 
-/// The parser labels `[]` with 128 random bits. Numbering those nodes makes output repeatable.
-fn random_id(term: TermRef<'_>) -> Option<u128> {
-    let TermRef::BlankNode(node) = term else { return None };
-    node.unique_id().filter(|&id| id > u128::from(u64::MAX))
+fn explained(message: &str) -> String {
+    let cause = message
+        .strip_prefix("Parser error ")
+        .and_then(|it| it.split_once(": "))
+        .map_or(message, |it| it.1);
+    if cause.contains("LoadDocumentCallback") {
+        return "the document refers to a remote @context, and nothing is fetched; put the context in the file".to_owned();
+    }
+    with_encoding_hint(cause, cause.to_ascii_uppercase().contains("UTF-8"))
 }

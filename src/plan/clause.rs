@@ -1,8 +1,11 @@
 //! Rules over numbers: relation ids, variable numbers and term ids.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::Test;
+use crate::error::Location;
+use crate::rule::AggregateFunction;
 use crate::term::TermId;
 
 pub(crate) type Var = usize;
@@ -88,15 +91,30 @@ pub(super) fn vars_of<'a>(atoms: impl IntoIterator<Item = &'a Atom>) -> Vars {
     atoms.into_iter().flat_map(Atom::vars).collect()
 }
 
+/// Groups the rows of a clause's one body atom by their first `keys` columns. The head has those
+/// columns, then the results.
 #[derive(Clone, Debug)]
+pub(crate) struct Aggregation {
+    pub keys: usize,
+    /// Each with whether it takes distinct values, and its column unless it counts rows.
+    pub results: Vec<(AggregateFunction, bool, Option<usize>)>,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Clause {
+    pub location: Arc<Location>,
     /// The rules that this clause does work for.
     pub rules: Vec<String>,
     /// The name of each variable, by number.
     pub variables: Vec<String>,
     pub heads: Vec<Atom>,
     pub body: Vec<Atom>,
+    /// In an order in which each has its inputs.
     pub tests: Vec<Test>,
+    /// Atoms over helper relations, with no variables of their own.
+    pub negated: Vec<Atom>,
+    pub aggregation: Option<Aggregation>,
+    pub stratum: u64,
 }
 
 impl Clause {
@@ -106,7 +124,26 @@ impl Clause {
 
     /// Another clause for the same rule.
     pub(super) fn with(&self, heads: Vec<Atom>, body: Vec<Atom>, tests: Vec<Test>) -> Self {
-        Self { rules: self.rules.clone(), variables: self.variables.clone(), heads, body, tests }
+        let Self { location, rules, variables, stratum, .. } = self;
+        let (location, rules, variables) = (Arc::clone(location), rules.clone(), variables.clone());
+        Self {
+            location,
+            rules,
+            variables,
+            heads,
+            body,
+            tests,
+            stratum: *stratum,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn is_monotone(&self) -> bool {
+        self.negated.is_empty() && self.aggregation.is_none()
+    }
+
+    pub(super) fn is_fact(&self) -> bool {
+        self.body.is_empty() && self.tests.is_empty() && self.is_monotone()
     }
 
     pub(super) fn new_var(&mut self, name: &str) -> Var {

@@ -1,10 +1,13 @@
 //! Replaces names by numbers and built-ins by what they mean, and takes the facts out.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::rdf;
 
+use super::formula::Formula;
+use super::nested::Flat;
 use super::test::TestKind;
 use super::{Arg, Atom, Clause, Plan, RelationId, Report, Test};
 use crate::Error;
@@ -46,7 +49,7 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// Returns the clauses that have a body.
+    /// Returns the clauses that are not facts.
     pub fn program(&mut self, rules: &[Rule]) -> Result<Vec<Clause>, Error> {
         for rule in rules {
             for mut clause in self.clauses(rule)? {
@@ -60,49 +63,70 @@ impl<'a> Lowering<'a> {
             }
         }
         let (facts, clauses) =
-            self.plan.rules.iter().cloned().partition::<Vec<_>, _>(|it| it.body.is_empty());
+            self.plan.rules.iter().cloned().partition::<Vec<_>, _>(Clause::is_fact);
         self.plan.facts.extend(facts.into_iter().flat_map(|fact| fact.heads));
         Ok(clauses)
     }
 
     /// A rule that ranges over datatypes gives one clause for each.
     pub fn clauses(&mut self, rule: &Rule) -> Result<Vec<Clause>, Error> {
-        let scopes: Vec<Scope> = match rule.conditions.iter().find_map(Condition::binds) {
-            Some(name) => (self.datatypes.iter())
-                .map(|&(datatype, _)| Scope {
-                    fixed: Some((name.into(), datatype)),
-                    ..Scope::default()
-                })
-                .collect(),
-            None => vec![Scope::default()],
-        };
+        let scopes: Vec<Scope> =
+            match rule.body.conditions.iter().find_map(Condition::datatype_variable) {
+                Some(name) => (self.datatypes.iter())
+                    .map(|&(datatype, _)| Scope {
+                        fixed: Some((name.into(), datatype)),
+                        ..Scope::default()
+                    })
+                    .collect(),
+                None => vec![Scope::default()],
+            };
         scopes.into_iter().filter_map(|scope| self.clause(rule, scope).transpose()).collect()
     }
 
     /// Nothing, if a test on constants fails.
     fn clause(&mut self, rule: &Rule, mut scope: Scope) -> Result<Option<Clause>, Error> {
-        let body =
-            rule.body.iter().map(|atom| self.atom(atom, &mut scope)).collect::<Result<_, _>>()?;
-        let heads =
-            rule.heads.iter().map(|atom| self.atom(atom, &mut scope)).collect::<Result<_, _>>()?;
-        let mut tests = Vec::new();
-        for Condition::Test(test, args) in &rule.conditions {
-            let test = self.test(*test, self.args(args, &mut scope)?).ok_or_else(|| {
+        let mut clause = Clause {
+            location: Arc::new(rule.location.clone()),
+            rules: vec![rule.label()],
+            ..Clause::default()
+        };
+        let Flat { atoms, conditions, negated } = self.flatten(rule)?;
+        for (atoms, lowered) in [
+            (&atoms, &mut clause.body),
+            (&rule.heads, &mut clause.heads),
+            (&negated, &mut clause.negated),
+        ] {
+            *lowered =
+                atoms.iter().map(|atom| self.atom(atom, &mut scope)).collect::<Result<_, _>>()?;
+        }
+        for condition in &conditions {
+            let test = self.condition(condition, &mut scope)?;
+            let test = test.ok_or_else(|| {
                 rule.location.error("a rule can range over datatypes with one variable only")
             })?;
             if test.vars().next().is_some() {
-                tests.push(test);
+                clause.tests.push(test);
             } else if !test.holds(&[], self.dictionary) {
                 return Ok(None);
             }
         }
-        Ok(Some(Clause {
-            rules: vec![rule.label()],
-            variables: scope.variables,
-            heads,
-            body,
-            tests,
-        }))
+        Ok(Some(Clause { variables: scope.variables, ..clause }))
+    }
+
+    fn condition(&self, condition: &Condition, scope: &mut Scope) -> Result<Option<Test>, Error> {
+        let (kind, output): (fn(Formula) -> TestKind, _) = match condition {
+            Condition::Test(test, args) => return Ok(self.test(*test, self.args(args, scope)?)),
+            Condition::Bind(_, output) => (TestKind::Bind, Some(output.clone())),
+            _ => (TestKind::Filter, None),
+        };
+        let (Condition::Filter(expression) | Condition::Bind(expression, _)) = condition else {
+            return Ok(None);
+        };
+        let args: Vec<rule::Arg> =
+            condition.inputs().into_iter().chain(output).map(rule::Arg::Variable).collect();
+        let (kind, name) =
+            (kind(Formula::new(expression, &self.prefixes)), condition.show(&self.prefixes));
+        Ok(Some(Test { kind, args: self.args(&args, scope)?, name }))
     }
 
     fn atom(&mut self, atom: &rule::Atom, scope: &mut Scope) -> Result<Atom, Error> {
@@ -156,13 +180,7 @@ impl<'a> Lowering<'a> {
             .into_iter()
             .map(|row| Atom { relation, args: row.into_iter().map(Arg::Const).collect() });
         let rules = vec![built_in.name().to_owned()];
-        self.plan.rules.push(Clause {
-            rules,
-            variables: vec![],
-            heads: heads.collect(),
-            body: vec![],
-            tests: vec![],
-        });
+        self.plan.rules.push(Clause { rules, heads: heads.collect(), ..Clause::default() });
     }
 
     /// Nothing, if the test needs a datatype and has a variable.

@@ -1,20 +1,24 @@
 //! Rules to a plan: plain data that the engine runs and `entail rules --plan` prints.
 //!
 //! A plan is a Datalog program whose every step has one of a few forms ([`Operator`]). The passes run
-//! in the order `lower`, `equality`, `transitive`, then `split`, which uses `schema` and `order`.
+//! in the order `lower`, `strata`, `equality`, `stages`, `transitive`, then `split`, which uses `schema` and `order`.
 //! Their heuristics affect speed only: any choice gives the same closure.
 
 mod clause;
 mod equality;
+mod formula;
 mod lower;
+mod nested;
 mod order;
 mod print;
 mod schema;
 mod split;
+mod stages;
+mod strata;
 mod test;
 mod transitive;
 
-pub(crate) use clause::{Arg, Atom, Clause, RelationId, Var};
+pub(crate) use clause::{Aggregation, Arg, Atom, Clause, RelationId, Var};
 pub(crate) use test::Test;
 
 use std::collections::{HashMap, HashSet};
@@ -71,14 +75,22 @@ pub(crate) enum Operator {
     Choose,
     /// The asserted triples that mention a term, in any position.
     Mentions,
+    /// A copy of a relation that appears all at once, when the strata below are complete.
+    Seal,
+    /// The rows of the first atom that the second, a sealed one, does not match.
+    Antijoin,
+    /// One row for each group of a sealed relation.
+    Aggregate,
 }
 
 impl Plan {
     pub fn new(rules: &Rules, dictionary: &Dictionary) -> Result<Self, Error> {
         let mut lowering = lower::Lowering::new(dictionary, &rules.prefixes)?;
         let mut clauses = lowering.program(&rules.rules)?;
+        strata::assign(&mut clauses, lowering.plan.rdf_type, dictionary)?;
         equality::use_representatives(&mut lowering, &mut clauses)?;
         let mut plan = lowering.plan;
+        stages::split_off(&mut plan, &mut clauses);
         transitive::follow_edges(&mut clauses);
         split::into_steps(&mut plan, &clauses);
         Ok(plan)
@@ -87,6 +99,11 @@ impl Plan {
     fn add_relation(&mut self, name: String) -> RelationId {
         self.relations.push(name);
         RelationId(self.relations.len() as u32 - 1)
+    }
+
+    /// An atom over a new relation, which holds a rule's matches part of the way through.
+    fn add_stage(&mut self, columns: impl IntoIterator<Item = Var>) -> Atom {
+        Atom::of_vars(self.add_relation(format!("$stage{}", self.relations.len())), columns)
     }
 
     /// The most columns of any relation.

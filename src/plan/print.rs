@@ -48,8 +48,13 @@ impl Names<'_> {
     fn step(&self, Step { operator, clause }: &Step) -> ListedStep {
         let show = |atom| self.atom(atom, &clause.variables);
         let heads: Vec<String> = clause.heads.iter().map(show).collect();
-        let tests = (clause.tests.iter())
-            .map(|test| format!("{}({})", test.name, self.args(&test.args, &clause.variables)));
+        let tests = (clause.tests.iter()).map(|test| {
+            if test.is_formula() {
+                test.name.clone()
+            } else {
+                format!("{}({})", test.name, self.args(&test.args, &clause.variables))
+            }
+        });
         let body: Vec<String> = shown(&clause.body).map(show).chain(tests).collect();
         ListedStep {
             operator: match operator {
@@ -57,6 +62,9 @@ impl Names<'_> {
                 Operator::Scan => "scan",
                 Operator::Map => "map",
                 Operator::Join => "join",
+                Operator::Seal => "seal",
+                Operator::Antijoin => "unless",
+                Operator::Aggregate => "group",
                 Operator::Choose => "choose",
                 Operator::Mentions => "lookup",
             },

@@ -1,6 +1,7 @@
 //! Built-in tests, over term ids.
 
 use super::clause::Vars;
+use super::formula::Formula;
 use super::{Arg, Var};
 use crate::term::{ClassSet, Dictionary, TermId};
 
@@ -18,6 +19,9 @@ pub(crate) enum TestKind {
     Class(ClassSet),
     Different,
     DifferentValues,
+    Filter(Formula),
+    /// The last argument takes the value, or must match it if it has one.
+    Bind(Formula),
 }
 
 impl Test {
@@ -46,8 +50,15 @@ impl Test {
         let term = |index: usize| self.args[index].resolve(bindings);
         let differ = || dictionary.value(term(0)) != dictionary.value(term(1));
         let is_in = |classes: ClassSet, index| classes.contains(dictionary.class(term(index)));
-        match self.kind {
-            TestKind::Class(classes) => is_in(classes, 0),
+        match &self.kind {
+            TestKind::Class(classes) => is_in(*classes, 0),
+            TestKind::Filter(_)
+                if (0..self.args.len()).any(|index| term(index).is_placeholder()) =>
+            {
+                true
+            }
+            TestKind::Filter(formula) => formula.is_true(term, dictionary),
+            TestKind::Bind(_) => self.run(&mut bindings.to_vec(), dictionary),
             TestKind::Different => differ(),
             TestKind::DifferentValues => {
                 is_in(ClassSet::VALUES, 0) && is_in(ClassSet::VALUES, 1) && differ()
@@ -55,7 +66,28 @@ impl Test {
         }
     }
 
+    /// As `holds`, and gives the output its value if that is `NONE`.
+    pub fn run(&self, bindings: &mut [TermId], dictionary: &Dictionary) -> bool {
+        let (TestKind::Bind(formula), Some(output)) = (&self.kind, self.output()) else {
+            return self.holds(bindings, dictionary);
+        };
+        let value = formula.value(|index| self.args[index].resolve(bindings), dictionary);
+        let known = Some(bindings[output]).filter(|&known| known != TermId::NONE);
+        let value = value
+            .and_then(|value| known.map_or(Some(value), |known| dictionary.unify(known, value)));
+        value.map(|value| bindings[output] = value).is_some()
+    }
+
+    pub fn output(&self) -> Option<Var> {
+        self.args.last().filter(|_| matches!(self.kind, TestKind::Bind(_)))?.var()
+    }
+
     pub fn reads_classes(&self) -> bool {
-        self.kind != TestKind::Different
+        matches!(self.kind, TestKind::Class(_) | TestKind::DifferentValues)
+    }
+
+    /// Whether it can tell any term from any other, even one of its class.
+    pub(super) fn is_formula(&self) -> bool {
+        matches!(self.kind, TestKind::Filter(_) | TestKind::Bind(_))
     }
 }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use crate::Snapshot;
-use crate::plan::{Arg, Atom, RelationId};
+use crate::plan::{Arg, Atom, Clause, RelationId};
 use crate::term::TermId;
 
 pub(super) type Row = Box<[TermId]>;
@@ -44,6 +44,13 @@ impl<'a> Facts<'a> {
             }
             (_, known) => dictionary.value(known) == dictionary.value(term),
         })
+    }
+
+    /// Whether the rule's tests and negations hold for a match of its body.
+    pub(super) fn meets_conditions(&self, rule: &Clause, bindings: &[TermId]) -> bool {
+        let mut bindings = bindings.to_vec();
+        rule.tests.iter().all(|test| test.run(&mut bindings, &self.snapshot.dictionary))
+            && rule.negated.iter().all(|atom| self.candidates(atom, &bindings).next().is_none())
     }
 
     /// Calls `found` with the bindings and each atom's row, for each way that all atoms match.

@@ -172,14 +172,20 @@ impl<'a> Search<'a> {
                 if !self.facts.unify(head, &fact.1, &mut bindings) {
                     continue;
                 }
+                if rule.aggregation.is_some() {
+                    // An aggregate rests on all of its group.
+                    let mut group = Vec::new();
+                    _ = self.facts.solve(&rule.body, &mut bindings, |_, rows| {
+                        group.push((rule.body[0].relation, rows[0].clone()));
+                        ControlFlow::Continue(())
+                    });
+                    return (vec![(group.len(), index, group)], true);
+                }
                 let limit = found.len().saturating_add(width.saturating_mul(SAMPLE));
                 let flow = self.facts.solve(&rule.body, &mut bindings, |bindings, rows| {
                     let premises: Vec<Fact> =
                         rule.body.iter().map(|atom| atom.relation).zip(rows.to_vec()).collect();
-                    let dictionary = &self.facts.snapshot.dictionary;
-                    if !premises.contains(fact)
-                        && rule.tests.iter().all(|test| test.holds(bindings, dictionary))
-                    {
+                    if !premises.contains(fact) && self.facts.meets_conditions(rule, bindings) {
                         let open =
                             premises.iter().filter(|it| self.state(it) == State::Open).count();
                         has_proof |= open == 0;

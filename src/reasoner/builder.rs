@@ -3,14 +3,12 @@
 use std::sync::Arc;
 
 use super::Reasoner;
-use crate::engine::Engine;
+use crate::engine::{Engine, Limits};
 use crate::io::EditLog;
+use crate::limits::MAX_WORKERS;
 use crate::plan::Plan;
 use crate::term::Dictionary;
 use crate::{Datatypes, Error, Profile, Rules};
-
-/// timely keeps a channel for each pair of workers, so a mistyped count would exhaust memory.
-const MAX_WORKERS: usize = 256;
 
 /// Configures a [`Reasoner`].
 #[derive(Clone, Debug, Default)]
@@ -21,6 +19,7 @@ pub struct ReasonerBuilder {
     workers: Option<usize>,
     datatypes: Datatypes,
     has_proofs: bool,
+    limits: Limits,
 }
 
 impl ReasonerBuilder {
@@ -56,6 +55,19 @@ impl ReasonerBuilder {
         self
     }
 
+    /// Makes a commit fail, and change nothing, if it would leave more triples in the closure.
+    pub fn with_max_triples(mut self, limit: usize) -> Self {
+        self.limits.triples = Some(limit);
+        self
+    }
+
+    /// Sets how many terms the rules may invent in one commit before it fails as never-ending.
+    /// The default is a million, and ten more for each asserted triple.
+    pub fn with_max_invented(mut self, limit: usize) -> Self {
+        self.limits.invented = Some(limit);
+        self
+    }
+
     /// Plans the rules and starts the workers.
     pub fn build(self) -> Result<Reasoner, Error> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
@@ -66,12 +78,15 @@ impl ReasonerBuilder {
             return Err(Error::Invalid(message));
         }
         let (rules, dictionary, plan) = self.plan()?;
+        dictionary.pin_all();
         let mut reasoner = Reasoner {
-            engine: Engine::start(&plan, &dictionary, workers, self.has_proofs)?,
+            engine: Engine::start(&plan, &dictionary, workers, self.has_proofs, self.limits)?,
             plan,
             has_proofs: self.has_proofs,
             findings: Default::default(),
             snapshot: None,
+            size: self.limits.triples.map(|limit| (limit, 0)),
+            reclaimer: Default::default(),
             dictionary,
             prefixes: rules.prefixes,
             workers,
@@ -88,7 +103,7 @@ impl ReasonerBuilder {
     pub(crate) fn plan(&self) -> Result<(Rules, Arc<Dictionary>, Plan), Error> {
         let rules = self.all_rules()?;
         let dictionary = Arc::new(Dictionary::new(rules.by_value.then_some(self.datatypes)));
-        let plan = Plan::new(&rules, &dictionary)?;
+        let plan = crate::io::with_large_stack(|| Plan::new(&rules, &dictionary))?;
         Ok((rules, dictionary, plan))
     }
 }

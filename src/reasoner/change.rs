@@ -17,7 +17,7 @@ use crate::{Error, Format};
 pub struct Change {
     pub(crate) dictionary: Arc<Dictionary>,
     /// One for each worker.
-    pub(crate) deltas: Vec<Deltas>,
+    pub(crate) deltas: Arc<Vec<Deltas>>,
     pub(crate) news: News,
 }
 

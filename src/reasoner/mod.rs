@@ -5,6 +5,7 @@ mod change;
 
 mod explain;
 mod findings;
+mod reclaim;
 mod statement;
 mod transaction;
 mod view;
@@ -22,10 +23,10 @@ pub use statement::Statement;
 pub use transaction::Transaction;
 pub(crate) use view::{Graphs, Side, Trivial, View};
 
-use crate::engine::Engine;
-use crate::io::EditLog;
+use crate::engine::{Deltas, Engine, too_many_triples};
+use crate::io::{EditLog, Edits};
 use crate::plan::Plan;
-use crate::term::{Dictionary, Prefixes};
+use crate::term::{Dictionary, Prefixes, TermId};
 use crate::{Error, Snapshot};
 use findings::{Context, Findings};
 
@@ -36,6 +37,9 @@ pub struct Reasoner {
     engine: Engine,
     plan: Plan,
     has_proofs: bool,
+    /// The limit on the closure's size, and its size, which is tracked only if it has one.
+    size: Option<(usize, usize)>,
+    reclaimer: reclaim::Reclaimer,
     findings: Findings,
     /// Kept up to date from the first time that it is asked for.
     snapshot: Option<Snapshot>,
@@ -62,11 +66,7 @@ impl Reasoner {
     /// Before the first commit it holds the rules' own facts and what follows from those.
     pub fn closure(&mut self) -> Result<Closure, Error> {
         let deltas = self.engine.closure()?;
-        Ok(Closure(Change {
-            dictionary: Arc::clone(&self.dictionary),
-            deltas,
-            news: News::default(),
-        }))
+        Ok(Closure(self.change(deltas, News::default())))
     }
 
     /// The closure as of the last commit, indexed for look-ups.
@@ -75,7 +75,11 @@ impl Reasoner {
     pub fn snapshot(&mut self) -> Result<Snapshot, Error> {
         let snapshot = match self.snapshot.take() {
             Some(snapshot) => snapshot,
-            None => Snapshot::new(&self.dictionary, &self.engine.closure()?),
+            None => {
+                let snapshot = Snapshot::new(&self.dictionary, &self.engine.closure()?);
+                snapshot.newest_run().into_iter().for_each(|run| self.reclaimer.track(run));
+                snapshot
+            }
         };
         Ok(self.snapshot.insert(snapshot).clone())
     }
@@ -87,15 +91,55 @@ impl Reasoner {
 
     /// Without `report`, the change to the triples may not be read out of the engine.
     pub(crate) fn commit(&mut self, edits: EditLog, report: bool) -> Result<Change, Error> {
-        let mut deltas = self.engine.commit(edits.net(), report || self.snapshot.is_some())?;
+        let edits = edits.net();
+        self.reclaimer.before_commit(&edits, &mut self.engine, &self.dictionary)?;
+        let mut deltas =
+            self.engine.commit(edits, report || self.snapshot.is_some() || self.size.is_some())?;
+        if let Some((limit, size)) = &mut self.size {
+            let changed = || deltas.iter().flat_map(|share| &share.triples);
+            let grown = *size + changed().filter(|it| !it.before.is_present()).count()
+                - changed().filter(|it| !it.after.is_present()).count();
+            if grown > *limit {
+                self.engine.undo(inverse(&deltas))?;
+                return Err(Error::Limit(too_many_triples(*limit)));
+            }
+            *size = grown;
+        }
         if let Some(snapshot) = &mut self.snapshot {
             snapshot.apply(&deltas);
+            snapshot.newest_run().into_iter().for_each(|run| self.reclaimer.track(run));
         }
         let rows = deltas.iter_mut().flat_map(|share| std::mem::take(&mut share.rows)).collect();
         let news =
             self.findings.update(rows, &Context { plan: &self.plan, dictionary: &self.dictionary });
-        Ok(Change { dictionary: Arc::clone(&self.dictionary), deltas, news })
+        Ok(self.change(deltas, news))
     }
+
+    fn change(&mut self, deltas: Vec<Deltas>, news: News) -> Change {
+        let deltas = Arc::new(deltas);
+        self.reclaimer.track(&deltas);
+        Change { dictionary: Arc::clone(&self.dictionary), deltas, news }
+    }
+}
+
+/// The edits that take a change back.
+fn inverse(change: &[Deltas]) -> Edits {
+    let mut edits = EditLog::default();
+    for share in change {
+        for delta in share
+            .triples
+            .iter()
+            .filter(|it| it.before.is_in_default_graph() != it.after.is_in_default_graph())
+        {
+            let [subject, predicate, object] = delta.triple;
+            edits.push(
+                [subject, predicate, object, TermId::NONE],
+                delta.before.is_in_default_graph(),
+            );
+        }
+        share.named.iter().for_each(|&(quad, added)| edits.push(quad, !added));
+    }
+    edits.net()
 }
 
 impl fmt::Debug for Reasoner {

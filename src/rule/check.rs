@@ -2,28 +2,133 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Atom, Condition, Relation, Rule};
-use crate::SyntaxError;
-use crate::term::Prefixes;
+use oxrdf::vocab::xsd;
+use spargebra::algebra::{Expression, Function};
 
-pub(super) fn variables_are_bound(rule: &Rule) -> Result<(), SyntaxError> {
-    let bound: HashSet<&str> = (rule.body.iter().flat_map(Atom::variables))
-        .chain(rule.conditions.iter().filter_map(Condition::binds))
-        .collect();
-    let mut used = (rule.heads.iter().flat_map(Atom::variables))
-        .chain(rule.conditions.iter().flat_map(Condition::variables));
-    match used.find(|variable| !bound.contains(variable)) {
-        Some(variable) => Err(rule.location.error(format!(
+use super::{Atom, Body, Condition, Relation, Rule, Variables, expression};
+use crate::SyntaxError;
+use crate::limits::{MAX_EXPRESSION_DEPTH, MAX_RULE_SIZE};
+use crate::term::{Prefixes, function};
+
+pub(super) fn can_be_maintained(rule: &Rule) -> Result<(), SyntaxError> {
+    let size =
+        rule.body.all_atoms().iter().map(|atom| atom.args.len().div_ceil(3).max(1)).sum::<usize>();
+    let checked = if size + rule.body.conditions.len() > MAX_RULE_SIZE {
+        Err(format!("the rule's body has more than {MAX_RULE_SIZE} parts, which is the limit"))
+    } else {
+        bound_by(&rule.body, Variables::new())
+            .and_then(|bound| require(rule.heads.iter().flat_map(Atom::variables), &bound))
+    };
+    checked.map_err(|message| rule.location.error(message))
+}
+
+/// The variables that have values after `body`, given those that had before.
+fn bound_by(body: &Body, mut bound: Variables) -> Result<Variables, String> {
+    bound.extend(body.atoms.iter().flat_map(Atom::variables).map(String::from));
+    let mut waiting: Vec<&Condition> = body.conditions.iter().collect();
+    while let Some(ready) = waiting.iter().position(|it| it.inputs().is_subset(&bound)) {
+        bound.extend(waiting.remove(ready).outputs());
+    }
+    for condition in &body.conditions {
+        require(condition.inputs().iter().map(String::as_str), &bound)?;
+        match condition {
+            Condition::Test(..) => {}
+            Condition::Filter(it) | Condition::Bind(it, _) => is_a_function(&mut it.clone(), 0)?,
+            Condition::Not(body) => drop(bound_by(body, bound.clone())?),
+            Condition::Aggregate(aggregate) => {
+                let inside = bound_by(&aggregate.body, Variables::new())?;
+                require(aggregate.group.iter().map(String::as_str), &inside)?;
+                for input in aggregate.results.iter().filter_map(|result| result.input.as_ref()) {
+                    require(expression::variables(input).iter().map(String::as_str), &inside)?;
+                    is_a_function(&mut input.clone(), 0)?;
+                }
+            }
+        }
+    }
+    Ok(bound)
+}
+
+fn require<'a>(
+    mut variables: impl Iterator<Item = &'a str>,
+    bound: &Variables,
+) -> Result<(), String> {
+    match variables.find(|&variable| !bound.contains(variable)) {
+        Some(variable) => Err(format!(
             "the variable ?{variable} is unsafe: no atom of the rule's body gives it a value"
-        ))),
+        )),
         None => Ok(()),
     }
+}
+
+/// An inference can be retracted only if its expressions give the same value again.
+fn is_a_function(expression: &mut Expression, depth: usize) -> Result<(), String> {
+    const CASTS: [oxrdf::NamedNodeRef<'_>; 12] = [
+        xsd::STRING,
+        xsd::BOOLEAN,
+        xsd::INTEGER,
+        xsd::DECIMAL,
+        xsd::FLOAT,
+        xsd::DOUBLE,
+        xsd::DATE_TIME,
+        xsd::DATE,
+        xsd::TIME,
+        xsd::DURATION,
+        xsd::DAY_TIME_DURATION,
+        xsd::YEAR_MONTH_DURATION,
+    ];
+    match expression {
+        _ if depth > MAX_EXPRESSION_DEPTH => {
+            return Err(format!(
+                "an expression is more than {MAX_EXPRESSION_DEPTH} deep, which is the limit"
+            ));
+        }
+        Expression::Exists(_) => {
+            return Err(
+                "EXISTS cannot be part of a larger expression; give it a FILTER of its own".into(),
+            );
+        }
+        Expression::FunctionCall(
+            it @ (Function::Now
+            | Function::Rand
+            | Function::Uuid
+            | Function::StrUuid
+            | Function::BNode),
+            _,
+        ) => {
+            return Err(format!(
+                "{it}() gives another value each time, so its inferences could not be retracted"
+            ));
+        }
+        Expression::FunctionCall(it @ Function::Custom(_), args) => {
+            let is_cast =
+                args.len() == 1 && CASTS.iter().any(|cast| *it == Function::Custom((*cast).into()));
+            if !is_cast && expression::own_function(it).and_then(function::named).is_none() {
+                return Err(format!("unknown function {it}"));
+            }
+        }
+        Expression::FunctionCall(Function::Regex | Function::Replace, args) => {
+            is_a_pattern(args.get(1))?
+        }
+        _ => {}
+    }
+    expression::children(expression)
+        .into_iter()
+        .try_for_each(|child| is_a_function(child, depth + 1))
+}
+
+/// A pattern that does not compile would make its rule fail in silence.
+pub(super) fn is_a_pattern(pattern: Option<&Expression>) -> Result<(), String> {
+    let Some(Expression::Literal(pattern)) = pattern else { return Ok(()) };
+    regex::Regex::new(pattern.value()).map(drop).map_err(|error| {
+        let cause = error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
+        format!("the regular expression {pattern} cannot be used: {cause}")
+    })
 }
 
 pub(super) fn arities_agree(rules: &[Rule]) -> Result<(), SyntaxError> {
     let mut first_use = HashMap::new();
     for rule in rules {
-        for atom in rule.heads.iter().chain(&rule.body) {
+        for atom in rule.all_atoms() {
             let (arity, location) =
                 *first_use.entry(&atom.relation).or_insert((atom.args.len(), &rule.location));
             if arity != atom.args.len() {
@@ -41,8 +146,7 @@ pub(super) fn arities_agree(rules: &[Rule]) -> Result<(), SyntaxError> {
 pub(super) fn undefined_helpers(rules: &[Rule]) -> Vec<SyntaxError> {
     let mut known: HashSet<&Relation> =
         rules.iter().flat_map(|rule| &rule.heads).map(|head| &head.relation).collect();
-
-    let uses = rules.iter().flat_map(|rule| rule.body.iter().map(move |atom| (rule, atom)));
+    let uses = rules.iter().flat_map(|rule| rule.all_atoms().map(move |atom| (rule, atom)));
     uses.filter(|(_, atom)| {
         matches!(atom.relation, Relation::Helper(_) | Relation::IriHelper(_))
             && known.insert(&atom.relation)

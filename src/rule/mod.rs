@@ -2,6 +2,7 @@
 
 mod built_in;
 mod check;
+pub(crate) mod expression;
 mod model;
 mod print;
 mod profile;
@@ -10,45 +11,53 @@ mod syntax;
 use std::path::Path;
 
 pub(crate) use built_in::{BuiltInRelation, BuiltInTest};
-pub(crate) use model::{Arg, Atom, Condition, Relation, Rule};
+pub(crate) use model::{
+    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Relation, Rule,
+    Variables,
+};
 pub use profile::Profile;
+pub use syntax::RuleLanguage;
 pub(crate) use syntax::parse_triple;
 
-use crate::Error;
 use crate::term::Prefixes;
+use crate::{Error, SyntaxError};
+use syntax::Document;
 
-/// A parsed rule document. It prints as Datalog that parses back to the same rules.
+/// A parsed rule document. It prints as Datalog that gives the same closure.
 #[derive(Clone, Debug, Default)]
 pub struct Rules {
     pub(crate) rules: Vec<Rule>,
     pub(crate) prefixes: Prefixes,
     /// Literals of recognised datatypes match by value, not as terms.
     pub(crate) by_value: bool,
+    warnings: Vec<SyntaxError>,
 }
 
 impl Rules {
-    /// Parses rules from text. Errors refer to it as `<rules>`.
+    /// Parses rules in the language that the text appears to be in. Errors refer to it as `<rules>`.
+    /// Unlike a file, it cannot include others.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::parse_named("<rules>", text)
+        Document::new("<rules>", text).parse(None)
     }
 
-    /// Reads and parses a rule file.
+    /// As [`parse`](Self::parse), in the given language.
+    pub fn parse_as(text: &str, language: RuleLanguage) -> Result<Self, Error> {
+        Document::new("<rules>", text).parse(Some(language))
+    }
+
+    /// Reads a rule file, in the language that its content and extension point to.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let bytes = std::fs::read(path).map_err(|error| Error::io(&name, error))?;
-        Self::parse_named(&name, syntax::decode(&name, &bytes)?)
+        syntax::read(path.as_ref(), None, &[])
+    }
+
+    /// As [`from_file`](Self::from_file), in the given language.
+    pub fn from_file_as(path: impl AsRef<Path>, language: RuleLanguage) -> Result<Self, Error> {
+        syntax::read(path.as_ref(), Some(language), &[])
     }
 
     /// Datalog that is part of the program, and need not pass the checks on users' rules.
     pub(crate) fn parse_trusted(name: &str, text: &str) -> Result<Self, Error> {
-        Ok(syntax::datalog::parse(name, text)?)
-    }
-
-    fn parse_named(name: &str, text: &str) -> Result<Self, Error> {
-        let rules = syntax::parse(name, text)?;
-        rules.rules.iter().try_for_each(check::variables_are_bound)?;
-        check::arities_agree(&rules.rules)?;
-        Ok(rules)
+        Ok(syntax::datalog::parse(&Document::new(name, text))?)
     }
 
     /// One program from the profiles' rules, each taken once, and the user's documents.
@@ -69,10 +78,11 @@ impl Rules {
         self.prefixes.adopt(&other.prefixes);
         self.by_value |= other.by_value;
         self.rules.extend(other.rules);
+        self.warnings.extend(other.warnings);
     }
 
     /// Legal, but probably not what was meant.
-    pub(crate) fn warnings(&self) -> Vec<crate::SyntaxError> {
-        check::undefined_helpers(&self.rules)
+    pub(crate) fn warnings(&self) -> Vec<SyntaxError> {
+        [self.warnings.clone(), check::undefined_helpers(&self.rules)].concat()
     }
 }

@@ -1,19 +1,31 @@
 //! Rules, atoms and their arguments.
 
-use oxrdf::{NamedNode, Term};
+use std::collections::BTreeSet;
 
-use super::{BuiltInRelation, BuiltInTest};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, Term};
+use spargebra::algebra::Expression;
+
+use super::{BuiltInRelation, BuiltInTest, expression};
 use crate::error::Location;
 
-/// Whenever all of `body` matches and all `conditions` hold, each of `heads` holds.
-/// A rule without a body states facts. One without heads says that its body must never hold.
+pub(crate) type Variables = BTreeSet<String>;
+
+/// Whenever `body` holds, each of `heads` does. A rule with an empty body states facts. One without
+/// heads says that its body must never hold.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub name: Option<String>,
     pub heads: Vec<Atom>,
-    pub body: Vec<Atom>,
-    pub conditions: Vec<Condition>,
+    pub body: Body,
     pub location: Location,
+}
+
+/// A conjunction. Its order has no meaning.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Body {
+    pub atoms: Vec<Atom>,
+    pub conditions: Vec<Condition>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +54,46 @@ pub(crate) enum Arg {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Condition {
     Test(BuiltInTest, Vec<Arg>),
+    Filter(Expression),
+    /// Fails if the expression has no value. If the variable has a value already, the two must match.
+    Bind(Expression, String),
+    /// Has no match, for any values of the variables that the enclosing body does not bind.
+    Not(Body),
+    Aggregate(Aggregate),
+}
+
+/// One match for each group of `body`'s matches. The body's other variables are its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Aggregate {
+    pub body: Body,
+    pub group: Vec<String>,
+    pub results: Vec<AggregateResult>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct AggregateResult {
+    pub function: AggregateFunction,
+    pub is_distinct: bool,
+    /// Nothing for `COUNT(*)`.
+    pub input: Option<Expression>,
+    pub variable: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum AggregateFunction {
+    Count,
+    Sum,
+    Min,
+    Max,
+    Avg,
+}
+
+impl AggregateFunction {
+    pub const ALL: [Self; 5] = [Self::Count, Self::Sum, Self::Min, Self::Max, Self::Avg];
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_uppercase()
+    }
 }
 
 impl Rule {
@@ -52,14 +104,111 @@ impl Rule {
     }
 
     pub fn is_copy_of(&self, other: &Self) -> bool {
-        (&self.name, &self.heads, &self.body, &self.conditions)
-            == (&other.name, &other.heads, &other.body, &other.conditions)
+        (&self.name, &self.heads, &self.body) == (&other.name, &other.heads, &other.body)
+    }
+
+    /// Heads, body atoms, and the atoms under negation and aggregates.
+    pub fn all_atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.heads.iter().chain(self.body.all_atoms())
+    }
+}
+
+impl Body {
+    pub fn of(atoms: impl Into<Vec<Atom>>) -> Self {
+        Self { atoms: atoms.into(), conditions: Vec::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.atoms.is_empty() && self.conditions.is_empty()
+    }
+
+    pub fn and(mut self, other: Self) -> Self {
+        self.atoms.extend(other.atoms);
+        self.conditions.extend(other.conditions);
+        self
+    }
+
+    pub fn with(mut self, condition: Condition) -> Self {
+        self.conditions.push(condition);
+        self
+    }
+
+    pub fn all_atoms(&self) -> Vec<&Atom> {
+        let nested = self.conditions.iter().filter_map(Condition::nested).flat_map(Self::all_atoms);
+        self.atoms.iter().chain(nested).collect()
+    }
+
+    /// The variables that a match gives values.
+    pub fn bound(&self) -> Variables {
+        let of_atoms = self.atoms.iter().flat_map(Atom::variables).map(String::from);
+        of_atoms.chain(self.conditions.iter().flat_map(Condition::outputs)).collect()
+    }
+
+    /// All variables but those that an aggregate keeps to itself.
+    pub fn mentioned(&self) -> Variables {
+        let mut all = self.bound();
+        for condition in &self.conditions {
+            all.extend(condition.inputs());
+            if let Condition::Not(body) = condition {
+                all.extend(body.mentioned());
+            }
+        }
+        all
+    }
+
+    pub fn rename(&mut self, rename: &impl Fn(&mut String)) {
+        self.atoms.iter_mut().for_each(|atom| rename_args(&mut atom.args, rename));
+        for condition in &mut self.conditions {
+            match condition {
+                Condition::Test(_, args) => rename_args(args, rename),
+                Condition::Filter(it) => expression::rename(it, rename),
+                Condition::Bind(it, variable) => {
+                    expression::rename(it, rename);
+                    rename(variable);
+                }
+                Condition::Not(body) => body.rename(rename),
+                Condition::Aggregate(Aggregate { body, group, results }) => {
+                    body.rename(rename);
+                    group.iter_mut().for_each(rename);
+                    for result in results {
+                        result.input.iter_mut().for_each(|it| expression::rename(it, rename));
+                        rename(&mut result.variable);
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn rename_args(args: &mut [Arg], rename: &impl Fn(&mut String)) {
+    for arg in args {
+        if let Arg::Variable(name) = arg {
+            rename(name);
+        }
     }
 }
 
 impl Atom {
-    pub fn triple(subject: Arg, predicate: Arg, object: Arg) -> Self {
-        Self { relation: Relation::Triples, args: vec![subject, predicate, object] }
+    pub fn triple(
+        subject: impl Into<Arg>,
+        predicate: impl Into<Arg>,
+        object: impl Into<Arg>,
+    ) -> Self {
+        Self {
+            relation: Relation::Triples,
+            args: vec![subject.into(), predicate.into(), object.into()],
+        }
+    }
+
+    pub fn member(member: impl Into<Arg>, class: impl Into<Arg>) -> Self {
+        Self::triple(member, rdf::TYPE, class)
+    }
+
+    pub fn helper(name: &str, args: impl IntoIterator<Item = impl Into<Arg>>) -> Self {
+        Self {
+            relation: Relation::Helper(name.to_owned()),
+            args: args.into_iter().map(Into::into).collect(),
+        }
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
@@ -68,15 +217,40 @@ impl Atom {
 }
 
 impl Condition {
-    pub fn variables(&self) -> impl Iterator<Item = &str> {
-        let Self::Test(_, args) = self;
-        args.iter().filter_map(Arg::variable)
+    /// The variables that must have values first.
+    pub fn inputs(&self) -> Variables {
+        match self {
+            Self::Test(test, args) => {
+                let needed = if test.ranges_over_datatypes() { &args[..1] } else { args };
+                needed.iter().filter_map(Arg::variable).map(String::from).collect()
+            }
+            Self::Filter(it) | Self::Bind(it, _) => expression::variables(it),
+            Self::Not(_) | Self::Aggregate(_) => Variables::new(),
+        }
     }
 
-    /// The variable that this gives a value, if no atom does.
-    pub fn binds(&self) -> Option<&str> {
-        let Self::Test(test, args) = self;
+    pub fn outputs(&self) -> Vec<String> {
+        match self {
+            Self::Test(..) => self.datatype_variable().into_iter().map(String::from).collect(),
+            Self::Bind(_, variable) => vec![variable.clone()],
+            Self::Aggregate(it) => {
+                it.group.iter().chain(it.results.iter().map(|it| &it.variable)).cloned().collect()
+            }
+            Self::Filter(_) | Self::Not(_) => Vec::new(),
+        }
+    }
+
+    /// A variable that takes each recognised datatype in turn.
+    pub fn datatype_variable(&self) -> Option<&str> {
+        let Self::Test(test, args) = self else { return None };
         args.get(1).filter(|_| test.ranges_over_datatypes())?.variable()
+    }
+
+    pub fn nested(&self) -> Option<&Body> {
+        match self {
+            Self::Not(body) | Self::Aggregate(Aggregate { body, .. }) => Some(body),
+            _ => None,
+        }
     }
 }
 
@@ -88,3 +262,34 @@ impl Arg {
         }
     }
 }
+
+/// A bare string is a variable's name.
+impl From<&str> for Arg {
+    fn from(name: &str) -> Self {
+        Self::Variable(name.to_owned())
+    }
+}
+
+impl From<&String> for Arg {
+    fn from(name: &String) -> Self {
+        Self::Variable(name.clone())
+    }
+}
+
+impl From<&Self> for Arg {
+    fn from(arg: &Self) -> Self {
+        arg.clone()
+    }
+}
+
+macro_rules! constants {
+    ($($term:ty),*) => {$(
+        impl From<$term> for Arg {
+            fn from(term: $term) -> Self {
+                Self::Constant(term.into())
+            }
+        }
+    )*};
+}
+
+constants!(Term, NamedNode, oxrdf::NamedNodeRef<'_>, oxrdf::Literal);

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::built_in::NAMESPACE;
-use super::{Arg, Atom, Condition, Relation, Rule, Rules};
+use super::{Aggregate, Arg, Atom, Body, Condition, Relation, Rule, Rules, expression};
 use crate::term::Prefixes;
 
 impl fmt::Display for Rules {
@@ -20,28 +20,41 @@ impl fmt::Display for Rules {
 
 impl Rule {
     pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
-        let name = self.name.as_ref().map(|name| format!("@rule {name}\n")).unwrap_or_default();
+        let name = self.name.as_ref().map(|name| {
+            match name.contains(|c: char| c.is_whitespace() || "[\"'".contains(c)) {
+                true => format!("@rule {}\n", oxrdf::Literal::from(name.as_str())),
+                false => format!("@rule {name}\n"),
+            }
+        });
+        let name = name.unwrap_or_default();
         let mut heads: Vec<String> = self.heads.iter().map(|atom| atom.show(prefixes)).collect();
         if heads.is_empty() {
             heads.push("false".to_owned());
         }
-        let body: Vec<String> = (self.body.iter().map(|atom| atom.show(prefixes)))
-            .chain(self.conditions.iter().map(|condition| condition.show(prefixes)))
-            .collect();
-        if body.is_empty() {
+        if self.body.is_empty() {
             format!("{name}{} .", heads.join(",\n"))
         } else {
-            format!("{name}{} :- {} .", heads.join(", "), body.join(", "))
+            format!("{name}{} :- {} .", heads.join(", "), self.body.show(prefixes))
         }
+    }
+}
+
+impl Body {
+    pub(crate) fn parts(&self, prefixes: &Prefixes) -> Vec<String> {
+        let atoms = self.atoms.iter().map(|atom| atom.show(prefixes));
+        atoms.chain(self.conditions.iter().map(|condition| condition.show(prefixes))).collect()
+    }
+
+    fn show(&self, prefixes: &Prefixes) -> String {
+        if self.is_empty() { "FILTER(true)".to_owned() } else { self.parts(prefixes).join(", ") }
     }
 }
 
 impl Atom {
     pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
-        let args: Vec<String> = self.args.iter().map(|arg| arg.show(prefixes)).collect();
         match &self.relation {
-            Relation::Triples => format!("[{}]", args.join(", ")),
-            helper => format!("{}({})", helper.name(prefixes), args.join(", ")),
+            Relation::Triples => format!("[{}]", show_args(&self.args, prefixes)),
+            helper => format!("{}({})", helper.name(prefixes), show_args(&self.args, prefixes)),
         }
     }
 }
@@ -57,20 +70,46 @@ impl Relation {
     }
 }
 
-impl Arg {
-    fn show(&self, prefixes: &Prefixes) -> String {
-        match self {
-            Self::Variable(name) => format!("?{name}"),
-            Self::Constant(term) => prefixes.show(term),
-        }
-    }
+fn show_args(args: &[Arg], prefixes: &Prefixes) -> String {
+    let shown = args.iter().map(|arg| match arg {
+        Arg::Variable(name) => format!("?{name}"),
+        Arg::Constant(term) => prefixes.show(term),
+    });
+    shown.collect::<Vec<_>>().join(", ")
 }
 
 impl Condition {
     pub(crate) fn show(&self, prefixes: &Prefixes) -> String {
-        let Self::Test(test, args) = self;
-        let args: Vec<String> = args.iter().map(|arg| arg.show(prefixes)).collect();
-        format!("{}({})", built_in(test.name(), prefixes), args.join(", "))
+        let show = |it| expression::show(it, prefixes);
+        match self {
+            Self::Test(test, args) => {
+                format!("{}({})", built_in(test.name(), prefixes), show_args(args, prefixes))
+            }
+            Self::Filter(it) => format!("FILTER({})", show(it)),
+            Self::Bind(it, variable) => format!("BIND({} AS ?{variable})", show(it)),
+            Self::Not(body) if body.atoms.len() == 1 && body.conditions.is_empty() => {
+                format!("NOT {}", body.show(prefixes))
+            }
+            Self::Not(body) => format!("NOT ({})", body.show(prefixes)),
+            Self::Aggregate(Aggregate { body, group, results }) => {
+                let group: String = group.iter().map(|variable| format!(" ?{variable}")).collect();
+                let results = results.iter().map(|result| {
+                    let distinct = if result.is_distinct { "DISTINCT " } else { "" };
+                    let input = result.input.as_ref().map_or("*".to_owned(), show);
+                    format!(
+                        " BIND {}({distinct}{input}) AS ?{}",
+                        result.function.name(),
+                        result.variable
+                    )
+                });
+                let on = if group.is_empty() { "" } else { " ON" };
+                format!(
+                    "AGGREGATE({}{on}{group}{})",
+                    body.show(prefixes),
+                    results.collect::<String>()
+                )
+            }
+        }
     }
 }
 

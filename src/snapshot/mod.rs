@@ -80,6 +80,11 @@ impl Snapshot {
         }
     }
 
+    /// The run that the last change went into.
+    pub(crate) fn newest_run(&self) -> Option<&Arc<Run>> {
+        self.runs.last()
+    }
+
     pub(crate) fn matches(
         &self,
         pattern: Pattern,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::Pattern;
 use crate::engine::Status;
-use crate::term::{Dictionary, IdTriple};
+use crate::term::{Dictionary, HoldsTerms, IdTriple, Marks};
 
 /// A triple that is not present hides the same triple in earlier runs.
 type Entry = (IdTriple, Status);
@@ -14,7 +14,7 @@ type Entry = (IdTriple, Status);
 type Order = [usize; 3];
 const ORDERS: [Order; 3] = [[1, 2, 0], [0, 1, 2], [2, 0, 1]];
 
-pub(super) struct Run {
+pub(crate) struct Run {
     /// In the first order, which is nearly how the engine delivers them.
     entries: Vec<Entry>,
     /// The other two, once they are needed.
@@ -83,5 +83,11 @@ impl Run {
             .find(|&at| from.get(at).is_none_or(|entry| side(entry).is_gt()));
         let near = &from[..bound.unwrap_or(0).min(from.len())];
         &near[..near.partition_point(|entry| side(entry).is_eq())]
+    }
+}
+
+impl HoldsTerms for Run {
+    fn mark(&self, marks: &mut Marks) {
+        self.entries.iter().for_each(|(triple, _)| marks.mark(triple));
     }
 }

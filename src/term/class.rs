@@ -10,11 +10,12 @@ impl TermClass {
     pub const IRI: Self = Self(0);
     pub const MEMBERSHIP_IRI: Self = Self(1);
     pub const BLANK: Self = Self(2);
+    pub const TRIPLE: Self = Self(3);
     /// A literal whose datatype is not recognised.
-    pub const OPAQUE: Self = Self(3);
-    pub const ILL_TYPED: Self = Self(4);
+    pub const OPAQUE: Self = Self(4);
+    pub const ILL_TYPED: Self = Self(5);
     /// From here on, a class is a part of the value space: see `datatype::Region`.
-    pub(super) const FIRST_VALUE: u8 = 5;
+    pub(super) const FIRST_VALUE: u8 = 6;
     /// Added to the class of a literal that is not the canonical spelling of its value.
     pub(super) const RESPELLED: u8 = 64;
 }
@@ -24,7 +25,7 @@ pub(crate) struct ClassSet(u128);
 
 impl ClassSet {
     pub const EMPTY: Self = Self(0);
-    pub const NON_LITERALS: Self = Self::span(TermClass::IRI.0, TermClass::BLANK.0);
+    pub const NON_LITERALS: Self = Self::span(TermClass::IRI.0, TermClass::TRIPLE.0);
     pub const LITERALS: Self = Self::span(TermClass::OPAQUE.0, 63);
     /// Well-typed literals of recognised datatypes.
     pub const VALUES: Self = Self::span(TermClass::FIRST_VALUE, 63);

@@ -16,7 +16,7 @@ use parking_lot::{RwLock, RwLockReadGuard};
 use super::datatype::Meaning;
 use super::meanings::Meanings;
 use super::table::Table;
-use super::{Datatypes, IdQuad, IdTriple, Kind, TermClass, TermId, text};
+use super::{Datatypes, IdQuad, IdTriple, Kind, Marks, TermClass, TermId, text};
 use crate::Error;
 
 #[derive(Default)]
@@ -34,6 +34,11 @@ pub(crate) struct Terms {
     spans: Vec<Span>,
     /// Text, in blocks that never move: growing one buffer would copy it and double its size.
     blocks: Vec<String>,
+    text_bytes: usize,
+    /// Slots that were reclaimed.
+    free: Vec<u32>,
+    /// Slots below this are never reclaimed.
+    pinned: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -73,20 +78,58 @@ impl Terms {
     }
 
     fn push(&mut self, hash: u32, text: &str, kind: Kind) -> Result<TermId, Error> {
+        let slot = self.free.last().map_or(self.spans.len(), |&slot| slot as usize);
+        let id = TermId::new(kind, slot).ok_or_else(|| {
+            Error::Limit(format!("there are more than {slot} distinct terms, which is the limit"))
+        })?;
+        let span = self.store(text);
+        match self.free.pop() {
+            Some(_) => self.spans[slot] = span,
+            None => self.spans.push(span),
+        }
+        self.table.insert(hash, id);
+        Ok(id)
+    }
+
+    fn store(&mut self, text: &str) -> Span {
         const BLOCK: usize = 1 << 20;
-        let id = TermId::new(kind, self.spans.len())
-            .ok_or_else(|| Error::Limit("too many distinct terms".into()))?;
-        let len =
-            u32::try_from(text.len()).map_err(|_| Error::Limit("a term is too long".into()))?;
         if self.blocks.last().is_none_or(|block| block.len() + text.len() > BLOCK) {
             // The first block grows as needed, to keep a small dictionary small.
             self.blocks.push(String::with_capacity(if self.blocks.is_empty() { 0 } else { BLOCK }));
         }
         let block = self.blocks.len() - 1;
-        self.spans.push(Span { block: block as u32, start: self.blocks[block].len() as u32, len });
+        let span = Span {
+            block: block as u32,
+            start: self.blocks[block].len() as u32,
+            len: text.len() as u32,
+        };
         self.blocks[block].push_str(text);
-        self.table.insert(hash, id);
-        Ok(id)
+        self.text_bytes += text.len();
+        span
+    }
+
+    /// Frees each slot that is neither marked nor pinned, and closes the gaps in the text.
+    fn sweep(&mut self, marks: &Marks) {
+        let pinned = self.pinned;
+        let is_live = |slot: usize| slot < pinned || marks.contains(slot);
+        self.table.retain(|id| is_live(id.slot()));
+        let mut live: Vec<usize> = self.table.ids().map(TermId::slot).collect();
+        live.sort_unstable_by_key(|&slot| (self.spans[slot].block, self.spans[slot].start));
+        let mut old = std::mem::take(&mut self.blocks);
+        self.text_bytes = 0;
+        // History that sums to nothing may still name a freed slot, so it must stay readable.
+        let mut spans = vec![self.store("<urn:entail:reclaimed>"); self.spans.len()];
+        let mut is_free = vec![true; spans.len()];
+        for slot in live {
+            let span = self.spans[slot];
+            if let Some(passed) = (span.block as usize).checked_sub(1) {
+                old[passed] = String::new();
+            }
+            (spans[slot], is_free[slot]) =
+                (self.store(&old[span.block as usize][span.range()]), false);
+        }
+        self.free = (0..spans.len() as u32).rev().filter(|&slot| is_free[slot as usize]).collect();
+        self.spans = spans;
     }
 }
 
@@ -156,6 +199,7 @@ impl Dictionary {
             Kind::Iri => TermClass::IRI,
             Kind::MembershipIri => TermClass::MEMBERSHIP_IRI,
             Kind::Blank => TermClass::BLANK,
+            Kind::Triple => TermClass::TRIPLE,
             Kind::BareValue => TermClass::OPAQUE,
             Kind::Literal if self.datatypes.is_none() => TermClass::OPAQUE,
             Kind::Literal | Kind::RespelledLiteral => self.meanings.get(term).0,
@@ -188,6 +232,32 @@ impl Dictionary {
     /// For reading many terms. Nothing can be interned while the result is held.
     pub fn terms(&self) -> RwLockReadGuard<'_, Terms> {
         self.terms.read()
+    }
+
+    pub fn text_bytes(&self) -> usize {
+        self.terms.read().text_bytes
+    }
+
+    /// About the memory in use, counted in terms of an ordinary length.
+    pub fn weight(&self) -> usize {
+        self.len() + self.text_bytes() / 128
+    }
+
+    /// Keeps all terms so far for ever, for callers that hold their ids across commits.
+    pub fn pin_all(&self) {
+        let mut terms = self.terms.write();
+        terms.pinned = terms.spans.len();
+    }
+
+    /// Reclaims the terms that are not marked. No id of one may be used again.
+    pub fn sweep(&self, mut marks: Marks) {
+        let mut terms = self.terms.write();
+        let kept = terms
+            .table
+            .ids()
+            .filter(|id| id.kind() == Kind::RespelledLiteral && marks.contains(id.slot()));
+        marks.mark(&kept.map(|id| self.value(id)).collect::<Vec<_>>());
+        terms.sweep(&marks);
     }
 
     pub fn len(&self) -> usize {
@@ -250,6 +320,7 @@ impl Staging {
         self.arrivals.clear();
         self.terms.table.clear();
         self.terms.spans.clear();
+        self.terms.text_bytes = 0;
         self.terms.blocks.truncate(1);
         self.terms.blocks.iter_mut().for_each(String::clear);
     }

@@ -21,6 +21,8 @@ pub(crate) enum Kind {
     RespelledLiteral,
     /// The value of some literals, where no literal can stand for it.
     BareValue,
+    /// A triple as a term, which no rule looks into.
+    Triple,
 }
 
 /// Which term of a triple a placeholder stands for.
@@ -82,7 +84,8 @@ impl TermId {
             3 => Kind::Blank,
             4 => Kind::Literal,
             5 => Kind::RespelledLiteral,
-            _ => Kind::BareValue,
+            6 => Kind::BareValue,
+            _ => Kind::Triple,
         }
     }
 

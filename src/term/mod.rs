@@ -3,7 +3,9 @@
 mod class;
 pub(crate) mod datatype;
 mod dictionary;
+pub(crate) mod function;
 mod id;
+mod marks;
 mod meanings;
 pub(crate) mod owl;
 mod prefixes;
@@ -14,4 +16,5 @@ pub(crate) use class::{ClassSet, TermClass};
 pub use datatype::Datatypes;
 pub(crate) use dictionary::{Dictionary, Staging, Terms};
 pub(crate) use id::{IdQuad, IdTriple, Kind, Position, TermId};
+pub(crate) use marks::{HoldsTerms, Marks};
 pub(crate) use prefixes::Prefixes;

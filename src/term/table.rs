@@ -65,6 +65,22 @@ impl Table {
         self.entries[index] = entry;
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = TermId> {
+        self.entries.iter().map(|entry| entry.1).filter(|&id| id != TermId::NONE)
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(TermId) -> bool) {
+        let kept: Vec<_> = self
+            .entries
+            .iter()
+            .copied()
+            .filter(|entry| entry.1 != TermId::NONE && keep(entry.1))
+            .collect();
+        self.entries.fill(Default::default());
+        self.len = kept.len();
+        kept.into_iter().for_each(|entry| self.place(entry));
+    }
+
     /// Keeps the capacity, unless little of it was used.
     pub fn clear(&mut self) {
         self.entries.truncate((4 * self.len).next_power_of_two().max(16));

@@ -1,14 +1,19 @@
 //! A term's canonical N-Triples text, which is how the dictionary stores it. Reading a clean file
 //! and writing any file then need no conversion.
 
-use oxrdf::{BlankNode, BlankNodeRef, Literal, NamedNode, NamedNodeRef, Term, TermRef};
+use oxrdf::vocab::rdf;
+use oxrdf::{
+    BaseDirection, BlankNode, BlankNodeRef, Literal, NamedNode, NamedNodeRef, Term, TermRef,
+};
 
 use super::Kind;
+use crate::limits::MAX_RULE_NESTING;
 
 const MEMBERSHIP_PREFIX: &str = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#_";
 
 pub(crate) fn kind(text: &str) -> Kind {
     match text.as_bytes().first() {
+        Some(b'<') if text.starts_with("<<") => Kind::Triple,
         Some(b'<') if is_membership_property(text) => Kind::MembershipIri,
         Some(b'<') => Kind::Iri,
         Some(b'_') => Kind::Blank,
@@ -34,16 +39,40 @@ pub(crate) fn validate(term: TermRef<'_>) -> Result<(), String> {
         TermRef::BlankNode(node) => {
             BlankNodeRef::new(node.as_str()).map(drop).map_err(|e| e.to_string())
         }
+        TermRef::Triple(_) if triple_depth(term) > MAX_RULE_NESTING => {
+            return Err(format!(
+                "triple terms are nested more than {MAX_RULE_NESTING} deep, which is the limit"
+            ));
+        }
+        TermRef::Triple(triple) => [
+            triple.subject.as_ref().into(),
+            triple.predicate.as_ref().into(),
+            triple.object.as_ref(),
+        ]
+        .into_iter()
+        .try_for_each(validate),
         TermRef::Literal(literal) => match literal.language() {
             Some(tag) if is_canonical_language_tag(tag) => Ok(()),
             Some(_) => Err("the language tag is not well formed and in lower case".into()),
-            None if literal.datatype() == oxrdf::vocab::rdf::LANG_STRING => {
-                Err("an rdf:langString needs a language tag".into())
+            None if needs_language_tag(literal.datatype().as_str()) => {
+                Err("its datatype needs a language tag".into())
             }
             None => iri(literal.datatype().as_str()),
         },
     };
     checked.map_err(|cause| format!("{term} is not a valid term: {cause}"))
+}
+
+fn triple_depth(term: TermRef<'_>) -> usize {
+    std::iter::successors(Some(term), |term| {
+        if let TermRef::Triple(it) = term { Some(it.object.as_ref()) } else { None }
+    })
+    .count()
+        - 1
+}
+
+pub(crate) fn needs_language_tag(datatype: &str) -> bool {
+    [rdf::LANG_STRING, rdf::DIR_LANG_STRING].iter().any(|it| it.as_str() == datatype)
 }
 
 pub(crate) fn is_canonical_language_tag(tag: &str) -> bool {
@@ -61,12 +90,20 @@ pub(crate) fn to_term(text: &str) -> Term {
     if let Some(label) = text.strip_prefix("_:") {
         return BlankNode::new_unchecked(label).into();
     }
+    if text.starts_with("<<") {
+        let line = format!("<e:s> <e:p> {text} .");
+        let mut parser = oxttl::NTriplesParser::new().lenient().for_slice(&line);
+        return parser.next().and_then(Result::ok).expect("stored text is well formed").object;
+    }
     // Neither a language tag nor an IRI holds a quote, so the last one closes the string.
     let Some((quoted, suffix)) = text.rsplit_once('"') else {
         return bracketed_iri(text).into();
     };
     let value = unescape(&quoted[1..]);
-    if let Some(tag) = suffix.strip_prefix('@') {
+    if let Some((tag, direction)) = suffix.strip_prefix('@').and_then(|it| it.split_once("--")) {
+        let direction = if direction == "rtl" { BaseDirection::Rtl } else { BaseDirection::Ltr };
+        Literal::new_directional_language_tagged_literal_unchecked(value, tag, direction).into()
+    } else if let Some(tag) = suffix.strip_prefix('@') {
         Literal::new_language_tagged_literal_unchecked(value, tag).into()
     } else if let Some(datatype) = suffix.strip_prefix("^^") {
         Literal::new_typed_literal(value, bracketed_iri(datatype)).into()

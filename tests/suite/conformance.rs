@@ -116,3 +116,44 @@ fn ontologies() {
         assert!(ours == reference, "{name}: missing {missing:#?}, extra {extra:#?}");
     }
 }
+
+#[test]
+#[ignore = "needs ENTAIL_SUITES"]
+fn rule_documents() {
+    let (folder, scratch) = (suite("../rules"), Folder::new());
+    let run = |command: &str, rules: &Path| {
+        let mut command = scratch.command(command);
+        let output = command.current_dir(&folder).arg("--rules").arg(rules).output().unwrap();
+        assert!(output.status.success(), "{}: {output:?}", rules.display());
+        String::from_utf8(output.stdout).unwrap()
+    };
+    for name in [
+        "cwm-rdfs.n3",
+        "jena-rdf2004.rules",
+        "jena-rdfs-b.rules",
+        "workbench-spin.md",
+        "workbench-spin.rq",
+        "yaml-ld-rules.md",
+    ] {
+        let expected = folder.join("expected").join(name).with_extension("nt");
+        let expected = graph(&std::fs::read_to_string(expected).unwrap());
+        let closure = run("materialize sample.ttl --sorted", name.as_ref());
+        let mut ours = graph(&closure);
+        ours.retain(|it| it.starts_with("<http://example.org/") && !it.contains(" _:"));
+        assert!(
+            ours == expected,
+            "{name}: missing {:#?}, extra {:#?}",
+            &expected - &ours,
+            &ours - &expected
+        );
+
+        std::fs::write(scratch.path("printed"), run("rules", name.as_ref())).unwrap();
+        assert_eq!(
+            run("materialize sample.ttl --sorted", &scratch.path("printed")),
+            closure,
+            "{name}"
+        );
+    }
+    let one_line = entail::Rules::from_file(folder.join("jena-rdfs-b.one-line.rules"));
+    assert!(one_line.unwrap_err().to_string().contains("line breaks were probably lost"));
+}

@@ -5,13 +5,19 @@ mod cases;
 mod command_line;
 #[cfg(feature = "cli")]
 mod conformance;
+mod endless;
+#[cfg(feature = "cli")]
+mod files;
+mod languages;
 mod library;
 mod owl;
 mod random;
 mod random_owl;
+mod random_strata;
 #[cfg(feature = "cli")]
 mod reports;
 mod rule_syntax;
+mod strata;
 #[cfg(feature = "cli")]
 mod stream;
 mod support;

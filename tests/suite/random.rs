@@ -12,7 +12,7 @@ use proptest::test_runner::RngSeed;
 use crate::support::naive::{self, Atom, Facts, Rule, Word, is_variable};
 use crate::support::{Shorthand, graph_of, triples};
 
-const RDFS_CORE: &str = "
+pub const RDFS_CORE: &str = "
     ?p rdfs:domain ?c, ?x ?p ?y => ?x a ?c
     ?p rdfs:range ?c, ?x ?p ?y => ?y a ?c
     ?p rdfs:subPropertyOf ?q, ?q rdfs:subPropertyOf ?r => ?p rdfs:subPropertyOf ?r
@@ -45,7 +45,7 @@ const SPECIAL_FORMS: &str = "
     ?c :p ?p, ?c :q ?d, ?x ?p ?y, ?y a ?d => ?x a ?c
     ?c :p ?p, ?c :q ?y, ?x ?p ?y => ?x a ?c";
 
-const EQUALITY: &str = "
+pub const EQUALITY: &str = "
     ?x :q ?y => ?y :q ?x
     ?x :q ?y, ?y :q ?z => ?x :q ?z
     ?s :q ?n, ?s ?p ?o => ?n ?p ?o
@@ -156,12 +156,20 @@ pub fn apply(reasoner: &mut Reasoner, edits: &[Edit], asserted: &mut Facts) -> e
 }
 
 fn check(builder: &ReasonerBuilder, rules: &[Rule], commits: &[Vec<Edit>]) {
+    check_against(builder, |asserted| naive::closure(rules, asserted), commits);
+}
+
+pub fn check_against(
+    builder: &ReasonerBuilder,
+    closure: impl Fn(&Facts) -> Facts,
+    commits: &[Vec<Edit>],
+) {
     let mut runs = [1, 2, 3]
         .map(|workers| (builder.clone().with_workers(workers).build().unwrap(), Facts::new()));
-    let mut before = naive::legal_triples(&naive::closure(rules, &Facts::new()));
+    let mut before = naive::legal_triples(&closure(&Facts::new()));
     for edits in commits {
         let changes = runs.each_mut().map(|(reasoner, asserted)| apply(reasoner, edits, asserted));
-        let after = naive::legal_triples(&naive::closure(rules, &runs[0].1));
+        let after = naive::legal_triples(&closure(&runs[0].1));
         for ((reasoner, asserted), change) in runs.iter_mut().zip(changes) {
             assert_eq!(reasoner.graph(), after, "{reasoner:?}");
             assert_eq!(reasoner.inferred(), &after - &naive::legal_triples(asserted));

@@ -49,7 +49,7 @@ fn documents_share_helpers_and_must_agree_on_them() {
 #[test]
 fn errors_name_the_place_and_the_cause() {
     for (text, expected) in [
-        ("# nothing", "1:1: the file holds no rules and no facts"),
+        ("# nothing", "1:1: the file holds no rules"),
         (
             "h(?x) :- g(?y) .",
             "1:1: the variable ?x is unsafe: no atom of the rule's body gives it a value",

@@ -122,6 +122,11 @@ impl Stamp {
         Self { round, diff }
     }
 
+    pub fn not_before(mut self, round: u64) -> Self {
+        self.round.inner = self.round.inner.max(round);
+        self
+    }
+
     pub fn on<D>(self, record: D) -> (D, Round, Diff) {
         (record, self.round, self.diff)
     }

@@ -30,7 +30,7 @@ use super::shapes::Shape;
 use super::triples::{Key, Order, Stored, TripleIndex, Val};
 use super::types::{Diff, Epoch, Round, Trace, Updates};
 use crate::plan::RelationId;
-use crate::term::{IdTriple, TermId};
+use crate::term::{IdTriple, Marks, TermId};
 use mail::Mail;
 use rounds::Rounds;
 
@@ -43,6 +43,9 @@ pub(super) struct Results<'s> {
     pub relations: Rc<RefCell<dyn Relations>>,
 }
 
+/// A message asks the loop to run again with the rows that came too late for their stratum.
+pub(super) type Corrections<'s> = timely::dataflow::Stream<'s, Epoch, Vec<()>>;
+
 pub(crate) type RowUpdate = (RelationId, Box<[TermId]>, Diff);
 
 /// One worker's share of the helper relations, between commits.
@@ -50,10 +53,14 @@ pub(super) trait Relations {
     /// The changes to reported relations since the last call.
     fn take_reported(&mut self) -> Vec<RowUpdate>;
     fn rows(&self, relation: RelationId) -> Vec<RowUpdate>;
+    /// The seal steps whose relations changed after they were sealed.
+    fn unsettled(&mut self) -> Vec<usize>;
+    fn mark(&self, marks: &mut Marks);
 }
 
 pub(super) fn build<'s, R: Row>(
     asserted: &[(Order, TripleIndex<'s, Epoch>)],
+    corrections: Option<Corrections<'s>>,
     program: &Arc<Program>,
 ) -> Results<'s> {
     let outer = asserted[0].1.stream.scope();
@@ -67,6 +74,8 @@ pub(super) fn build<'s, R: Row>(
                 (*order, builder.new_input(index.stream.clone().enter(scope), Pipeline))
             })
             .collect();
+        let mut correction_input =
+            corrections.map(|it| builder.new_input(it.enter(scope), Pipeline));
         let (mut mail_output, outgoing) = builder.new_output();
         let (mut concluded_output, concluded) = builder.new_output();
         let (mut templates_output, templates) = builder.new_output();
@@ -102,6 +111,12 @@ pub(super) fn build<'s, R: Row>(
                             }
                         },
                     );
+                }
+                if let Some(input) = &mut correction_input {
+                    input.for_each(|capability, _| {
+                        keep_earliest(&mut capabilities, &capability);
+                        rounds.correct(capabilities[0].time().outer);
+                    });
                 }
                 let is_complete = |round: &Round| frontiers.iter().all(|it| !it.less_equal(round));
                 if let Some(round) = rounds.next_round().filter(is_complete) {

@@ -7,6 +7,7 @@
 
 use std::collections::BTreeMap;
 use std::hash::Hash;
+use std::sync::Arc;
 
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::trace::{Cursor, Navigable};
@@ -15,6 +16,7 @@ use timely::dataflow::operators::generic::OperatorInfo;
 
 use super::index::Index;
 use super::seen::Seen;
+use crate::engine::program::Program;
 use crate::engine::types::{Batch, Diff, Round};
 
 pub(super) struct Reduce<K: ExchangeData, V: ExchangeData> {
@@ -29,8 +31,8 @@ type Counts = [Diff; 4];
 const SIGNS: Counts = [1, -1, -1, 1];
 
 impl<K: ExchangeData + Hash, V: ExchangeData> Reduce<K, V> {
-    pub fn new(info: &OperatorInfo) -> Self {
-        Self { input: Index::new(info), revisits: BTreeMap::new(), seen: Seen::default() }
+    pub fn new(info: &OperatorInfo, program: &Arc<Program>) -> Self {
+        Self { input: Index::new(info, program), revisits: BTreeMap::new(), seen: Seen::default() }
     }
 
     pub fn next_round(&self) -> Option<Round> {

@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use differential_dataflow::ExchangeData;
 use differential_dataflow::consolidation::consolidate;
-use differential_dataflow::operators::cursor::join::CursorTactic;
+
 use differential_dataflow::operators::join::{Fresh, JoinTactic};
 use differential_dataflow::trace::wrappers::enter::BatchEnter;
 use differential_dataflow::trace::{Cursor, Navigable};
-use timely::container::{CapacityContainerBuilder, PushInto};
+
 use timely::dataflow::operators::generic::OperatorInfo;
 
 use super::index::Index;
@@ -22,6 +22,7 @@ use super::rules::{Rules, scan};
 use super::{Relations, RowUpdate};
 use crate::engine::expand::{TripleCursor, expansions};
 use crate::engine::mentions::mentions;
+use crate::engine::pairs::Pairs;
 use crate::engine::program::{Program, instantiate};
 use crate::engine::row::Row;
 use crate::engine::shapes::{Demand, Shape, Template, count_shapes};
@@ -29,7 +30,7 @@ use crate::engine::sorter::TripleSorter;
 use crate::engine::triples::{Key, Order, TripleBatch, Val};
 use crate::engine::types::{Batch, Container, Diff, Epoch, Round, Trace, batches_of, release};
 use crate::plan::RelationId;
-use crate::term::TermId;
+use crate::term::{Marks, TermId};
 
 /// Does a little of a join each time it is called, and returns whether there is more.
 type Task<R> = Box<dyn FnMut(&mut Rules<R>) -> bool>;
@@ -79,16 +80,16 @@ impl<R: Row> Rounds<R> {
             worker,
             asserted,
             arrivals: Vec::new(),
-            rows: Reduce::new(info),
-            left: Index::new(info),
-            right: Index::new(info),
-            groups: Reduce::new(info),
-            templates: Reduce::new(info),
-            settled: Index::new(info),
-            patterns: Index::new(info),
-            derived: Index::new(info),
-            demands: Index::new(info),
-            sought: Index::new(info),
+            rows: Reduce::new(info, program),
+            left: Index::new(info, program),
+            right: Index::new(info, program),
+            groups: Reduce::new(info, program),
+            templates: Reduce::new(info, program),
+            settled: Index::new(info, program),
+            patterns: Index::new(info, program),
+            derived: Index::new(info, program),
+            demands: Index::new(info, program),
+            sought: Index::new(info, program),
             current: Round::default(),
             // The facts are waiting to be sent.
             tasks: VecDeque::from([Box::new(|_: &mut Rules<R>| false) as Task<R>]),
@@ -110,6 +111,20 @@ impl<R: Row> Rounds<R> {
 
     pub fn receive_asserted(&mut self, order: Order, batch: TripleBatch<Epoch>, epoch: Epoch) {
         self.arrivals.push((order, batch, Round::new(epoch, 0)));
+    }
+
+    /// Seals the rows that came too late in the last epoch, as if they had come in time.
+    pub fn correct(&mut self, epoch: Epoch) {
+        self.current = Round::new(epoch, 0);
+        self.tasks.push_back(Box::new(move |rules| {
+            for ((step, row), diff) in std::mem::take(&mut rules.late) {
+                rules.outbox.post_row(
+                    row,
+                    Stamp { round: Round::new(epoch, rules.program.steps[step].start), diff },
+                );
+            }
+            false
+        }));
     }
 
     /// The earliest round with work to do.
@@ -248,27 +263,17 @@ fn task<R: Row, D>(
     })
 }
 
-/// Advances both indexes, and has differential's join find the pairs that this adds or removes.
+/// Advances both indexes, and finds the pairs that this adds or removes.
 fn join<R: Row, A: ExchangeData, B: ExchangeData>(
     left: &mut Index<u64, A>,
     right: &mut Index<u64, B>,
     now: Round,
     consume: fn(&mut Rules<R>, &A, &B, Stamp),
 ) -> impl Iterator<Item = Task<R>> + use<R, A, B> {
-    type Pairs<A, B> = CapacityContainerBuilder<Container<Round, (A, B)>>;
     let new_left = left.advance(now).map(|batch| (vec![batch], right.batches(), Fresh::Input0));
     let new_right = right.advance(now).map(|batch| (left.batches(), vec![batch], Fresh::Input1));
     [new_left, new_right].into_iter().flatten().map(move |(left, right, fresh)| {
-        let pair = |_: &u64,
-                    a: &A,
-                    b: &B,
-                    round,
-                    a_diff: &Diff,
-                    b_diff: &Diff,
-                    pairs: &mut Pairs<A, B>| {
-            pairs.push_into(((a.clone(), b.clone()), round, a_diff * b_diff));
-        };
-        let chunks = CursorTactic::<_, _, _, Pairs<A, B>>::new(pair).prep(left, right, fresh, now);
+        let chunks = Pairs(|a: &A, b: &B| (a.clone(), b.clone())).prep(left, right, fresh, now);
         task(chunks, move |rules, (a, b), stamp| consume(rules, &a, &b, stamp))
     })
 }
@@ -287,6 +292,23 @@ impl<R: Row> Relations for Rounds<R> {
     fn take_reported(&mut self) -> Vec<RowUpdate> {
         let reported = std::mem::take(&mut self.rules.reported);
         self.export(reported)
+    }
+
+    fn unsettled(&mut self) -> Vec<usize> {
+        consolidate(&mut self.rules.late);
+        let mut steps: Vec<usize> = self.rules.late.iter().map(|((step, _), _)| *step).collect();
+        steps.dedup();
+        steps
+    }
+
+    fn mark(&self, marks: &mut Marks) {
+        // Rows that have gone are kept until their history is compacted, which is soon enough.
+        self.rows
+            .input
+            .batches()
+            .iter()
+            .flat_map(|batch| &batch.keys)
+            .for_each(|row| marks.mark(row.terms()));
     }
 
     fn rows(&self, relation: RelationId) -> Vec<RowUpdate> {

@@ -20,6 +20,8 @@ pub(super) struct Rules<R> {
     pub outbox: Outbox<R>,
     pub output: Output<R>,
     pub reported: Vec<(R, Diff)>,
+    /// Rows that changed after they were sealed, each with its seal step.
+    pub late: Vec<((usize, R), Diff)>,
 }
 
 impl<R: Row> Rules<R> {
@@ -30,6 +32,7 @@ impl<R: Row> Rules<R> {
             outbox: Outbox::new(workers),
             output: Output::default(),
             reported: Vec::new(),
+            late: Vec::new(),
         }
     }
 
@@ -46,11 +49,31 @@ impl<R: Row> Rules<R> {
                 continue;
             }
             match step.operator {
-                Operator::Map if program.passes_tests(step, bindings) => {
-                    step.heads(bindings).for_each(|head| outbox.post(head, stamp));
+                Operator::Map => {
+                    let known = (!step.outputs.is_empty()).then(|| program.dictionary.text_bytes());
+                    if !program.guard.is_tripped() && program.passes_tests(step, bindings) {
+                        step.heads(bindings).for_each(|head| outbox.post(head, stamp));
+                    }
+                    if let Some(added @ 1..) =
+                        known.map(|known| program.dictionary.text_bytes() - known)
+                    {
+                        program.guard.invented(&step.rule, added, stamp.round);
+                    }
                 }
-                Operator::Map => {}
-                Operator::Join => {
+                Operator::Seal if stamp.round.inner <= step.start => {
+                    step.heads(bindings)
+                        .for_each(|head| outbox.post(head, stamp.not_before(step.start)));
+                }
+                Operator::Seal => {
+                    self.late.extend(step.heads(bindings).map(|head| ((index, head), stamp.diff)))
+                }
+                Operator::Join | Operator::Antijoin => {
+                    if step.operator == Operator::Antijoin {
+                        // In the very round in which a match takes it back, so that it never shows.
+                        let stamp =
+                            Stamp::after(stamp.not_before(step.start + 1).round, stamp.diff);
+                        step.heads(bindings).for_each(|head| outbox.post(head, stamp));
+                    }
                     let key = program.key(step.index_id, step.second.known_terms(bindings));
                     outbox.at(key).left.push(stamp.on((key, row.with_tag(index))));
                 }
@@ -58,11 +81,10 @@ impl<R: Row> Rules<R> {
                     let key = pattern_key(program, step, bindings);
                     outbox.at(key).patterns.push(stamp.on((key, row.with_tag(index))));
                 }
-                Operator::Choose => {
-                    let group = R::new(
-                        index as u32,
-                        [program.dictionary.value(row.terms()[0])].into_iter(),
-                    );
+                Operator::Choose | Operator::Aggregate => {
+                    let keys = &row.terms()[..step.aggregation.as_ref().map_or(1, |it| it.keys)];
+                    let group =
+                        R::new(index as u32, keys.iter().map(|&key| program.dictionary.value(key)));
                     outbox.owner_of(&group).groups.push(stamp.on((group, row.clone())));
                 }
                 Operator::Mentions => {
@@ -90,12 +112,17 @@ impl<R: Row> Rules<R> {
     }
 
     /// Two rows have the same join key. The left one is tagged with its step.
-    pub fn on_pair(&mut self, left: &R, right: &R, stamp: Stamp) {
+    pub fn on_pair(&mut self, left: &R, right: &R, mut stamp: Stamp) {
         let Self { program, bindings, outbox, .. } = self;
         let step = &program.steps[left.tag() as usize];
         if right.relation() == step.second_relation
             && program.fires(step, left.terms(), right.terms(), bindings)
         {
+            if step.operator == Operator::Antijoin {
+                // The match may have changed a spelling.
+                step.first.bind(left.terms(), bindings);
+                stamp.diff = -stamp.diff;
+            }
             step.heads(bindings).for_each(|head| outbox.post(head, stamp));
         }
     }

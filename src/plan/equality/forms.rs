@@ -69,6 +69,7 @@ fn fits(clause: &Clause, head: &Atom, form: Form, predicate: TermId) -> bool {
         })
     };
     clause.tests.is_empty()
+        && clause.is_monotone()
         && clause.body.len() + 1 == form.len()
         && (in_order(clause.body.iter().collect()) || in_order(clause.body.iter().rev().collect()))
 }

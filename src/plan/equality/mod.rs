@@ -50,6 +50,7 @@ pub(super) fn use_representatives(
     plan.facts.extend(triple_facts.into_iter().map(|fact| Atom { relation: touched, ..fact }));
     plan.constants = all.into_iter().collect();
 
+    rewrite::read_all_members(plan, clauses, member_rep);
     if equality.is_reflexive {
         rewrite::match_equality_as_identity(clauses, &helper_facts, equality.predicate, link);
     }

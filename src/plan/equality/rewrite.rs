@@ -96,9 +96,11 @@ pub(super) fn share_between_representatives(
     member_rep: RelationId,
 ) {
     let is_singled_out = |columns: &Columns, clause: &Clause, var: Var| {
-        let mut tested =
-            clause.tests.iter().filter(|test| test.reads_classes()).flat_map(Test::vars);
-        tested.any(|it| it == var) || columns.places(&clause.body, var).any(|it| it)
+        let tests = clause.tests.iter().filter(|test| test.reads_classes() || test.is_formula());
+        tests.flat_map(Test::vars).any(|it| it == var)
+            || clause.aggregation.is_some()
+            || clause.negated.iter().any(|atom| atom.has(var))
+            || columns.places(&clause.body, var).any(|it| it)
     };
     let columns = Columns::reached(clauses, facts, is_singled_out);
     for mut clause in clauses.clone() {
@@ -122,25 +124,10 @@ pub(super) fn share_between_representatives(
             ));
             continue;
         }
-        let mut stage = || {
-            Atom::of_vars(
-                plan.add_relation(format!("$shared{}", plan.relations.len())),
-                head_vars.clone(),
-            )
-        };
-        let mut done = stage();
-        clauses.push(clause.with(vec![done.clone()], clause.body.clone(), clause.tests.clone()));
-        for var in singled {
-            let next = stage();
-            let to_rep = Atom::of_vars(rep, [var, other]);
-            clauses.push(clause.with(
-                vec![replaced(&next, var)],
-                vec![done.clone(), to_rep],
-                vec![],
-            ));
-            clauses.push(clause.with(vec![next.clone()], vec![done], vec![]));
-            done = next;
-        }
+        let done = plan.add_stage(head_vars.clone());
+        clauses.push(Clause { heads: vec![done.clone()], ..clause.clone() });
+        let done =
+            spread(plan, clauses, &clause, done, singled, |var| Atom::of_vars(rep, [var, other]));
         clauses.push(clause.with(clause.heads.clone(), vec![done], vec![]));
     }
 }
@@ -150,7 +137,77 @@ fn only_asks_that_a_term_occurs(clause: &Clause, var: Var) -> bool {
     let [atom] = clause.body.as_slice() else { return false };
     let used = vars_of(&clause.heads).into_iter().chain(clause.tests.iter().flat_map(Test::vars));
     atom.relation.is_graph()
+        && !sees_members(clause)
         && vars_of([atom]).len() == 3
         && atom.args[1] != Arg::Var(var)
         && used.into_iter().all(|it| it == var)
+}
+
+/// An atom with the rows of `done`, and those that result from replacing any of `vars` by the
+/// clause's last variable, wherever `link` pairs the two.
+fn spread(
+    plan: &mut Plan,
+    clauses: &mut Vec<Clause>,
+    clause: &Clause,
+    mut done: Atom,
+    vars: Vars,
+    link: impl Fn(Var) -> Atom,
+) -> Atom {
+    let other = clause.variables.len() - 1;
+    for var in vars {
+        let next = plan.add_stage(done.vars());
+        let replaced = next.substitute(|it| if it == var { other } else { it });
+        clauses.push(clause.with(vec![replaced], vec![done.clone(), link(var)], vec![]));
+        clauses.push(clause.with(vec![next.clone()], vec![done], vec![]));
+        done = next;
+    }
+    done
+}
+
+fn sees_members(clause: &Clause) -> bool {
+    !clause.is_monotone() || clause.tests.iter().any(Test::is_formula)
+}
+
+/// An expression can tell any member of a group from the others, and negation and aggregates need
+/// all that holds of each. So such rules, and the helpers below them, match triples for every member.
+pub(super) fn read_all_members(plan: &mut Plan, clauses: &mut Vec<Clause>, member_rep: RelationId) {
+    let mut helpers = HashSet::new();
+    let needs_all = |helpers: &HashSet<RelationId>, clause: &Clause| {
+        sees_members(clause) || clause.heads.iter().any(|it| helpers.contains(&it.relation))
+    };
+    loop {
+        let read = clauses
+            .iter()
+            .filter(|it| needs_all(&helpers, it))
+            .flat_map(|it| it.body.iter().chain(&it.negated));
+        let read: HashSet<RelationId> =
+            read.map(|atom| atom.relation).filter(|it| !it.is_graph()).collect();
+        if std::mem::replace(&mut helpers, read).len() == helpers.len() {
+            break;
+        }
+    }
+    let mut added = Vec::new();
+    for clause in clauses.iter_mut().filter(|clause| needs_all(&helpers, clause)) {
+        let member = clause.new_var("member");
+        while let Some(first) = clause.body.iter().position(|atom| atom.relation.is_graph()) {
+            let mut connected = vec![clause.body.remove(first)];
+            while let Some(next) = clause.body.iter().position(|it| {
+                it.relation.is_graph() && !vars_of([it]).is_disjoint(&vars_of(&connected))
+            }) {
+                connected.push(clause.body.remove(next));
+            }
+            let used: Vars = vars_of(clause.atoms().chain(&clause.negated))
+                .into_iter()
+                .chain(clause.tests.iter().flat_map(Test::vars))
+                .collect();
+            let vars = &vars_of(&connected) & &used;
+            let matched = plan.add_stage(vars.clone());
+            added.push(clause.with(vec![matched.clone()], connected, vec![]));
+            let all = spread(plan, &mut added, clause, matched, vars, |var| {
+                Atom::of_vars(member_rep, [member, var])
+            });
+            clause.body.push(all);
+        }
+    }
+    clauses.extend(added);
 }

@@ -1,67 +1,97 @@
 //! Datalog in the manner of RDFox. `docs/rules.md` has the grammar.
 
-use oxrdf::NamedNode;
-use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, Term};
 
+use super::Document;
+use super::draft::Draft;
+use super::sparql::expression_until;
 use super::terms::TermParser;
 use crate::SyntaxError;
 use crate::rule::built_in::NAMESPACE;
-use crate::rule::{Arg, Atom, BuiltInRelation, BuiltInTest, Condition, Relation, Rule, Rules};
+use crate::rule::{
+    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, BuiltInRelation, BuiltInTest,
+    Condition, Relation, Rules, Variables,
+};
 
-pub(in crate::rule) fn parse(document: &str, text: &str) -> Result<Rules, SyntaxError> {
-    let mut parser = Parser { terms: TermParser::new(document, text) };
-    let (mut rules, mut by_value) = (Vec::new(), false);
+pub(in crate::rule) fn parse(document: &Document<'_>) -> Result<Rules, SyntaxError> {
+    let mut parser =
+        Parser { terms: document.terms(), draft: Draft::new(document.text), blanks: Vec::new() };
     while parser.terms.scanner.peek().is_some() {
         if parser.terms.scanner.eat_keyword("@literals") {
             ["by", "value", "."]
                 .into_iter()
                 .try_for_each(|word| parser.terms.scanner.expect(word))?;
-            by_value = true;
+            parser.draft.rules.by_value = true;
         } else if !parser.terms.directive()? {
-            rules.push(parser.rule()?);
+            parser.rule()?;
         }
     }
-    Ok(Rules { rules, prefixes: parser.terms.prefixes, by_value })
-}
-
-enum Item {
-    Atom(Atom),
-    Condition(Condition),
+    Ok(parser.draft.finish(&parser.terms.prefixes))
 }
 
 struct Parser<'a> {
     terms: TermParser<'a>,
+    draft: Draft,
+    /// The blank node labels of the rule at hand, each with the variable that stands for it.
+    blanks: Vec<(String, String)>,
 }
 
 impl Parser<'_> {
-    fn rule(&mut self) -> Result<Rule, SyntaxError> {
-        let name = self.terms.scanner.eat_keyword("@rule").then(|| self.rule_name()).transpose()?;
+    fn rule(&mut self) -> Result<(), SyntaxError> {
+        self.draft.name =
+            self.terms.scanner.eat_keyword("@rule").then(|| self.rule_name()).transpose()?;
         let start = self.terms.scanner.token_start();
-        let location = self.terms.scanner.location(start);
-        let mut rule = Rule { name, heads: vec![], body: vec![], conditions: vec![], location };
+        self.draft.location = self.terms.scanner.location(start);
+        self.blanks.clear();
+        let mut heads = Vec::new();
         if !self.terms.scanner.eat_directive("false") {
-            rule.heads.push(self.head()?);
+            heads.push(self.head()?);
             while self.terms.scanner.eat(",") {
-                rule.heads.push(self.head()?);
+                heads.push(self.head()?);
             }
         }
-        let mut separator = ":-";
-        while self.terms.scanner.eat(separator) {
-            self.body_item(&mut rule)?;
-            separator = ",";
+        let has_body = self.terms.scanner.eat(":-");
+        let body = if has_body { self.body()? } else { Body::default() };
+        if !self.terms.scanner.eat(".") {
+            return Err(self.terms.scanner.expected(if has_body {
+                "',' or '.'"
+            } else {
+                "',', ':-' or '.'"
+            }));
         }
-        if self.terms.scanner.eat(".") {
-            Ok(rule)
-        } else if separator == "," {
-            Err(self.terms.scanner.expected("',' or '.'"))
-        } else {
-            Err(self.terms.scanner.expected("',', ':-' or '.'"))
+        let body = self.settle_blank_nodes(&mut heads, body);
+        self.draft.add(heads, body);
+        Ok(())
+    }
+
+    /// A blank node is a node of the document in a fact, a variable in a body, and invented in a head.
+    fn settle_blank_nodes(&mut self, heads: &mut [Atom], mut body: Body) -> Body {
+        let in_body = body.mentioned();
+        let frontier =
+            &heads.iter().flat_map(Atom::variables).map(String::from).collect::<Variables>()
+                & &in_body;
+        let is_fact = body.is_empty();
+        for (label, variable) in
+            self.blanks.iter().filter(|(_, variable)| !in_body.contains(variable))
+        {
+            if is_fact {
+                let places = heads.iter_mut().flat_map(|head| &mut head.args);
+                places
+                    .filter(|arg| arg.variable() == Some(variable))
+                    .for_each(|arg| *arg = self.draft.blank_node(label));
+            } else {
+                body = body.with(Condition::Bind(self.draft.invent(&frontier), variable.clone()));
+            }
         }
+        body
     }
 
     fn rule_name(&mut self) -> Result<String, SyntaxError> {
         let scanner = &mut self.terms.scanner;
         scanner.take_while(|c| c == ' ' || c == '\t');
+        if scanner.rest().starts_with('"') {
+            return self.terms.string();
+        }
         match scanner.take_while(|c| !c.is_whitespace() && c != '[') {
             "" => Err(scanner.error_at(scanner.offset(), "@rule needs a name on the same line")),
             name => Ok(name.to_owned()),
@@ -70,32 +100,120 @@ impl Parser<'_> {
 
     fn head(&mut self) -> Result<Atom, SyntaxError> {
         let start = self.terms.scanner.token_start();
-        match self.item()? {
-            Item::Atom(atom) if !matches!(atom.relation, Relation::BuiltIn(it) if it.is_given()) => {
-                Ok(atom)
-            }
-            _ => Err(self.terms.scanner.error_at(start, "no rule can derive this built-in")),
+        let is_derivable =
+            |atom: &Atom| !matches!(atom.relation, Relation::BuiltIn(it) if it.is_given());
+        let head = self.atom_or_built_in()?.atoms.pop().filter(is_derivable);
+        head.ok_or_else(|| self.terms.scanner.error_at(start, "no rule can derive this built-in"))
+    }
+
+    fn body(&mut self) -> Result<Body, SyntaxError> {
+        self.terms.scanner.descend()?;
+        let mut body = self.item()?;
+        while self.terms.scanner.eat(",") {
+            body = body.and(self.item()?);
+        }
+        self.terms.scanner.ascend();
+        Ok(body)
+    }
+
+    fn item(&mut self) -> Result<Body, SyntaxError> {
+        let condition = if self.terms.scanner.eat_keyword("FILTER") {
+            self.terms.scanner.expect("(")?;
+            Condition::Filter(expression_until(&mut self.terms, ")")?)
+        } else if self.terms.scanner.eat_keyword("BIND") {
+            self.terms.scanner.expect("(")?;
+            let bind =
+                Condition::Bind(expression_until(&mut self.terms, "AS")?, self.terms.variable()?);
+            self.terms.scanner.expect(")")?;
+            bind
+        } else if self.terms.scanner.eat_keyword("NOT") {
+            Condition::Not(self.negated()?)
+        } else if self.terms.scanner.eat_keyword("AGGREGATE") {
+            Condition::Aggregate(self.aggregate()?)
+        } else {
+            return self.atom_or_built_in();
+        };
+        Ok(Body::default().with(condition))
+    }
+
+    fn negated(&mut self) -> Result<Body, SyntaxError> {
+        let mut own = Variables::new();
+        if self.terms.scanner.eat_directive("EXISTS") || self.terms.scanner.eat_directive("EXIST") {
+            own.extend(self.variables()?);
+            self.expect_keyword("IN")?;
+        }
+        let body = if self.terms.scanner.eat("(") {
+            let body = self.body()?;
+            self.terms.scanner.expect(")")?;
+            body
+        } else {
+            self.atom_or_built_in()?
+        };
+        let shared = &body.mentioned() - &own;
+        Ok(self.draft.hide(body, &shared))
+    }
+
+    fn aggregate(&mut self) -> Result<Aggregate, SyntaxError> {
+        self.terms.scanner.expect("(")?;
+        let body = self.body()?;
+        let group =
+            if self.terms.scanner.eat_keyword("ON") { self.variables()? } else { Vec::new() };
+        let mut results = Vec::new();
+        while !self.terms.scanner.eat(")") {
+            self.expect_keyword("BIND")?;
+            let function = AggregateFunction::ALL
+                .into_iter()
+                .find(|it| self.terms.scanner.eat_keyword(&it.name()));
+            let function = function
+                .ok_or_else(|| self.terms.scanner.expected("COUNT, SUM, MIN, MAX or AVG"))?;
+            self.terms.scanner.expect("(")?;
+            let is_distinct = self.terms.scanner.eat_keyword("DISTINCT");
+            let input = if function == AggregateFunction::Count && self.terms.scanner.eat("*") {
+                self.terms.scanner.expect(")").map(|()| None)?
+            } else {
+                Some(expression_until(&mut self.terms, ")")?)
+            };
+            self.expect_keyword("AS")?;
+            results.push(AggregateResult {
+                function,
+                is_distinct,
+                input,
+                variable: self.terms.variable()?,
+            });
+        }
+        Ok(Aggregate { body, group, results })
+    }
+
+    fn variables(&mut self) -> Result<Vec<String>, SyntaxError> {
+        let mut variables = vec![self.terms.variable()?];
+        while self.terms.scanner.eat(",") || self.terms.scanner.peek() == Some('?') {
+            variables.push(self.terms.variable()?);
+        }
+        Ok(variables)
+    }
+
+    fn expect_keyword(&mut self, word: &str) -> Result<(), SyntaxError> {
+        if self.terms.scanner.eat_keyword(word) {
+            Ok(())
+        } else {
+            Err(self.terms.scanner.expected(word))
         }
     }
 
-    fn body_item(&mut self, rule: &mut Rule) -> Result<(), SyntaxError> {
-        match self.item()? {
-            Item::Atom(atom) => rule.body.push(atom),
-            Item::Condition(condition) => rule.conditions.push(condition),
-        }
-        Ok(())
-    }
-
-    /// An atom, or a built-in that looks like one.
-    fn item(&mut self) -> Result<Item, SyntaxError> {
+    fn atom_or_built_in(&mut self) -> Result<Body, SyntaxError> {
         let start = self.terms.scanner.token_start();
         let atom = self.atom()?;
-        let Some(name) = built_in_name(&atom) else { return Ok(Item::Atom(atom)) };
+        let built_in = if let Relation::IriHelper(iri) = &atom.relation {
+            iri.as_str().strip_prefix(NAMESPACE)
+        } else {
+            None
+        };
+        let Some(name) = built_in else { return Ok(Body::of([atom])) };
         let args = atom.args.clone();
         let (item, arity) = match (BuiltInTest::named(name), BuiltInRelation::named(name)) {
-            (Some(test), _) => (Item::Condition(Condition::Test(test, args)), test.arity()),
+            (Some(test), _) => (Body::default().with(Condition::Test(test, args)), test.arity()),
             (_, Some(it)) => {
-                (Item::Atom(Atom { relation: Relation::BuiltIn(it), args }), it.arity())
+                (Body::of([Atom { relation: Relation::BuiltIn(it), args }]), it.arity())
             }
             _ => {
                 return Err(self
@@ -146,10 +264,9 @@ impl Parser<'_> {
 
     /// `:C[?x]` or `:p[?x, ?y]`.
     fn short_form(&mut self, iri: NamedNode, start: usize) -> Result<Atom, SyntaxError> {
-        let iri = Arg::Constant(iri.into());
         match self.args("]")?.as_slice() {
-            [member] => Ok(Atom::triple(member.clone(), Arg::Constant(rdf::TYPE.into()), iri)),
-            [subject, object] => Ok(Atom::triple(subject.clone(), iri, object.clone())),
+            [member] => Ok(Atom::member(member, iri)),
+            [subject, object] => Ok(Atom::triple(subject, iri, object)),
             _ => Err(self.terms.scanner.error_at(
                 start,
                 "square brackets take one term after a class and two after a property; \
@@ -164,15 +281,31 @@ impl Parser<'_> {
             if !args.is_empty() && !self.terms.scanner.eat(",") {
                 return Err(self.terms.scanner.expected(&format!("',' or '{closer}'")));
             }
-            args.push(self.terms.arg()?);
+            args.push(match self.terms.arg()? {
+                Arg::Constant(Term::BlankNode(node)) if !is_printed_label(node.as_str()) => {
+                    self.blank_variable(node.as_str())
+                }
+                arg => arg,
+            });
         }
         Ok(args)
     }
+
+    fn blank_variable(&mut self, label: &str) -> Arg {
+        let known = self
+            .blanks
+            .iter()
+            .find(|(known, _)| known == label)
+            .map(|(_, variable)| variable.clone());
+        Arg::Variable(known.unwrap_or_else(|| {
+            let variable = self.draft.fresh_variable();
+            self.blanks.push((label.to_owned(), variable.clone()));
+            variable
+        }))
+    }
 }
 
-fn built_in_name(atom: &Atom) -> Option<&str> {
-    match &atom.relation {
-        Relation::IriHelper(iri) => iri.as_str().strip_prefix(NAMESPACE),
-        _ => None,
-    }
+/// A document's own blank node, as `entail rules` prints it, stays that node.
+fn is_printed_label(label: &str) -> bool {
+    matches!(label.as_bytes().split_at_checked(10), Some(([b'r', tag @ .., b'_'], _)) if tag.iter().all(u8::is_ascii_hexdigit))
 }

@@ -2,12 +2,15 @@
 
 use crate::SyntaxError;
 use crate::error::Location;
+use crate::limits::MAX_RULE_NESTING;
 
 pub(super) struct Scanner<'a> {
     document: &'a str,
     text: &'a str,
     offset: usize,
     line_starts: Vec<usize>,
+    depth: usize,
+    has_slash_comments: bool,
 }
 
 impl<'a> Scanner<'a> {
@@ -16,7 +19,41 @@ impl<'a> Scanner<'a> {
         let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes)
             .filter(|&at| !bytes[at..].starts_with(b"\r\n"))
             .map(|at| at + 1);
-        Self { document, text, offset: 0, line_starts: std::iter::once(0).chain(breaks).collect() }
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        Self { document, text, offset: 0, line_starts, depth: 0, has_slash_comments: false }
+    }
+
+    pub fn allow_slash_comments(&mut self) {
+        self.has_slash_comments = true;
+    }
+
+    /// Call this before recursing, and `ascend` after.
+    pub fn descend(&mut self) -> Result<(), SyntaxError> {
+        self.depth += 1;
+        if self.depth > MAX_RULE_NESTING {
+            return Err(self.error_at(
+                self.offset,
+                format!("this is nested more than {MAX_RULE_NESTING} deep, which is the limit"),
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+
+    pub fn is_at_top(&self) -> bool {
+        self.depth == 0
+    }
+
+    pub fn rewind(&mut self, offset: usize) {
+        self.offset = offset;
+    }
+
+    /// The text from `start` up to here.
+    pub fn since(&self, start: usize) -> &'a str {
+        &self.text[start..self.offset]
     }
 
     /// The unread text, blanks included.
@@ -42,7 +79,9 @@ impl<'a> Scanner<'a> {
     pub fn token_start(&mut self) -> usize {
         loop {
             self.take_while(char::is_whitespace);
-            if !self.rest().starts_with('#') {
+            if !(self.rest().starts_with('#')
+                || self.has_slash_comments && self.rest().starts_with("//"))
+            {
                 return self.offset;
             }
             self.take_while(|c| c != '\n' && c != '\r');
@@ -67,7 +106,9 @@ impl<'a> Scanner<'a> {
     pub fn eat_keyword(&mut self, word: &str) -> bool {
         self.token_start();
         let found = self.rest().split_at_checked(word.len()).is_some_and(|(head, tail)| {
-            head.eq_ignore_ascii_case(word) && !tail.starts_with(|c| is_name_char(c) || c == ':')
+            head.eq_ignore_ascii_case(word)
+                && !(word.ends_with(is_name_char)
+                    && tail.starts_with(|c| is_name_char(c) || c == ':'))
         });
         if found {
             self.offset += word.len();
@@ -104,6 +145,18 @@ impl<'a> Scanner<'a> {
 
     pub fn error_at(&self, offset: usize, message: impl Into<String>) -> SyntaxError {
         self.location(offset).error(message)
+    }
+
+    /// `line` counts from 1, and `column` characters from 0.
+    pub fn location_of(&self, line: usize, column: usize) -> Location {
+        let start =
+            self.line_starts.get(line.saturating_sub(1)).copied().unwrap_or(self.text.len());
+        self.location(
+            self.text[start..]
+                .char_indices()
+                .nth(column)
+                .map_or(self.text.len(), |(at, _)| start + at),
+        )
     }
 
     pub fn location(&self, offset: usize) -> Location {

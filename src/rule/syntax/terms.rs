@@ -128,9 +128,13 @@ impl<'a> TermParser<'a> {
             return Err(self.scanner.expected("an IRI in angle brackets"));
         }
         let written = self.text_until(">", start)?;
+        self.resolve(&written, start)
+    }
+
+    pub fn resolve(&self, written: &str, start: usize) -> Result<NamedNode, SyntaxError> {
         let resolved = match &self.base {
-            Some(base) => base.resolve(&written),
-            None => Iri::parse(written),
+            Some(base) => base.resolve(written),
+            None => Iri::parse(written.to_owned()),
         };
         resolved
             .map(|iri| NamedNode::new_unchecked(iri.into_inner()))

@@ -1,0 +1,159 @@
+//! The engine as its callers see it: a commit either completes or leaves no trace.
+
+use std::sync::Arc;
+
+use super::closure::Deltas;
+use super::guard::Limits;
+use super::pool::Pool;
+use super::program::Program;
+use super::worker::{Reply, Request};
+use crate::Error;
+use crate::io::Edits;
+use crate::plan::{Plan, RelationId};
+use crate::term::{Dictionary, Marks, TermId};
+
+pub(crate) struct Engine {
+    pool: Pool,
+    /// The last commit was stopped midway, so the dataflow's state is of no use.
+    is_spoiled: bool,
+    /// Additions less removals, whether or not they changed anything.
+    asserted: usize,
+}
+
+impl Engine {
+    /// The rules' own facts take effect with the first commit.
+    pub fn start(
+        plan: &Plan,
+        dictionary: &Arc<Dictionary>,
+        workers: usize,
+        keeps_generalized: bool,
+        limits: Limits,
+    ) -> Result<Self, Error> {
+        let program = Arc::new(Program::new(plan, dictionary, keeps_generalized, limits));
+        Ok(Self { pool: Pool::start(program, workers)?, is_spoiled: false, asserted: 0 })
+    }
+
+    /// Applies the edits. Returns each worker's share of the change, with the triples only if `report`.
+    pub fn commit(&mut self, edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
+        self.recover()?;
+        let [added, removed] =
+            [&edits.added, &edits.removed].map(|chunks| chunks.iter().map(Vec::len).sum::<usize>());
+        self.pool.program.guard.begin_commit(Some(self.asserted + added));
+        let deltas = self.run(edits, report)?;
+        self.asserted = (self.asserted + added).saturating_sub(removed);
+        Ok(deltas)
+    }
+
+    /// Takes back the last commit, which must have completed.
+    pub fn undo(&mut self, inverse: Edits) -> Result<(), Error> {
+        self.pool.program.guard.begin_commit(None);
+        self.run(inverse, false).map(drop)
+    }
+
+    fn run(&mut self, edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
+        let program = Arc::clone(&self.pool.program);
+        let mut shares = edits.into_shares(self.pool.workers());
+        let finish = (!program.has_strata).then_some(report);
+        let mut replies = self
+            .pool
+            .ask(|| Request::Commit { edits: shares.pop().unwrap_or_default(), finish })?;
+        // Each correction settles at least one more seal, unless they depend on each other.
+        let mut corrections_left = program.seals() + 1;
+        while !program.guard.is_tripped() && replies.iter().any(|reply| !reply.unsettled.is_empty())
+        {
+            if corrections_left == 0 {
+                program.guard.trip(unsettled_message(&program, &replies));
+                break;
+            }
+            corrections_left -= 1;
+            replies = self.pool.ask(|| Request::Correct)?;
+        }
+        if program.guard.is_tripped() {
+            self.is_spoiled = true;
+            return Err(Error::Limit(program.guard.cause()));
+        }
+        if finish.is_none() {
+            replies = self.pool.ask(|| Request::Finish(report))?;
+        }
+        Ok(replies.into_iter().map(|reply| reply.deltas).collect())
+    }
+
+    /// A commit that was cut off cannot be undone by its inverse, so new workers reason again from
+    /// what was asserted before it. This waits until the engine is next used, as often it is not.
+    fn recover(&mut self) -> Result<(), Error> {
+        if std::mem::take(&mut self.is_spoiled) {
+            let added = self
+                .pool
+                .ask(|| Request::AssertedBefore)?
+                .into_iter()
+                .map(|reply| reply.quads)
+                .collect();
+            self.pool = Pool::start(Arc::clone(&self.pool.program), self.pool.workers())?;
+            self.undo(Edits { added, removed: Vec::new() })?;
+        }
+        Ok(())
+    }
+
+    fn ask(
+        &mut self,
+        request: impl FnMut() -> Request,
+    ) -> Result<impl Iterator<Item = Reply>, Error> {
+        self.recover()?;
+        Ok(self.pool.ask(request)?.into_iter())
+    }
+
+    /// Each worker's share of the closure.
+    pub fn closure(&mut self) -> Result<Vec<Deltas>, Error> {
+        Ok(self.ask(|| Request::Closure)?.map(|reply| reply.deltas).collect())
+    }
+
+    /// The rows of a helper relation.
+    pub fn rows(&mut self, relation: RelationId) -> Result<Vec<Box<[TermId]>>, Error> {
+        let rows = self.ask(|| Request::Rows(relation))?.flat_map(|reply| reply.deltas.rows);
+        Ok(rows.filter(|(_, _, count)| *count > 0).map(|(_, row, _)| row).collect())
+    }
+
+    /// The terms of all that holds now.
+    pub fn live_terms(&mut self) -> Result<Marks, Error> {
+        Ok(self
+            .ask(|| Request::LiveTerms)?
+            .fold(Marks::default(), |all, reply| all.union(reply.marks)))
+    }
+}
+
+fn unsettled_message(program: &Program, replies: &[Reply]) -> String {
+    let steps = replies.iter().flat_map(|reply| &reply.unsettled);
+    let rules: std::collections::BTreeSet<&str> =
+        steps.map(|&step| program.steps[step].rule.as_str()).collect();
+    format!(
+        "with this data, a rule depends on its own result through negation or an aggregate, so it has no one meaning; \
+         the cycle passes through {}",
+        Vec::from_iter(rules).join(", ")
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rules;
+    use crate::plan::Arg;
+
+    #[test]
+    fn a_panic_in_one_worker_is_an_error_and_stays_one() {
+        for workers in 1..=3 {
+            let dictionary = Arc::default();
+            let rules = Rules::parse("seen(?x) :- [?x, <e:p>, ?y] .").unwrap();
+            let mut plan = Plan::new(&rules, &dictionary).unwrap();
+            // Only the worker that holds the triple reaches this missing variable.
+            plan.steps[0].clause.heads[0].args[0] = Arg::Var(99);
+            let mut engine =
+                Engine::start(&plan, &dictionary, workers, false, Limits::default()).unwrap();
+            let p = dictionary.intern(oxrdf::NamedNodeRef::new_unchecked("e:p")).unwrap();
+            let edits = Edits { added: vec![vec![[p, p, p, TermId::NONE]]], removed: vec![] };
+
+            let error = engine.commit(edits, true).unwrap_err().to_string();
+            assert!(error.contains("a worker panicked: index out of bounds"), "{error}");
+            assert_eq!(engine.closure().unwrap_err().to_string(), error);
+        }
+    }
+}

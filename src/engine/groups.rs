@@ -1,0 +1,63 @@
+//! What the steps that look at a whole group of rows make of it.
+
+use std::hash::BuildHasher;
+
+use super::program::Program;
+use super::row::Row;
+use crate::plan::Aggregation;
+use crate::term::{TermId, function};
+
+impl Program {
+    /// `group` is tagged with the step, and holds the values of the rows' first columns.
+    pub fn reduce<R: Row>(&self, group: &R, rows: &[&R]) -> Option<R> {
+        let step = &self.steps[group.tag() as usize];
+        let terms = match &step.aggregation {
+            Some(aggregation) => self.aggregate(aggregation, rows)?,
+            None => {
+                vec![group.terms()[0], self.representative(rows.iter().map(|row| row.terms()[1]))?]
+            }
+        };
+        Some(R::new(step.head_relation().0, terms.into_iter()))
+    }
+
+    /// An IRI may stand wherever any member may. Going by a hash of the text keeps the choice the
+    /// same in every run, and keeps it from changing at each step along a sorted chain.
+    fn representative(&self, members: impl Iterator<Item = TermId>) -> Option<TermId> {
+        let terms = self.dictionary.terms();
+        members.min_by_key(|&term| {
+            let text = terms.bytes(term);
+            let hash = foldhash::quality::FixedState::with_seed(0).hash_one(text);
+            (!term.is_iri(), term.is_literal(), !self.constants.contains(&term), hash, text)
+        })
+    }
+
+    fn aggregate<R: Row>(&self, aggregation: &Aggregation, rows: &[&R]) -> Option<Vec<TermId>> {
+        let dictionary = &self.dictionary;
+        let column = |index: usize| rows.iter().map(move |row| row.terms()[index]);
+        let keys = (0..aggregation.keys)
+            .map(|index| column(index).reduce(|a, b| dictionary.unify(a, b).unwrap_or(a)));
+        let unbound = dictionary.find(function::UNBOUND.into());
+        let results = aggregation.results.iter().map(|&(function, is_distinct, input)| {
+            let Some(input) = input else {
+                return dictionary.intern(&oxrdf::Literal::from(rows.len() as i64)).ok();
+            };
+            let mut values: Vec<TermId> =
+                column(input).filter(|&value| Some(value) != unbound).collect();
+            let terms = dictionary.terms();
+            if is_distinct || function != crate::rule::AggregateFunction::Count {
+                values.sort_unstable_by_key(|&value| {
+                    (terms.bytes(dictionary.value(value)), terms.bytes(value))
+                });
+            }
+            drop(terms);
+            values.dedup_by(|a, b| is_distinct && dictionary.value(*a) == dictionary.value(*b));
+            dictionary
+                .intern(&function::aggregate(
+                    function,
+                    values.into_iter().map(|value| dictionary.term(value)),
+                )?)
+                .ok()
+        });
+        keys.chain(results).collect()
+    }
+}

@@ -1,0 +1,139 @@
+//! Stops a commit that would never end, or would fill the memory, and says which rule is to blame.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
+
+use parking_lot::Mutex;
+
+use super::types::Round;
+use crate::limits::{
+    BYTES_PER_INVENTED, INVENTED_PER_GENERATION, MAX_INVENTED, UPDATES_PER_INVENTED,
+};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Limits {
+    pub triples: Option<usize>,
+    pub invented: Option<usize>,
+}
+
+pub(super) struct Guard {
+    limits: Limits,
+    /// Once set, workers stop stepping.
+    is_tripped: AtomicBool,
+    tally: Mutex<Tally>,
+    updates: AtomicIsize,
+}
+
+/// Of the commit in flight.
+#[derive(Default)]
+struct Tally {
+    /// Nothing is limited while the engine rebuilds a state that it has held before.
+    allowance: Option<usize>,
+    by_rule: HashMap<String, usize>,
+    terms: usize,
+    bytes: usize,
+    generations: usize,
+    last_round: Round,
+    cause: Option<String>,
+}
+
+impl Guard {
+    pub fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            is_tripped: AtomicBool::new(false),
+            tally: Mutex::default(),
+            updates: AtomicIsize::new(0),
+        }
+    }
+
+    pub fn limits_triples(&self) -> bool {
+        self.limits.triples.is_some()
+    }
+
+    /// `asserted` is about how many triples there are. Without it, the commit has no limits.
+    pub fn begin_commit(&self, asserted: Option<usize>) {
+        let allowance = asserted
+            .map(|count| self.limits.invented.unwrap_or(MAX_INVENTED.0 + MAX_INVENTED.1 * count));
+        *self.tally.lock() = Tally { allowance, ..Tally::default() };
+        self.updates.store(0, Ordering::Relaxed);
+        self.is_tripped.store(false, Ordering::Release);
+    }
+
+    pub fn is_tripped(&self) -> bool {
+        self.is_tripped.load(Ordering::Acquire)
+    }
+
+    pub fn trip(&self, cause: String) {
+        self.tally.lock().cause.get_or_insert(cause);
+        self.is_tripped.store(true, Ordering::Release);
+    }
+
+    pub fn cause(&self) -> String {
+        self.tally.lock().cause.clone().unwrap_or_default()
+    }
+
+    /// A rule has made a term that was not known before.
+    pub fn invented(&self, rule: &str, bytes: usize, round: Round) {
+        let mut tally = self.tally.lock();
+        let Some(allowance) = tally.allowance else { return };
+        *tally.by_rule.entry(rule.to_owned()).or_default() += 1;
+        (tally.terms, tally.bytes) = (tally.terms + 1, tally.bytes + bytes);
+        tally.generations += usize::from(std::mem::replace(&mut tally.last_round, round) != round);
+        let excess = if tally.terms > allowance {
+            format!("{allowance} new terms")
+        } else if tally.bytes > allowance.max(MAX_INVENTED.0).saturating_mul(BYTES_PER_INVENTED) / 4
+        {
+            format!("{} bytes of new terms", tally.bytes)
+        } else if tally.generations > allowance.max(MAX_INVENTED.0) / INVENTED_PER_GENERATION {
+            format!("{} terms that each led to the next", tally.generations - 1)
+        } else {
+            return;
+        };
+        let cause = tally.blame(&excess);
+        drop(tally);
+        self.trip(cause);
+    }
+
+    /// The indexes have grown by `count` updates. They bound the memory, but count more than the closure's
+    /// triples; those are counted exactly once the commit is complete.
+    pub fn stored(&self, count: isize) {
+        const SLACK: (usize, usize) = (1 << 22, 16);
+        let updates = (count + self.updates.fetch_add(count, Ordering::Relaxed)).max(0) as usize;
+        if updates <= SLACK.0 {
+            return;
+        }
+        let tally = self.tally.lock();
+        let Some(allowance) = tally.allowance else { return };
+        let cause = match self.limits.triples {
+            Some(limit) if updates > limit.saturating_mul(SLACK.1).saturating_add(SLACK.0) => {
+                too_many_triples(limit)
+            }
+            _ if tally.generations > 100
+                && updates > allowance.max(MAX_INVENTED.0).saturating_mul(UPDATES_PER_INVENTED) =>
+            {
+                tally.blame(&format!("terms that led to {updates} derivations"))
+            }
+            _ => return,
+        };
+        drop(tally);
+        self.trip(cause);
+    }
+}
+
+impl Tally {
+    fn blame(&self, excess: &str) -> String {
+        let most = self.by_rule.values().max().copied().unwrap_or(0);
+        let mut rules: Vec<&str> =
+            self.by_rule.iter().filter(|it| 4 * it.1 >= most).map(|it| it.0.as_str()).collect();
+        rules.sort_unstable();
+        format!(
+            "the rule {} seems never to end: one commit reached the limit of {excess}; if it does end, raise --max-invented",
+            rules.join(", ")
+        )
+    }
+}
+
+pub(crate) fn too_many_triples(limit: usize) -> String {
+    format!("the closure has more than {limit} triples, the limit set by --max-triples")
+}

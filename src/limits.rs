@@ -1,0 +1,27 @@
+//! Bounds on input, far above real use. `docs/limits.md` lists them for users.
+
+/// Bytes in one term, or in one line of a line-based format.
+pub(crate) const MAX_TERM_BYTES: usize = 16 << 20;
+/// Levels of brackets in a rule, and of triple terms.
+pub(crate) const MAX_RULE_NESTING: usize = 64;
+/// Levels of elements or objects in RDF/XML and JSON-LD.
+pub(crate) const MAX_DATA_NESTING: usize = 1000;
+/// A chain of operators counts one level for each.
+pub(crate) const MAX_EXPRESSION_DEPTH: usize = 256;
+/// Atoms and conditions in one body.
+pub(crate) const MAX_RULE_SIZE: usize = 200;
+/// Rules that one rule's alternatives may unfold to.
+pub(crate) const MAX_ALTERNATIVES: usize = 1024;
+pub(crate) const MAX_RULE_FILE_BYTES: u64 = 64 << 20;
+/// Bytes that one XML entity may stand for.
+pub(crate) const MAX_ENTITY_BYTES: usize = 1 << 16;
+/// timely keeps a channel for each pair of workers, so a mistyped count would exhaust memory.
+pub(crate) const MAX_WORKERS: usize = 256;
+
+/// Terms that rules may invent in one commit, and how many more for each asserted triple.
+pub(crate) const MAX_INVENTED: (usize, usize) = (1_000_000, 10);
+/// One invented term may lead to the next once for this many that are allowed in all.
+pub(crate) const INVENTED_PER_GENERATION: usize = 50;
+pub(crate) const BYTES_PER_INVENTED: usize = 256;
+/// What rules that invent terms may derive in all, for each term that they may invent.
+pub(crate) const UPDATES_PER_INVENTED: usize = 40;

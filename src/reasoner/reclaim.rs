@@ -1,0 +1,56 @@
+//! Decides when to reclaim unused terms, and knows who outside the engine still holds some.
+
+use std::sync::{Arc, Weak};
+
+use crate::Error;
+use crate::engine::Engine;
+use crate::io::Edits;
+use crate::term::{Dictionary, HoldsTerms};
+
+#[derive(Default)]
+pub(super) struct Reclaimer {
+    holders: Vec<Weak<dyn HoldsTerms>>,
+    /// The dictionary's weight after the last sweep.
+    live: usize,
+    /// Nothing can be unused before a commit has ended.
+    has_commits: bool,
+}
+
+impl Reclaimer {
+    pub fn track(&mut self, holder: &Arc<impl HoldsTerms + 'static>) {
+        if self.holders.len() == self.holders.capacity() {
+            self.holders.retain(|holder| holder.strong_count() > 0);
+            self.holders.reserve(self.holders.len());
+        }
+        self.holders.push(Arc::downgrade(holder) as Weak<dyn HoldsTerms>);
+    }
+
+    /// Sweeps once the dictionary has grown by an eighth, which bounds both the waste and the work.
+    pub fn before_commit(
+        &mut self,
+        edits: &Edits,
+        engine: &mut Engine,
+        dictionary: &Dictionary,
+    ) -> Result<(), Error> {
+        const LEAST_GROWTH: usize = 1 << 13;
+        if self.has_commits {
+            if dictionary.weight() < self.live + self.live / 8 + LEAST_GROWTH {
+                return Ok(());
+            }
+            let mut marks = engine.live_terms()?;
+            edits
+                .added
+                .iter()
+                .chain(&edits.removed)
+                .for_each(|quads| marks.mark(quads.as_flattened()));
+            self.holders
+                .iter()
+                .filter_map(Weak::upgrade)
+                .for_each(|holder| holder.mark(&mut marks));
+            dictionary.sweep(marks);
+        }
+        self.has_commits |= !edits.added.is_empty() || !edits.removed.is_empty();
+        self.live = dictionary.weight();
+        Ok(())
+    }
+}

@@ -1,0 +1,49 @@
+//! Tells a rule file's language. Its content counts for more than its extension, as Jena rules in
+//! particular come under any name.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::{Document, RuleLanguage};
+
+fn regex(pattern: &str) -> Regex {
+    Regex::new(pattern).expect("the pattern is valid")
+}
+
+/// Strings, IRIs and comments, whose content says nothing of the language.
+static OPAQUE: LazyLock<Regex> = LazyLock::new(|| {
+    regex(
+        r#"(?msR)""".*?"""|'''.*?'''|"(\\.|[^"\\\n])*"|'(\\.|[^'\\\n])*'|<[^<>\s"]*>|[a-z]+://\S*|(#|//).*?$"#,
+    )
+});
+
+pub(super) fn language(document: &Document<'_>) -> RuleLanguage {
+    let code = OPAQUE.replace_all(document.text, " ");
+    let has = |pattern: &str| regex(pattern).is_match(&code);
+    let extension = document.extension();
+    let text = document.text;
+    if text.trim_start().starts_with("---")
+        || has(r#"(?mR)(^[\s-]*|[{,]\s*)(given|infer|rules)\s*:(\s|$)"#) && !has("->|<-|:-")
+    {
+        RuleLanguage::Yaml
+    } else if text.contains("spinrdf.org/spin")
+        || has(r"(?i)(^|[\s;}])(construct|insert|delete)\s*(\{|where\b|data\b)")
+    {
+        RuleLanguage::Sparql
+    } else if has(r":-") {
+        RuleLanguage::Datalog
+    } else if has(r"=>|\}\s*<=|:implies|\}\s*\{|@forAll") {
+        RuleLanguage::N3
+    } else if has(r"->|<-|@include") {
+        RuleLanguage::Jena
+    } else {
+        match extension.as_str() {
+            "rules" | "rule" | "jena" => RuleLanguage::Jena,
+            "n3" | "ttl" => RuleLanguage::N3,
+            "rq" | "ru" | "sparql" | "md" | "markdown" => RuleLanguage::Sparql,
+            "yaml" | "yml" | "yamlld" | "json" => RuleLanguage::Yaml,
+            _ => RuleLanguage::Datalog,
+        }
+    }
+}

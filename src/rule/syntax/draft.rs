@@ -1,0 +1,155 @@
+//! What the parsers share while they turn one document into rules: fresh names, helper rules,
+//! invented nodes and the tidying of a finished rule.
+
+use oxrdf::{BlankNode, Literal};
+use spargebra::algebra::Expression;
+
+use crate::SyntaxError;
+use crate::error::Location;
+use crate::limits::MAX_ALTERNATIVES;
+use crate::rule::{Arg, Atom, Body, Condition, Rule, Rules, Variables, expression};
+use crate::term::{Prefixes, function};
+
+pub(super) struct Draft {
+    pub rules: Rules,
+    /// Of the rule at hand.
+    pub name: Option<String>,
+    pub location: Location,
+    /// Keeps this document's helpers and blank nodes apart from any other's.
+    tag: String,
+    /// A start for variable names that no variable of the document has.
+    stem: String,
+    count: usize,
+}
+
+impl Draft {
+    pub fn new(text: &str) -> Self {
+        let stem = (1..).map(|length| "_".repeat(length)).find(|stem| {
+            !text.contains(&format!("?{stem}")) && !text.contains(&format!("${stem}"))
+        });
+        let (rules, name, location, count) = Default::default();
+        // Spacing and line ends make no difference.
+        let tag = function::digest(&text.split_whitespace().collect::<String>())[..8].to_owned();
+        Self { rules, name, location, tag, stem: stem.unwrap_or_default(), count }
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> SyntaxError {
+        self.location.error(message)
+    }
+
+    pub fn fresh_variable(&mut self) -> String {
+        self.count += 1;
+        format!("{}{}", self.stem, self.count)
+    }
+
+    pub fn fresh_helper(&mut self, purpose: &str) -> String {
+        self.count += 1;
+        format!("{purpose}_{}_{}", self.tag, self.count)
+    }
+
+    /// A blank node of the document itself.
+    pub fn blank_node(&self, label: &str) -> Arg {
+        let label: String =
+            label
+                .chars()
+                .map(|c| {
+                    if c.is_ascii_alphanumeric() {
+                        c.into()
+                    } else {
+                        format!("_{:x}_", u32::from(c))
+                    }
+                })
+                .collect();
+        Arg::Constant(BlankNode::new_unchecked(format!("r{}_{label}", self.tag)).into())
+    }
+
+    /// A node that depends on where in the document it is asked for, and on `variables`.
+    pub fn invent(&mut self, variables: &Variables) -> Expression {
+        let key = Literal::from(self.fresh_helper("node")).into();
+        expression::call(
+            "skolem",
+            std::iter::once(key)
+                .chain(variables.iter().map(|it| expression::variable(it)))
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// Gives fresh names to the variables of `body` that are not `shared`.
+    pub fn hide(&mut self, mut body: Body, shared: &Variables) -> Body {
+        let hidden = &body.mentioned() - shared;
+        let names: std::collections::HashMap<String, String> =
+            hidden.into_iter().map(|name| (name, self.fresh_variable())).collect();
+        body.rename(&|name| {
+            if let Some(fresh) = names.get(name) {
+                name.clone_from(fresh);
+            }
+        });
+        body
+    }
+
+    /// Each of `left` with each of `right`.
+    pub fn product(&self, left: &[Body], right: &[Body]) -> Result<Vec<Body>, SyntaxError> {
+        self.limit_alternatives(left.len() * right.len())?;
+        Ok(left.iter().flat_map(|a| right.iter().map(|b| a.clone().and(b.clone()))).collect())
+    }
+
+    pub fn limit_alternatives(&self, count: usize) -> Result<(), SyntaxError> {
+        if count > MAX_ALTERNATIVES {
+            return Err(self.error(format!(
+                "the rule unfolds to more than {MAX_ALTERNATIVES} alternatives, which is the limit"
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn add(&mut self, heads: Vec<Atom>, body: Body) {
+        self.rules.rules.push(Rule {
+            name: self.name.clone(),
+            heads,
+            body,
+            location: self.location.clone(),
+        });
+    }
+
+    /// For languages whose users write "unless the head holds already" to make another engine stop.
+    /// That is not negation, and it changes no closure.
+    pub fn add_unguarded(&mut self, heads: Vec<Atom>, mut body: Body) {
+        body.conditions.retain(|condition| {
+            let Condition::Not(guard) = condition else { return true };
+            !(guard.conditions.is_empty()
+                && heads.iter().all(|head| guard.atoms.contains(head))
+                && guard.atoms.iter().all(|atom| heads.contains(atom)))
+        });
+        self.add(heads, body);
+    }
+
+    pub fn finish(mut self, prefixes: &Prefixes) -> Rules {
+        let included = std::mem::replace(&mut self.rules.prefixes, prefixes.clone());
+        self.rules.prefixes.adopt(&included);
+        self.rules
+    }
+}
+
+/// Makes `target` the expression's value, or requires that it is.
+pub(super) fn assign(
+    value: Expression,
+    target: &Arg,
+    equal: impl Fn(Expression, Expression) -> Expression,
+) -> Condition {
+    match target {
+        Arg::Variable(name) => Condition::Bind(value, name.clone()),
+        constant => Condition::Filter(equal(value, constant.into())),
+    }
+}
+
+/// A suggestion to append to a message about an unknown name.
+pub(super) fn did_you_mean<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let by_distance = known
+        .into_iter()
+        .map(|name| (strsim::levenshtein(&name.to_lowercase(), &unknown.to_lowercase()), name));
+    by_distance
+        .min()
+        .filter(|&(distance, _)| distance <= 2)
+        .map(|(_, name)| format!("; did you mean {name}?"))
+        .unwrap_or_default()
+}

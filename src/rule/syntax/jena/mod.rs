@@ -1,0 +1,312 @@
+//! Apache Jena's rule language. Forward and backward rules mean the same here.
+
+mod built_ins;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode};
+
+use super::draft::Draft;
+use super::terms::TermParser;
+use super::{Document, RuleLanguage};
+use crate::error::Location;
+use crate::rule::{Arg, Atom, Rules};
+use crate::term::text;
+use crate::{Error, Profile, SyntaxError};
+
+/// Beside the ones that every language here has.
+const PREDEFINED: [(&str, &str); 5] = [
+    ("drdfs", "urn:x-hp-direct-predicate:http_//www.w3.org/2000/01/rdf-schema#"),
+    ("eg", "urn:x-hp:eg/"),
+    ("ja", "http://jena.hpl.hp.com/2005/11/Assembler#"),
+    ("jr", "http://jena.hpl.hp.com/2003/RuleReasoner#"),
+    ("rb", "urn:x-hp-jena:rubrik/"),
+];
+/// Schemes that need no angle brackets.
+const SCHEMES: [&str; 6] = ["http", "https", "urn", "file", "ftp", "mailto"];
+
+#[derive(Clone)]
+enum Item {
+    Triple(Atom),
+    Call(Call),
+    Rule(Box<JenaRule>),
+}
+
+#[derive(Clone)]
+struct Call {
+    name: String,
+    args: Vec<Arg>,
+    location: Location,
+}
+
+#[derive(Clone)]
+struct JenaRule {
+    name: Option<String>,
+    location: Location,
+    body: Vec<Item>,
+    head: Vec<Item>,
+}
+
+pub(super) fn parse(document: &Document<'_>) -> Result<Rules, Error> {
+    let mut parser = Parser {
+        terms: document.terms(),
+        draft: Draft::new(document.text),
+        variables: HashMap::new(),
+    };
+    parser.terms.scanner.allow_slash_comments();
+    // Jena's graphs match by value, and its rules rely on that: a bare 1 is an xsd:int.
+    parser.draft.rules.by_value = true;
+    while parser.terms.scanner.peek().is_some() {
+        if parser.terms.scanner.eat("@include") {
+            let included = parser.include(document)?;
+            parser.draft.rules.append(included);
+        } else if parser.terms.scanner.eat("@prefix") {
+            parser.prefix()?;
+        } else {
+            let rule = parser.rule()?;
+            built_ins::translate(&mut parser.draft, &rule, &[])?;
+        }
+    }
+    Ok(parser.draft.finish(&parser.terms.prefixes))
+}
+
+struct Parser<'a> {
+    terms: TermParser<'a>,
+    draft: Draft,
+    /// For variable names that Datalog could not print.
+    variables: HashMap<&'a str, String>,
+}
+
+impl<'a> Parser<'a> {
+    fn word(&mut self) -> &'a str {
+        self.terms.scanner.token_start();
+        self.terms.scanner.take_while(|c| !c.is_whitespace() && !"()[],'\"".contains(c))
+    }
+
+    /// A directive's last part, with or without angle brackets and a dot.
+    fn directive_iri(&mut self) -> &'a str {
+        let word = self.word();
+        self.terms.scanner.eat(".");
+        word.trim_end_matches('.').trim_matches(['<', '>'])
+    }
+
+    fn prefix(&mut self) -> Result<(), SyntaxError> {
+        let start = self.terms.scanner.token_start();
+        let name = self.terms.name();
+        self.terms.scanner.eat(":");
+        let iri = self.directive_iri();
+        let iri = self.terms.resolve(iri, start)?;
+        self.terms.prefixes.declare(name, iri.as_str());
+        Ok(())
+    }
+
+    fn include(&mut self, document: &Document<'_>) -> Result<Rules, Error> {
+        let start = self.terms.scanner.token_start();
+        let target = self.directive_iri();
+        let refuse = |message: &str| Err(self.terms.scanner.error_at(start, message).into());
+        match target.to_ascii_lowercase().as_str() {
+            "rdfs" => return Rules::combine(&[Profile::Rdfs], &[]),
+            "owl" | "owlmini" | "owlmicro" => {
+                return Rules::combine(&[Profile::Rdfs, Profile::OwlRl], &[]);
+            }
+            _ => {}
+        }
+        let Some(folder) = document.paths.last().and_then(|path| path.parent()) else {
+            return refuse("only rules that are read from a file can @include another file");
+        };
+        let local = target
+            .strip_prefix("file://")
+            .or_else(|| target.strip_prefix("file:"))
+            .unwrap_or(target);
+        if local.contains("://") {
+            return refuse(
+                "nothing is fetched from the network; save the file, and @include it by its path",
+            );
+        }
+        // Jena looks in the working directory.
+        let Some(path) = [&folder.join(local), Path::new(local)]
+            .into_iter()
+            .find(|it| it.is_file())
+            .map(Path::to_owned)
+        else {
+            return refuse(&format!(
+                "there is no file {local}, beside this one or in the working directory"
+            ));
+        };
+        if document.paths.iter().any(|open| open.canonicalize().ok() == path.canonicalize().ok()) {
+            return refuse("this file includes itself, directly or through others");
+        }
+        super::read(&path, Some(RuleLanguage::Jena), document.paths)
+    }
+
+    fn rule(&mut self) -> Result<JenaRule, SyntaxError> {
+        self.terms.scanner.descend()?;
+        let start = self.terms.scanner.token_start();
+        let location = self.terms.scanner.location(start);
+        let closer = if self.terms.scanner.eat("[") { "]" } else { "." };
+        let name = self.rule_name();
+        let left = self.items()?;
+        let is_forward = self.terms.scanner.eat("->");
+        if !is_forward && !self.terms.scanner.eat("<-") {
+            return Err(self.terms.scanner.expected("a triple, a built-in, '->' or '<-'"));
+        }
+        let right = self.items()?;
+        if closer == "]" {
+            self.terms.scanner.eat(".");
+        }
+        self.terms.scanner.expect(closer)?;
+        self.terms.scanner.ascend();
+        if closer == "]" && self.terms.scanner.is_at_top() {
+            self.terms.scanner.eat(".");
+        }
+        let (body, head) = if is_forward { (left, right) } else { (right, left) };
+        Ok(JenaRule { name, location, body, head })
+    }
+
+    fn rule_name(&mut self) -> Option<String> {
+        let start = self.terms.scanner.token_start();
+        let word = self.word();
+        let name = word
+            .strip_suffix(':')
+            .or_else(|| (!word.is_empty() && self.terms.scanner.eat(":")).then_some(word));
+        if name.is_none() {
+            self.terms.scanner.rewind(start);
+        }
+        name.filter(|name| !name.is_empty()).map(String::from)
+    }
+
+    fn items(&mut self) -> Result<Vec<Item>, SyntaxError> {
+        let mut items = Vec::new();
+        loop {
+            while self.terms.scanner.eat(",") {}
+            let start = self.terms.scanner.token_start();
+            items.push(match self.terms.scanner.peek() {
+                Some('[') => Item::Rule(Box::new(self.rule()?)),
+                Some('(') => match self.nodes()?.as_slice() {
+                    [subject, predicate, object] => {
+                        Item::Triple(Atom::triple(subject, predicate, object))
+                    }
+                    nodes => {
+                        return Err(self.terms.scanner.error_at(
+                            start,
+                            format!("a triple has three nodes, and this has {}", nodes.len()),
+                        ));
+                    }
+                },
+                Some(c) if c.is_alphabetic() => {
+                    let name = self.word().to_owned();
+                    Item::Call(Call {
+                        name,
+                        args: self.nodes()?,
+                        location: self.terms.scanner.location(start),
+                    })
+                }
+                _ => return Ok(items),
+            });
+        }
+    }
+
+    fn nodes(&mut self) -> Result<Vec<Arg>, SyntaxError> {
+        self.terms.scanner.expect("(")?;
+        let mut nodes = Vec::new();
+        while !self.terms.scanner.eat(")") {
+            if !self.terms.scanner.eat(",") {
+                nodes.push(self.node()?);
+            }
+        }
+        Ok(nodes)
+    }
+
+    fn node(&mut self) -> Result<Arg, SyntaxError> {
+        let start = self.terms.scanner.token_start();
+        if let Some(quote @ ('\'' | '"')) = self.terms.scanner.peek() {
+            return self.literal(quote, start).map(Arg::from);
+        }
+        let is_bracketed = self.terms.scanner.peek() == Some('<');
+        if is_bracketed {
+            return self.terms.iri().map(Arg::from);
+        }
+        let word = self.word();
+        if self.terms.scanner.peek() == Some('(') && word.starts_with(char::is_alphabetic) {
+            let message = format!(
+                "{word}(...) is a functor, which only Jena's own graphs can hold; state its parts as triples"
+            );
+            return Err(self.terms.scanner.error_at(start, message));
+        }
+        Ok(match word.split_at_checked(1) {
+            _ if word.is_empty() => return Err(self.terms.scanner.expected("a node or ')'")),
+            Some(("?" | "_" | "*", "")) => Arg::Variable(self.draft.fresh_variable()),
+            Some(("?", name)) if oxrdf::Variable::new(name).is_ok() => name.into(),
+            Some(("?", name)) => {
+                (&*self.variables.entry(name).or_insert_with(|| self.draft.fresh_variable())).into()
+            }
+            Some(("_", label)) => self.draft.blank_node(label),
+            _ => match bare_literal(word) {
+                Some(literal) => literal.into(),
+                None => self.iri(word, start)?.into(),
+            },
+        })
+    }
+
+    fn iri(&self, word: &str, start: usize) -> Result<NamedNode, SyntaxError> {
+        let Some((prefix, local)) = word.split_once(':').filter(|_| !word.starts_with('<')) else {
+            return self.terms.resolve(word.trim_matches(['<', '>']), start);
+        };
+        let predefined = || PREDEFINED.iter().find(|it| it.0 == prefix).map(|it| it.1);
+        match self.terms.prefixes.get(prefix).or_else(predefined) {
+            Some(namespace) => self.terms.resolve(&format!("{namespace}{local}"), start),
+            None if SCHEMES.contains(&prefix) => self.terms.resolve(word, start),
+            None => Err(self
+                .terms
+                .scanner
+                .error_at(start, format!("the prefix '{prefix}:' is not declared"))),
+        }
+    }
+
+    /// As in Jena, a backslash makes the next character ordinary, and has no other meaning.
+    fn literal(&mut self, quote: char, start: usize) -> Result<Literal, SyntaxError> {
+        let mut value = String::new();
+        let mut chars = self.terms.scanner.rest().char_indices().skip(1);
+        let end = loop {
+            match chars.next() {
+                Some((at, c)) if c == quote => break at + 1,
+                Some((_, '\\')) => value.extend(chars.next().map(|it| it.1)),
+                Some((_, c)) => value.push(c),
+                None => {
+                    return Err(self.terms.scanner.error_at(start, format!("no closing {quote}")));
+                }
+            }
+        };
+        self.terms.scanner.advance(end);
+        let literal = if self.terms.scanner.eat("^^") {
+            let word = self.word();
+            Literal::new_typed_literal(value, self.iri(word, start)?)
+        } else if self.terms.scanner.rest().starts_with('@') {
+            Literal::new_language_tagged_literal_unchecked(
+                value,
+                self.word()[1..].to_ascii_lowercase(),
+            )
+        } else {
+            value.into()
+        };
+        text::validate(literal.as_ref().into())
+            .map_err(|cause| self.terms.scanner.error_at(start, cause))?;
+        Ok(literal)
+    }
+}
+
+fn bare_literal(word: &str) -> Option<Literal> {
+    let is_number = word.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit())
+        && word.parse::<f64>().is_ok();
+    let datatype = match word {
+        "true" | "false" => xsd::BOOLEAN,
+        _ if !is_number => return None,
+        _ if word.contains('.') => xsd::FLOAT,
+        _ if word.contains(['e', 'E']) => xsd::DOUBLE,
+        _ if word.parse::<i32>().is_ok() => xsd::INT,
+        _ => xsd::INTEGER,
+    };
+    Some(Literal::new_typed_literal(word, datatype))
+}

@@ -1,0 +1,152 @@
+//! SPARQL as rules: a file of CONSTRUCT queries and INSERT updates, or SPIN's rules in RDF.
+
+mod paths;
+mod patterns;
+mod spin;
+mod text;
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use regex::Regex;
+use spargebra::algebra::GraphPattern;
+use spargebra::term::{GraphNamePattern, TriplePattern};
+use spargebra::{GraphUpdateOperation, Query, SparqlParser};
+
+use super::Document;
+use super::draft::Draft;
+use super::terms::TermParser;
+use crate::rule::{Body, Rules};
+use crate::{Error, SyntaxError};
+use patterns::Translator;
+
+pub(super) use text::expression_until;
+
+/// The words that start something new, where they stand outside all brackets.
+const STARTS: [&str; 16] = [
+    ";",
+    "PREFIX",
+    "BASE",
+    "CONSTRUCT",
+    "INSERT",
+    "DELETE",
+    "SELECT",
+    "ASK",
+    "DESCRIBE",
+    "WITH",
+    "LOAD",
+    "CLEAR",
+    "DROP",
+    "CREATE",
+    "COPY",
+    "MOVE",
+];
+
+pub(super) fn parse(document: &Document<'_>) -> Result<Rules, Error> {
+    let mut draft = Draft::new(document.text);
+    if document.text.contains(spin::NAMESPACE)
+        && let Some(prefixes) = spin::read(document, &mut draft)?
+    {
+        return Ok(draft.finish(&prefixes));
+    }
+    let is_markdown = ["md", "markdown"].contains(&document.extension().as_str());
+    let text = if is_markdown { queries_in_prose(document.text) } else { document.text.to_owned() };
+    let mut terms = Document { text: &text, ..*document }.terms();
+    statements(&mut terms, &mut draft, None)?;
+    Ok(draft.finish(&terms.prefixes))
+}
+
+/// With `this`, each rule also requires one of those alternatives, and keeps the draft's place.
+fn statements(
+    terms: &mut TermParser<'_>,
+    draft: &mut Draft,
+    this: Option<&[Body]>,
+) -> Result<(), SyntaxError> {
+    while terms.scanner.peek().is_some() {
+        if terms.directive()? || terms.scanner.eat(";") {
+            continue;
+        }
+        let start = terms.scanner.offset();
+        if this.is_none() {
+            draft.location = terms.scanner.location(start);
+            let comment = terms
+                .scanner
+                .since(0)
+                .trim_end()
+                .rsplit(['\n', '\r'])
+                .next()
+                .and_then(|line| line.strip_prefix('#'));
+            draft.name = comment
+                .map(|it| it.trim_matches(['#', ' ']))
+                .filter(|it| !it.is_empty() && !it.contains(' '))
+                .map(String::from);
+        }
+        let keyword = terms.name().to_ascii_uppercase();
+        if keyword == "DELETE" {
+            return Err(draft.error("DELETE cannot be maintained: the result would depend on the order in which rules fire"));
+        } else if keyword != "CONSTRUCT" && keyword != "INSERT" {
+            terms.scanner.rewind(start);
+            return Err(terms.scanner.expected("a CONSTRUCT query or an INSERT update"));
+        }
+        text::skip_until(terms, |token| STARTS.iter().any(|it| it.eq_ignore_ascii_case(token)))?;
+        let parts = if keyword == "CONSTRUCT" {
+            match text::parse_since(terms, start, ["", ""], SparqlParser::parse_query)? {
+                Query::Construct { template, dataset: None, pattern, .. } => {
+                    Some((template, pattern))
+                }
+                _ => None,
+            }
+        } else {
+            text::parse_since(terms, start, ["", ""], SparqlParser::parse_update)?
+                .operations
+                .pop()
+                .and_then(insertion)
+        };
+        let (template, pattern) = parts.ok_or_else(|| draft.error(patterns::NO_GRAPHS))?;
+        Translator { draft, names: HashMap::new() }.rule(&template, &pattern, this)?;
+    }
+    Ok(())
+}
+
+/// Nothing, if it names a graph.
+fn insertion(operation: GraphUpdateOperation) -> Option<(Vec<TriplePattern>, GraphPattern)> {
+    let (quads, pattern) = match operation {
+        GraphUpdateOperation::DeleteInsert { insert, using: None, pattern, .. } => {
+            (insert, *pattern)
+        }
+        GraphUpdateOperation::InsertData { data } => {
+            let quads = data.into_iter().map(|quad| spargebra::term::QuadPattern {
+                subject: quad.subject.into(),
+                predicate: quad.predicate.into(),
+                object: quad.object.into(),
+                graph_name: quad.graph_name.into(),
+            });
+            (quads.collect(), GraphPattern::default())
+        }
+        _ => return None,
+    };
+    let triples = quads.into_iter().map(|quad| {
+        (quad.graph_name == GraphNamePattern::DefaultGraph).then_some(TriplePattern {
+            subject: quad.subject,
+            predicate: quad.predicate,
+            object: quad.object,
+        })
+    });
+    Some((triples.collect::<Option<_>>()?, pattern))
+}
+
+/// Empties the lines of a Markdown page that belong to no query, which keeps the line numbers.
+fn queries_in_prose(page: &str) -> String {
+    static START: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?i)^\s*((construct|insert|delete)\s*(\{|$|where\b|data\b)|where\s*(\{|$)|prefix\s+\S*:\s*<|base\s*<|\{\s*$)").expect("the pattern is valid")
+    });
+    let mut depth = 0;
+    let lines = page.lines().map(|line| {
+        let is_query = depth > 0 || START.is_match(line);
+        if is_query {
+            depth = (depth + line.matches('{').count()).saturating_sub(line.matches('}').count());
+        }
+        if is_query || line.starts_with('#') { line } else { "" }
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}
