@@ -54,6 +54,8 @@ mod term;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, SyntaxError};
+#[cfg(fuzzing)]
+pub use io::parity;
 pub use io::{Format, Source};
 pub use oxrdf;
 pub use proof::{Proof, ProofStep};

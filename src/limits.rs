@@ -23,5 +23,5 @@ pub(crate) const MAX_INVENTED: (usize, usize) = (1_000_000, 10);
 /// One invented term may lead to the next once for this many that are allowed in all.
 pub(crate) const INVENTED_PER_GENERATION: usize = 50;
 pub(crate) const BYTES_PER_INVENTED: usize = 256;
-/// What rules that invent terms may derive in all, for each term that they may invent.
-pub(crate) const UPDATES_PER_INVENTED: usize = 40;
+/// What may be derived in all, once terms have been invented in several rounds, for each term that they may invent.
+pub(crate) const UPDATES_PER_INVENTED: usize = 12;

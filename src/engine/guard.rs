@@ -109,7 +109,7 @@ impl Guard {
             Some(limit) if updates > limit.saturating_mul(SLACK.1).saturating_add(SLACK.0) => {
                 too_many_triples(limit)
             }
-            _ if tally.generations > 100
+            _ if tally.generations > 4
                 && updates > allowance.max(MAX_INVENTED.0).saturating_mul(UPDATES_PER_INVENTED) =>
             {
                 tally.blame(&format!("terms that led to {updates} derivations"))

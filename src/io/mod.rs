@@ -7,6 +7,8 @@ mod format;
 mod imports;
 mod interner;
 mod line;
+#[cfg(any(test, fuzzing))]
+pub mod parity;
 pub(crate) mod patch;
 mod sniff;
 mod source;

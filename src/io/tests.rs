@@ -1,48 +1,12 @@
 //! The fast path against oxttl, and chunking against the whole document.
 
-use oxrdf::{GraphName, Quad};
-use oxttl::{NQuadsParser, NTriplesParser};
 use proptest::prelude::*;
 
 use super::chunks::CHUNK_BYTES;
 use super::interner::Interner;
+use super::parity::*;
 use super::*;
-use crate::Error;
-use crate::term::{Dictionary, TermId};
-
-/// The quads as text, or the line and column of the first error.
-type Outcome = Result<Vec<String>, (u64, u64)>;
-
-fn ours(document: &[u8], format: Format, threads: usize) -> Outcome {
-    let dictionary = Dictionary::default();
-    let source = Source::reader("test", document).with_format(format);
-    match source.read(&dictionary, &BlankScope::GLOBAL, threads) {
-        Ok(document) => {
-            let terms = dictionary.terms();
-            let text = |quad: &[TermId; 4]| {
-                let present = quad.iter().filter(|&&id| id != TermId::NONE);
-                present.map(|&id| terms.text(id)).collect::<Vec<_>>().join(" ")
-            };
-            Ok(document.quads.iter().flatten().map(text).collect())
-        }
-        Err(Error::Syntax(error)) => Err((error.line(), error.column())),
-        Err(other) => panic!("{other}"),
-    }
-}
-
-fn oxttl(document: &[u8], format: Format) -> Outcome {
-    let quads: Result<Vec<Quad>, _> = if format == Format::NQuads {
-        NQuadsParser::new().for_slice(document).collect()
-    } else {
-        let triples = NTriplesParser::new().for_slice(document);
-        triples.map(|triple| triple.map(|it| it.in_graph(GraphName::DefaultGraph))).collect()
-    };
-    let quads = quads.map_err(|error| {
-        let start = error.location().start;
-        (start.line + 1, start.column + 1)
-    })?;
-    Ok(quads.iter().map(Quad::to_string).collect())
-}
+use crate::term::Dictionary;
 
 fn term() -> impl Strategy<Value = String> {
     let string = r#""([a-b é\t\x00\x7f'<>.#@^\u{ffff}]|\\[nrtbf"'\\x]|\\u00(41|0A|E9|7F)|\\U0001F600){0,3}""#;
@@ -85,12 +49,8 @@ proptest! {
         format in proptest::sample::select(vec![Format::NTriples, Format::NQuads]),
     ) {
         let document: Vec<u8> = lines.into_iter().flat_map(|(line, end)| [line, end.into()]).flatten().collect();
-        let (ours, theirs) = (ours(&document, format, 1), oxttl(&document, format));
-        // oxttl lets an unclosed term run on into later lines, and reports the fault there.
-        match (&ours, &theirs) {
-            (Err((our_line, _)), Err((their_line, _))) => prop_assert!(our_line <= their_line),
-            _ => prop_assert_eq!(ours, theirs, "{}", String::from_utf8_lossy(&document)),
-        }
+        assert_lines_read_as_in_oxttl(&document, format);
+        assert_patch_reads_as_in_oxttl(&[b"A ", &document[..]].concat());
     }
 }
 

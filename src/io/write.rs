@@ -139,7 +139,11 @@ impl Writer<'_> {
                 &self.dictionary.triple([subject, predicate, object]).in_graph(graph),
             )?;
         }
-        writer.finish()?.flush()
+        let mut out = writer.finish()?;
+        if matches!(format, Format::RdfXml | Format::JsonLd) {
+            out.write_all(b"\n")?;
+        }
+        out.flush()
     }
 }
 

@@ -5,6 +5,7 @@ mod cases;
 mod command_line;
 #[cfg(feature = "cli")]
 mod conformance;
+mod docs;
 mod endless;
 #[cfg(feature = "cli")]
 mod files;

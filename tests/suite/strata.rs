@@ -54,7 +54,10 @@ fn an_unrelated_rule_with_a_variable_predicate_changes_nothing() {
 fn a_cycle_in_the_rules_is_refused_by_name() {
     let cycle = format!("{GROUNDED}\n@rule odd\n:Penguin[?x] :- :Flier[?x] .");
     let error = build(Profile::Rdfs, &cycle).unwrap_err().to_string();
-    assert!(error.contains("through negation") && error.ends_with("flies -> odd -> flies"), "{error}");
+    assert!(
+        error.contains("through negation") && error.ends_with("flies -> odd -> flies"),
+        "{error}"
+    );
 }
 
 #[test]

@@ -1,0 +1,70 @@
+//! Holds our line parsers to oxttl, for the property tests and the fuzz targets.
+
+use oxrdf::{GraphName, Quad};
+use oxttl::{NQuadsParser, NTriplesParser};
+
+use super::patch::{PatchParser, Row};
+use super::{BlankScope, Format, Source};
+use crate::Error;
+use crate::term::{Dictionary, TermId};
+
+/// The quads as text, or the line and column of the first error.
+type Outcome = Result<Vec<String>, (u64, u64)>;
+
+pub(super) fn ours(document: &[u8], format: Format, threads: usize) -> Outcome {
+    let dictionary = Dictionary::default();
+    let source = Source::reader("test", document).with_format(format);
+    match source.read(&dictionary, &BlankScope::GLOBAL, threads) {
+        Ok(document) => {
+            let terms = dictionary.terms();
+            let text = |quad: &[TermId; 4]| {
+                let present = quad.iter().filter(|&&id| id != TermId::NONE);
+                present.map(|&id| terms.text(id)).collect::<Vec<_>>().join(" ")
+            };
+            Ok(document.quads.iter().flatten().map(text).collect())
+        }
+        Err(Error::Syntax(error)) => Err((error.line(), error.column())),
+        Err(other) => panic!("{other}"),
+    }
+}
+
+pub(super) fn oxttl(document: &[u8], format: Format) -> Outcome {
+    let quads: Result<Vec<Quad>, _> = if format == Format::NQuads {
+        NQuadsParser::new().for_slice(document).collect()
+    } else {
+        let triples = NTriplesParser::new().for_slice(document);
+        triples.map(|triple| triple.map(|it| it.in_graph(GraphName::DefaultGraph))).collect()
+    };
+    let quads = quads.map_err(|error| {
+        let start = error.location().start;
+        (start.line + 1, start.column + 1)
+    })?;
+    Ok(quads.iter().map(Quad::to_string).collect())
+}
+
+/// Panics unless the lines are accepted, refused and normalised as oxttl does it.
+pub fn assert_lines_read_as_in_oxttl(lines: &[u8], format: Format) {
+    // A first line keeps the rest from being taken for an archive or another encoding.
+    let document = [b"<http://e/s> <e:p> <e:o> .\n", lines].concat();
+    match (ours(&document, format, 1), oxttl(&document, format)) {
+        // oxttl lets an unclosed term run on into later lines, and reports the fault there.
+        (Err((our_line, _)), Err((their_line, _))) => assert!(our_line <= their_line),
+        (ours, theirs) => assert_eq!(ours, theirs, "{}", lines.escape_ascii()),
+    }
+}
+
+/// Panics unless each row is an edit just when oxttl reads one quad after its keyword.
+pub fn assert_patch_reads_as_in_oxttl(patch: &[u8]) {
+    let dictionary = Dictionary::default();
+    let mut parser = PatchParser::new("test", &dictionary);
+    for line in patch.split(|byte| b"\r\n".contains(byte)) {
+        let is_edit = matches!(parser.parse(line).unwrap(), Row::Edit);
+        if let [b'A' | b'D', b' ', quad @ ..] = line
+            && memchr::memmem::find(quad, b"<_:").is_none()
+        {
+            let is_one_quad = oxttl(quad, Format::NQuads).is_ok_and(|quads| quads.len() == 1);
+            assert_eq!(is_edit, is_one_quad, "{}", line.escape_ascii());
+        }
+    }
+    parser.take_edits().unwrap();
+}

@@ -1,0 +1,40 @@
+//! The examples in the docs and the samples in `data/`.
+
+use entail::{Profile, Reasoner, Rules, Source};
+
+use crate::support::*;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+#[test]
+fn the_examples_of_rules_parse() {
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/rules.md")).unwrap();
+    let examples: Vec<&str> = page.split("```").skip(1).step_by(2).collect();
+    assert_eq!(examples.len(), 2);
+    for example in examples {
+        let rules = Rules::parse(example.trim_start_matches("yaml")).unwrap();
+        Reasoner::builder().with_rules(rules).build().unwrap();
+    }
+}
+
+#[test]
+fn each_sample_of_rules_infers_something_of_the_sample_data() {
+    for (extension, expected) in [
+        ("dlog", "s:Io s:inSystemOf s:Sun"),
+        ("rules", "s:Earth a s:NoMoonListed"),
+        ("n3", "s:Pluto s:diameterKm 2376"),
+        ("rq", "s:Sun s:satellites 3"),
+        ("yaml", "s:Pluto s:hasMoon s:Charon"),
+    ] {
+        let rules = Rules::from_file(format!("{ROOT}/data/solar.{extension}")).unwrap();
+        let builder = Reasoner::builder().with_profile(Profile::RdfsCore).with_rules(rules);
+        let mut reasoner = builder.build().unwrap();
+        let mut transaction = reasoner.transaction();
+        transaction.load(Source::file(format!("{ROOT}/data/solar.ttl"))).unwrap();
+        transaction.commit().unwrap();
+        assert!(
+            reasoner.holds(&format!("@prefix s: <http://example.org/solar#> . {expected} .")),
+            "{extension}"
+        );
+    }
+}
