@@ -3,6 +3,7 @@
 import os
 import statistics
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -23,15 +24,12 @@ class Usage:
 
 
 def run(command: Command) -> Usage:
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
-        assert child.stdout is not None
-        stdout = child.stdout.read()
-        _, status, resources = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode != 0:
-        raise subprocess.CalledProcessError(child.returncode, command)
-    return Usage(time.perf_counter() - start, resources.ru_maxrss / 1024, stdout)
+    # A direct child's peak memory would include this process's own, from before the exec.
+    with tempfile.NamedTemporaryFile("r") as kibibytes:
+        timed: Command = ["time", "--format=%M", f"--output={kibibytes.name}", *command]
+        start = time.perf_counter()
+        stdout = subprocess.check_output(timed, text=True)
+        return Usage(time.perf_counter() - start, int(kibibytes.read()) / 1024, stdout)
 
 
 def interleave(rounds: int, *jobs: Callable[[], Usage]) -> list[Usage]:

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use differential_dataflow::AsCollection;
 use timely::container::CapacityContainerBuilder;
@@ -18,6 +19,10 @@ use super::types::{Container, Epoch};
 use crate::io::Edits;
 use crate::plan::RelationId;
 use crate::term::{IdQuad, Marks};
+
+/// For this long into a commit, a worker that waits only yields. Spinning would hold up a peer on
+/// the same core, and waking from sleep is slow beside a small commit.
+const WAKEFUL: Duration = Duration::from_millis(5);
 
 pub(super) enum Request {
     /// Starts a commit. With `finish`, it is also the `Finish` that follows.
@@ -135,8 +140,14 @@ impl Worker {
         let epoch = *self.edits.time();
         self.edits.advance_to(epoch + 1);
         self.corrections.advance_to(epoch + 1);
+        let start = Instant::now();
         while self.probe.less_equal(&epoch) && !self.program.guard.is_tripped() {
-            self.timely.step_or_park(None);
+            if start.elapsed() < WAKEFUL {
+                self.timely.step();
+                std::thread::yield_now();
+            } else {
+                self.timely.step_or_park(None);
+            }
         }
         self.relations.borrow_mut().unsettled()
     }
