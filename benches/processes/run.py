@@ -65,7 +65,7 @@ class Bench:
         large, small = self.lubm(self.options.universities), self.lubm(1)
         batch = self.beside_sparq(f"{large.stem}, {' '.join(profile)}", large, profile, theirs)
         superclass = f"<{UB}Department> {inputs.SUBCLASS} {inputs.node('unit')} ."
-        edits = {
+        edits: dict[str, Callable[[int], str]] = {
             "new student": lambda n: f"{inputs.node(n)} {inputs.TYPE} <{UB}GraduateStudent> .",
             "new advisor": lambda n: f"{inputs.node(n)} <{UB}advisor> {inputs.node(-n - 1)} .",
             "superclass of Department": lambda _: superclass,
