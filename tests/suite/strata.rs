@@ -32,7 +32,7 @@ fn negation_sees_what_a_profile_infers() {
 #[test]
 fn negation_sees_equality() {
     let mut reasoner = build(Profile::OwlRl, GROUNDED).unwrap();
-    reasoner.add(":pip a :Bird . :pingu a :Penguin . :Flier a owl:Class .");
+    reasoner.add(":pip a :Bird . :pingu a :Penguin . :Flier rdfs:label 'flier' .");
     assert_eq!(
         graph_of(reasoner.add(":pip owl:sameAs :pingu .").removed()),
         graph(":pip a :Flier .")
