@@ -80,12 +80,15 @@ impl Guard {
         *tally.by_rule.entry(rule.to_owned()).or_default() += 1;
         (tally.terms, tally.bytes) = (tally.terms + 1, tally.bytes + bytes);
         tally.generations += usize::from(std::mem::replace(&mut tally.last_round, round) != round);
+        // Rounds are slow, so large data must not put off the error for long.
+        let for_generations = self.limits.invented.unwrap_or(allowance.min(3 * MAX_INVENTED.0));
         let excess = if tally.terms > allowance {
             format!("{allowance} new terms")
         } else if tally.bytes > allowance.max(MAX_INVENTED.0).saturating_mul(BYTES_PER_INVENTED) / 4
         {
             format!("{} bytes of new terms", tally.bytes)
-        } else if tally.generations > allowance.max(MAX_INVENTED.0) / INVENTED_PER_GENERATION {
+        } else if tally.generations > for_generations.max(MAX_INVENTED.0) / INVENTED_PER_GENERATION
+        {
             format!("{} terms that each led to the next", tally.generations - 1)
         } else {
             return;
@@ -112,7 +115,7 @@ impl Guard {
             _ if tally.generations > 4
                 && updates > allowance.max(MAX_INVENTED.0).saturating_mul(UPDATES_PER_INVENTED) =>
             {
-                tally.blame(&format!("terms that led to {updates} derivations"))
+                tally.blame(&format!("{updates} derivations"))
             }
             _ => return,
         };

@@ -122,6 +122,14 @@ fn rules_that_never_end_are_named_and_leave_no_trace() {
 }
 
 #[test]
+fn a_rule_whose_work_grows_faster_than_its_terms_is_stopped_too() {
+    let mut reasoner =
+        with_rules("@rule sums\n:n[?x, ?c] :- :n[?x, ?a], :n[?x, ?b], BIND(?a + ?b + 1 AS ?c) .");
+    let error = refusal(&mut reasoner, ":a :n 0 .");
+    assert!(error.contains("the rule sums") && error.contains("derivations"), "{error}");
+}
+
+#[test]
 fn a_proof_names_the_rule_that_negates_or_computes() {
     let text = "@rule next\n:next[?x, ?m] :- :age[?x, ?n], NOT :Gone[?x], BIND(?n + 1 AS ?m) .";
     let builder = Reasoner::builder().with_rules(Rules::parse(&with_prefixes(text)).unwrap());

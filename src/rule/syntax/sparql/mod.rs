@@ -1,5 +1,7 @@
 //! SPARQL as rules: a file of CONSTRUCT queries and INSERT updates, or SPIN's rules in RDF.
 
+mod filters;
+mod groups;
 mod paths;
 mod patterns;
 mod spin;

@@ -2,17 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use oxrdf::{Literal, Term, Variable};
-use spargebra::algebra::{self, AggregateExpression, Expression, Function, GraphPattern};
+use oxrdf::{Term, Variable};
+use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
 use crate::SyntaxError;
-use crate::rule::expression::{self, call, variable};
 use crate::rule::syntax::draft::Draft;
-use crate::rule::{
-    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Variables,
-};
-use crate::term::function::UNBOUND;
+use crate::rule::{Arg, Atom, Body, Condition, Variables};
 
 pub(super) const NO_GRAPHS: &str =
     "a rule cannot name a graph, as reasoning covers the union of all graphs";
@@ -23,7 +19,7 @@ pub(super) struct Translator<'a> {
     pub names: HashMap<String, String>,
 }
 
-type Alternatives = Result<Vec<Body>, SyntaxError>;
+pub(super) type Alternatives = Result<Vec<Body>, SyntaxError>;
 
 impl Translator<'_> {
     pub fn rule(
@@ -93,7 +89,7 @@ impl Translator<'_> {
         self.names.entry(random.to_owned()).or_insert_with(|| self.draft.fresh_variable()).clone()
     }
 
-    fn name(&mut self, variable: &Variable) -> String {
+    pub fn name(&mut self, variable: &Variable) -> String {
         let name = variable.as_str();
         if name.len() > 20 && name.bytes().all(|b| b.is_ascii_hexdigit()) {
             self.renamed(name)
@@ -121,7 +117,7 @@ impl Translator<'_> {
     }
 
     /// `outer` are the variables that have values from outside, as they do within EXISTS.
-    fn pattern(&mut self, pattern: &GraphPattern, outer: &Variables) -> Alternatives {
+    pub fn pattern(&mut self, pattern: &GraphPattern, outer: &Variables) -> Alternatives {
         let bodies = match pattern {
             GraphPattern::Bgp { patterns } => {
                 vec![Body::of(patterns.iter().map(|it| self.atom(it)).collect::<Vec<_>>())]
@@ -211,116 +207,6 @@ impl Translator<'_> {
         Ok(bodies.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    fn filter(&mut self, body: Body, test: &Expression, outer: &Variables) -> Alternatives {
-        let known = outer | &body.bound();
-        Ok(match test {
-            Expression::And(a, b) => {
-                let bodies = self
-                    .filter(body, a, outer)?
-                    .into_iter()
-                    .map(|body| self.filter(body, b, outer));
-                bodies.collect::<Result<Vec<_>, _>>()?.concat()
-            }
-            Expression::Not(negated) if let Expression::Exists(pattern) = &**negated => {
-                let absent = self
-                    .pattern(pattern, &known)?
-                    .into_iter()
-                    .map(|it| Condition::Not(self.draft.hide(it, &known)));
-                vec![absent.fold(body, Body::with)]
-            }
-            Expression::Exists(pattern) => {
-                let found = self.pattern(pattern, &known)?;
-                let shared =
-                    &found.iter().flat_map(Body::mentioned).collect::<Variables>() & &body.bound();
-                let holds = Atom::helper(&self.draft.fresh_helper("exists"), &shared);
-                found
-                    .into_iter()
-                    .for_each(|it| self.add(vec![holds.clone()], body.clone().and(it)));
-                vec![body.and(Body::of([holds]))]
-            }
-            _ => match self.expression(test, &body, outer)? {
-                Expression::Literal(it) if it == Literal::from(false) => Vec::new(),
-                Expression::Literal(it) if it == Literal::from(true) => vec![body],
-                test => vec![body.with(Condition::Filter(test))],
-            },
-        })
-    }
-
-    /// Settles which variables are bound. Where an error can be caught, a BIND is copied in, as a
-    /// rule's BIND would stop the rule instead.
-    fn expression(
-        &mut self,
-        written: &Expression,
-        body: &Body,
-        outer: &Variables,
-    ) -> Result<Expression, SyntaxError> {
-        const MAX_NODES: usize = 100_000;
-        let known = outer | &body.bound();
-        let from_atoms = Body::of(body.atoms.clone()).bound();
-        let definition = |name: &str| {
-            body.conditions.iter().find_map(|it| match it {
-                Condition::Bind(value, variable)
-                    if variable == name && !from_atoms.contains(name) =>
-                {
-                    Some(value.clone())
-                }
-                _ => None,
-            })
-        };
-        let (mut result, mut catches_errors) = (written.clone(), false);
-        expression::rewrite(&mut result, &mut |node| {
-            catches_errors |= matches!(
-                node,
-                Expression::Coalesce(_)
-                    | Expression::Bound(_)
-                    | Expression::If(..)
-                    | Expression::Or(..)
-            );
-            *node = match &*node {
-                Expression::Variable(it) => Some(self.name(it))
-                    .filter(|it| known.contains(it))
-                    .map_or_else(expression::error, |it| variable(&it)),
-                Expression::Bound(it) if definition(it.as_str()).is_some() => {
-                    let is_itself = Expression::SameTerm(
-                        Box::new(it.clone().into()),
-                        Box::new(it.clone().into()),
-                    );
-                    Expression::Coalesce(vec![is_itself, Literal::from(false).into()])
-                }
-                Expression::Bound(it) => Literal::from(known.contains(it.as_str())).into(),
-                Expression::Not(it)
-                    if let Expression::Literal(it) = &**it
-                        && it.datatype() == oxrdf::vocab::xsd::BOOLEAN =>
-                {
-                    Literal::from(!matches!(it.value(), "true" | "1")).into()
-                }
-                Expression::FunctionCall(Function::BNode, args) => {
-                    call("skolem", [&[self.draft.invent(&from_atoms)], &args[..]].concat())
-                }
-                _ => return,
-            };
-        });
-        let mut nodes = 0;
-        while catches_errors
-            && expression::variables(&result).iter().any(|name| definition(name).is_some())
-        {
-            expression::rewrite(&mut result, &mut |node| {
-                nodes += 1;
-                if let Expression::Variable(it) = node
-                    && let Some(value) = definition(it.as_str())
-                {
-                    *node = value;
-                }
-            });
-            if nodes > MAX_NODES {
-                return Err(self
-                    .draft
-                    .error("the rule's BINDs build an expression that is too large"));
-            }
-        }
-        Ok(result)
-    }
-
     fn optional(
         &mut self,
         body: Body,
@@ -373,108 +259,6 @@ impl Translator<'_> {
             self.add(vec![head.clone()], body);
         }
         helpers.into_values().map(|atom| Body::of([atom])).collect()
-    }
-
-    /// The solutions go to one helper, with a column that tells the alternatives apart, so that a
-    /// solution counts as often as SPARQL counts it.
-    fn group(
-        &mut self,
-        inner: &GraphPattern,
-        keys: &[Variable],
-        aggregates: &[(Variable, AggregateExpression)],
-    ) -> Alternatives {
-        let bodies = self.pattern(inner, &Variables::new())?;
-        let group: Vec<String> = keys.iter().map(|it| self.name(it)).collect();
-        let columns: Variables = bodies.iter().flat_map(Body::bound).chain(group.clone()).collect();
-        let (name, tag) = (self.draft.fresh_helper("solution"), self.draft.fresh_variable());
-        let (mut results, mut inputs) = (Vec::new(), Vec::new());
-        for (target, aggregate) in aggregates {
-            let (function, is_distinct, input) = match aggregate {
-                AggregateExpression::CountSolutions { distinct } => {
-                    (AggregateFunction::Count, *distinct, None)
-                }
-                AggregateExpression::FunctionCall { name, expr, distinct } => {
-                    (self.function(name)?, *distinct, Some(expr))
-                }
-            };
-            let column = input.map(|_| self.draft.fresh_variable());
-            inputs.extend(column.clone().zip(input));
-            results.push(AggregateResult {
-                function,
-                is_distinct,
-                input: column.map(|it| variable(&it)),
-                variable: self.name(target),
-            });
-        }
-        let all_columns =
-            || std::iter::once(&tag).chain(&columns).chain(inputs.iter().map(|it| &it.0));
-        for (number, mut body) in (0_i64..).zip(bodies) {
-            for (column, input) in &inputs {
-                let or_unbound =
-                    Expression::Coalesce(vec![(*input).clone(), UNBOUND.into_owned().into()]);
-                let value = self.expression(&or_unbound, &body, &Variables::new())?;
-                body = body.with(Condition::Bind(value, column.clone()));
-            }
-            let bound = body.bound();
-            if let Some(key) = group.iter().find(|key| !bound.contains(*key)) {
-                return Err(self
-                    .draft
-                    .error(format!("?{key} is grouped on, but does not always have a value")));
-            }
-            let fill = |name: &String| {
-                if *name == tag {
-                    Literal::from(number).into()
-                } else if bound.contains(name) {
-                    name.into()
-                } else {
-                    Arg::from(UNBOUND)
-                }
-            };
-            self.add(vec![Atom::helper(&name, all_columns().map(fill))], body);
-        }
-        let body = Body::of([Atom::helper(&name, all_columns())]);
-        let mut alternatives = Vec::new();
-        if group.is_empty() {
-            let zeros = results.iter().filter(|it| {
-                ![AggregateFunction::Min, AggregateFunction::Max].contains(&it.function)
-            });
-            let zeros =
-                zeros.map(|it| Condition::Bind(Literal::from(0).into(), it.variable.clone()));
-            alternatives.push(
-                zeros.fold(
-                    Body::default()
-                        .with(Condition::Not(self.draft.hide(body.clone(), &Variables::new()))),
-                    Body::with,
-                ),
-            );
-        }
-        alternatives.push(Body::default().with(Condition::Aggregate(Aggregate {
-            body,
-            group,
-            results,
-        })));
-        Ok(alternatives)
-    }
-
-    fn function(
-        &self,
-        name: &algebra::AggregateFunction,
-    ) -> Result<AggregateFunction, SyntaxError> {
-        Ok(match name {
-            algebra::AggregateFunction::Count => AggregateFunction::Count,
-            algebra::AggregateFunction::Sum => AggregateFunction::Sum,
-            algebra::AggregateFunction::Avg => AggregateFunction::Avg,
-            // SAMPLE may give any value, so it may give the least.
-            algebra::AggregateFunction::Min | algebra::AggregateFunction::Sample => {
-                AggregateFunction::Min
-            }
-            algebra::AggregateFunction::Max => AggregateFunction::Max,
-            other => {
-                return Err(self.draft.error(format!(
-                    "{other} cannot be maintained, as its result depends on the order of solutions"
-                )));
-            }
-        })
     }
 }
 
