@@ -22,6 +22,14 @@ pub(crate) const MAX_WORKERS: usize = 256;
 pub(crate) const MAX_INVENTED: (usize, usize) = (1_000_000, 10);
 /// One invented term may lead to the next once for this many that are allowed in all.
 pub(crate) const INVENTED_PER_GENERATION: usize = 50;
-pub(crate) const BYTES_PER_INVENTED: usize = 256;
+pub(crate) const BYTES_PER_INVENTED: usize = 64;
 /// What may be derived in all, once terms have been invented in several rounds, for each term that they may invent.
 pub(crate) const UPDATES_PER_INVENTED: usize = 12;
+
+pub(crate) fn too_deep(limit: usize) -> String {
+    format!("this is nested more than {limit} deep, which is the limit")
+}
+
+pub(crate) fn term_too_long() -> String {
+    format!("a term is longer than {MAX_TERM_BYTES} bytes, which is the limit")
+}

@@ -51,19 +51,17 @@ impl Lines {
             let last = read_ahead(&send).map(|()| Vec::new());
             drop(send.send(last));
         })?;
-        let (buffer, start, searched, after_cr, is_skipping, is_flood, has_paused, has_ended) =
-            Default::default();
         Ok(Self {
             chunks,
             is_interrupted,
-            buffer,
-            start,
-            searched,
-            after_cr,
-            is_skipping,
-            is_flood,
-            has_paused,
-            has_ended,
+            buffer: Vec::new(),
+            start: 0,
+            searched: 0,
+            after_cr: false,
+            is_skipping: false,
+            is_flood: false,
+            has_paused: false,
+            has_ended: false,
         })
     }
 

@@ -84,8 +84,7 @@ impl Guard {
         let for_generations = self.limits.invented.unwrap_or(allowance.min(3 * MAX_INVENTED.0));
         let excess = if tally.terms > allowance {
             format!("{allowance} new terms")
-        } else if tally.bytes > allowance.max(MAX_INVENTED.0).saturating_mul(BYTES_PER_INVENTED) / 4
-        {
+        } else if tally.bytes > allowance.max(MAX_INVENTED.0).saturating_mul(BYTES_PER_INVENTED) {
             format!("{} bytes of new terms", tally.bytes)
         } else if tally.generations > for_generations.max(MAX_INVENTED.0) / INVENTED_PER_GENERATION
         {

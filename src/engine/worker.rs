@@ -15,7 +15,7 @@ use super::dataflow;
 use super::fixpoint::Relations;
 use super::program::Program;
 use super::triples::{Stored, store};
-use super::types::{Container, Epoch};
+use super::types::{Diff, Epoch};
 use crate::io::Edits;
 use crate::plan::RelationId;
 use crate::term::{IdQuad, Marks};
@@ -55,7 +55,7 @@ type Input<D> = InputHandle<Epoch, CapacityContainerBuilder<Vec<D>>>;
 pub(super) struct Worker {
     timely: timely::worker::Worker,
     program: Arc<Program>,
-    edits: InputHandle<Epoch, CapacityContainerBuilder<Container<Epoch, Stored>>>,
+    edits: Input<(Stored, Epoch, Diff)>,
     corrections: Input<()>,
     probe: ProbeHandle<Epoch>,
     closure: Closure,

@@ -12,7 +12,7 @@ use oxttl::{NQuadsParser, NTriplesParser, TurtleSyntaxError};
 use super::Format;
 use super::interner::{Interner, map_quad};
 use crate::error::Location;
-use crate::limits::{MAX_RULE_NESTING, MAX_TERM_BYTES};
+use crate::limits::{MAX_RULE_NESTING, MAX_TERM_BYTES, too_deep};
 use crate::term::{IdQuad, TermId, text};
 use crate::{Error, SyntaxError};
 
@@ -60,9 +60,7 @@ pub(super) fn parse(
     } else if let Some(quad) = parse_fast(line, format, interner)? {
         return Ok(Parsed::Quad(quad));
     } else if triple_term_depth(line) > MAX_RULE_NESTING {
-        return refuse(format!(
-            "this is nested more than {MAX_RULE_NESTING} deep, which is the limit"
-        ));
+        return refuse(too_deep(MAX_RULE_NESTING));
     }
     Ok(match parse_with_oxttl(line, format) {
         Ok(Some(quad)) => Parsed::Quad(map_quad(quad.as_ref(), |term| interner.term(term))?),

@@ -31,6 +31,10 @@ pub(crate) fn dot_string(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
+fn regex(pattern: &str) -> regex::bytes::Regex {
+    regex::bytes::Regex::new(pattern).expect("the pattern is valid")
+}
+
 /// For code that recurses up to the limits, whatever stack the caller has.
 pub(crate) fn with_large_stack<T: Send>(
     work: impl FnOnce() -> Result<T, crate::Error> + Send,

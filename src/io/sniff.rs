@@ -3,9 +3,9 @@
 use std::sync::LazyLock;
 
 use oxrdfio::RdfParser;
-use regex::bytes::{Regex, RegexSet};
+use regex::bytes::RegexSet;
 
-use super::Format;
+use super::{Format, regex};
 
 pub(super) const SAMPLE_BYTES: usize = 1 << 16;
 
@@ -35,10 +35,6 @@ const FOREIGN: [(&str, &str, &str); 6] = [
     ),
     (r"\Aformat-version:", "an OBO file", CONVERT),
 ];
-
-fn regex(pattern: &str) -> Regex {
-    Regex::new(pattern).expect("the pattern is valid")
-}
 
 /// Fails, with the cause and the way out, if the document is in no format of ours.
 pub(super) fn refuse_foreign(sample: &[u8]) -> Result<(), String> {

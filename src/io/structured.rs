@@ -14,7 +14,7 @@ use super::watch::Watched;
 use super::{Format, xml};
 use crate::Error;
 use crate::error::Location;
-use crate::limits::MAX_TERM_BYTES;
+use crate::limits::term_too_long;
 use crate::term::Prefixes;
 
 pub(super) fn read(
@@ -51,11 +51,7 @@ pub(super) fn read(
                 if matches!(error.kind(), ErrorKind::InvalidData | ErrorKind::OutOfMemory) =>
             {
                 let is_too_long = error.kind() == ErrorKind::OutOfMemory;
-                let cause = if is_too_long {
-                    format!("a term is longer than {MAX_TERM_BYTES} bytes, which is the limit")
-                } else {
-                    error.to_string()
-                };
+                let cause = if is_too_long { term_too_long() } else { error.to_string() };
                 return Err(at(place.get()).error(cause).into());
             }
             Err(RdfParseError::Io(error)) => return Err(Error::io(name, error)),

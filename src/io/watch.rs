@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use super::Format;
 use super::decode::invalid;
 use super::xml::Entities;
-use crate::limits::{MAX_DATA_NESTING, MAX_RULE_NESTING, MAX_TERM_BYTES};
+use crate::limits::{MAX_DATA_NESTING, MAX_RULE_NESTING, MAX_TERM_BYTES, term_too_long, too_deep};
 
 pub(super) struct Watched<'a, R> {
     reader: BufReader<R>,
@@ -100,11 +100,9 @@ impl Syntax {
             MAX_RULE_NESTING
         };
         if self.depth > deepest {
-            Err(invalid(format!("this is nested more than {deepest} deep, which is the limit")))
+            Err(invalid(too_deep(deepest)))
         } else if self.run > MAX_TERM_BYTES {
-            Err(invalid(format!(
-                "a term is longer than {MAX_TERM_BYTES} bytes, which is the limit"
-            )))
+            Err(invalid(term_too_long()))
         } else if self.allowance == 0 {
             Err(invalid("entities expand this document more than 100 times, which is the limit"))
         } else {

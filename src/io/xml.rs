@@ -5,17 +5,14 @@ use std::collections::HashMap;
 use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_8};
-use regex::bytes::{Captures, Regex};
+use regex::bytes::Captures;
 
 use super::decode::{Input, invalid, peek, transcoded};
+use super::regex;
 use crate::limits::MAX_ENTITY_BYTES;
 
 /// The length of each entity, once expanded.
 pub(super) type Entities = HashMap<Vec<u8>, usize>;
-
-fn regex(pattern: &str) -> Regex {
-    Regex::new(pattern).expect("the pattern is valid")
-}
 
 /// Rewrites the prolog in place, keeping its lines.
 pub(super) fn prepared(reader: Input<'_>) -> io::Result<(Input<'_>, Entities)> {

@@ -25,9 +25,10 @@ const FIRST_WIDTH: usize = 16;
 /// How many instances of one rule are looked at for each that may be followed.
 const SAMPLE: usize = 512;
 
-pub(crate) struct Search<'a> {
+/// For one goal, so that a proof does not depend on earlier ones.
+pub(crate) struct Search<'a, 'f> {
     plan: &'a Plan,
-    facts: Facts<'a>,
+    facts: &'a Facts<'f>,
     ids: HashMap<Fact, usize>,
     nodes: Vec<Node>,
     instances: Vec<Instance>,
@@ -60,29 +61,28 @@ struct Instance {
     open: usize,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(plan: &'a Plan, facts: Facts<'a>) -> Self {
-        let (ids, nodes, instances, cheapest, deepest, cut_short, effort) = Default::default();
-        Self { plan, facts, ids, nodes, instances, cheapest, deepest, cut_short, effort }
+impl<'a, 'f> Search<'a, 'f> {
+    pub fn new(plan: &'a Plan, facts: &'a Facts<'f>) -> Self {
+        Self {
+            plan,
+            facts,
+            ids: HashMap::new(),
+            nodes: Vec::new(),
+            instances: Vec::new(),
+            cheapest: BinaryHeap::new(),
+            deepest: Vec::new(),
+            cut_short: VecDeque::new(),
+            effort: 0,
+        }
     }
 
     /// Nothing, if the fact does not hold.
     pub fn prove(
-        &mut self,
+        mut self,
         relation: RelationId,
         row: &[TermId],
         prefixes: &Prefixes,
     ) -> Option<Proof> {
-        // Only the indexes of helper relations are kept, so a proof does not depend on earlier ones.
-        (
-            self.ids,
-            self.nodes,
-            self.instances,
-            self.cheapest,
-            self.deepest,
-            self.cut_short,
-            self.effort,
-        ) = Default::default();
         let goal = self.node((relation, row.into()));
         let mut next = Some((0, goal));
         while self.nodes[goal].state == State::Open {

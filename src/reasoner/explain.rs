@@ -75,9 +75,11 @@ impl Reasoner {
         let mut helpers = |relation| {
             self.engine.rows(relation).map_err(|error| failure = Some(error)).unwrap_or_default()
         };
-        let mut search = Search::new(&self.plan, Facts::new(&snapshot, &mut helpers));
+        let facts = Facts::new(&snapshot, &mut helpers);
         let proofs = goals.into_iter().map(|goal| {
-            goal.and_then(|(relation, row)| search.prove(relation, &row, &self.prefixes))
+            goal.and_then(|(relation, row)| {
+                Search::new(&self.plan, &facts).prove(relation, &row, &self.prefixes)
+            })
         });
         let proofs = proofs.collect();
         failure.map_or(Ok(proofs), Err)

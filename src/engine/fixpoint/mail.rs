@@ -26,31 +26,18 @@ pub(super) struct Mail<R> {
 
 impl<R> Default for Mail<R> {
     fn default() -> Self {
-        let (
-            rows,
-            left,
-            right,
-            groups,
-            templates,
-            settled,
-            patterns,
-            derived,
-            demands,
-            sought,
-            is_used,
-        ) = Default::default();
         Self {
-            rows,
-            left,
-            right,
-            groups,
-            templates,
-            settled,
-            patterns,
-            derived,
-            demands,
-            sought,
-            is_used,
+            rows: vec![],
+            left: vec![],
+            right: vec![],
+            groups: vec![],
+            templates: vec![],
+            settled: vec![],
+            patterns: vec![],
+            derived: vec![],
+            demands: vec![],
+            sought: vec![],
+            is_used: false,
         }
     }
 }

@@ -1,6 +1,8 @@
 //! What the parsers share while they turn one document into rules: fresh names, helper rules,
 //! invented nodes and the tidying of a finished rule.
 
+use std::collections::HashMap;
+
 use oxrdf::{BlankNode, Literal};
 use spargebra::algebra::Expression;
 
@@ -20,6 +22,7 @@ pub(super) struct Draft {
     /// A start for variable names that no variable of the document has.
     stem: String,
     count: usize,
+    renamed: HashMap<String, String>,
 }
 
 impl Draft {
@@ -27,10 +30,17 @@ impl Draft {
         let stem = (1..).map(|length| "_".repeat(length)).find(|stem| {
             !text.contains(&format!("?{stem}")) && !text.contains(&format!("${stem}"))
         });
-        let (rules, name, location, count) = Default::default();
         // Spacing and line ends make no difference.
         let tag = function::digest(&text.split_whitespace().collect::<String>())[..8].to_owned();
-        Self { rules, name, location, tag, stem: stem.unwrap_or_default(), count }
+        Self {
+            rules: Rules::default(),
+            name: None,
+            location: Location::default(),
+            tag,
+            stem: stem.unwrap_or_default(),
+            count: 0,
+            renamed: HashMap::new(),
+        }
     }
 
     pub fn error(&self, message: impl Into<String>) -> SyntaxError {
@@ -40,6 +50,16 @@ impl Draft {
     pub fn fresh_variable(&mut self) -> String {
         self.count += 1;
         format!("{}{}", self.stem, self.count)
+    }
+
+    /// The document's variable of that name, under a fresh one if Datalog could not print it.
+    pub fn variable(&mut self, name: &str) -> Arg {
+        if oxrdf::Variable::new(name).is_ok() {
+            return name.into();
+        }
+        let fresh = self.renamed.get(name).cloned().unwrap_or_else(|| self.fresh_variable());
+        self.renamed.insert(name.to_owned(), fresh.clone());
+        Arg::Variable(fresh)
     }
 
     pub fn fresh_helper(&mut self, purpose: &str) -> String {
@@ -77,7 +97,7 @@ impl Draft {
     /// Gives fresh names to the variables of `body` that are not `shared`.
     pub fn hide(&mut self, mut body: Body, shared: &Variables) -> Body {
         let hidden = &body.mentioned() - shared;
-        let names: std::collections::HashMap<String, String> =
+        let names: HashMap<String, String> =
             hidden.into_iter().map(|name| (name, self.fresh_variable())).collect();
         body.rename(&|name| {
             if let Some(fresh) = names.get(name) {

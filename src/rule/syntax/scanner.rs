@@ -2,7 +2,7 @@
 
 use crate::SyntaxError;
 use crate::error::Location;
-use crate::limits::MAX_RULE_NESTING;
+use crate::limits::{MAX_RULE_NESTING, too_deep};
 
 pub(super) struct Scanner<'a> {
     document: &'a str,
@@ -31,10 +31,7 @@ impl<'a> Scanner<'a> {
     pub fn descend(&mut self) -> Result<(), SyntaxError> {
         self.depth += 1;
         if self.depth > MAX_RULE_NESTING {
-            return Err(self.error_at(
-                self.offset,
-                format!("this is nested more than {MAX_RULE_NESTING} deep, which is the limit"),
-            ));
+            return Err(self.error_at(self.offset, too_deep(MAX_RULE_NESTING)));
         }
         Ok(())
     }

@@ -2,7 +2,6 @@
 
 mod built_ins;
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use oxrdf::vocab::xsd;
@@ -50,11 +49,7 @@ struct JenaRule {
 }
 
 pub(super) fn parse(document: &Document<'_>) -> Result<Rules, Error> {
-    let mut parser = Parser {
-        terms: document.terms(),
-        draft: Draft::new(document.text),
-        variables: HashMap::new(),
-    };
+    let mut parser = Parser { terms: document.terms(), draft: Draft::new(document.text) };
     parser.terms.scanner.allow_slash_comments();
     // Jena's graphs match by value, and its rules rely on that: a bare 1 is an xsd:int.
     parser.draft.rules.by_value = true;
@@ -75,8 +70,6 @@ pub(super) fn parse(document: &Document<'_>) -> Result<Rules, Error> {
 struct Parser<'a> {
     terms: TermParser<'a>,
     draft: Draft,
-    /// For variable names that Datalog could not print.
-    variables: HashMap<&'a str, String>,
 }
 
 impl<'a> Parser<'a> {
@@ -238,10 +231,7 @@ impl<'a> Parser<'a> {
         Ok(match word.split_at_checked(1) {
             _ if word.is_empty() => return Err(self.terms.scanner.expected("a node or ')'")),
             Some(("?" | "_" | "*", "")) => Arg::Variable(self.draft.fresh_variable()),
-            Some(("?", name)) if oxrdf::Variable::new(name).is_ok() => name.into(),
-            Some(("?", name)) => {
-                (&*self.variables.entry(name).or_insert_with(|| self.draft.fresh_variable())).into()
-            }
+            Some(("?", name)) => self.draft.variable(name),
             Some(("_", label)) => self.draft.blank_node(label),
             _ => match bare_literal(word) {
                 Some(literal) => literal.into(),

@@ -28,7 +28,6 @@ pub(super) fn parse(document: &Document<'_>) -> Result<Rules, SyntaxError> {
         by_id: HashMap::new(),
         rules: Vec::new(),
         seen: HashSet::new(),
-        variables: HashMap::new(),
     };
     documents.iter().for_each(|root| reader.collect(root));
     for rule in std::mem::take(&mut reader.rules) {
@@ -61,8 +60,6 @@ struct Reader<'a> {
     by_id: HashMap<&'a str, &'a Node>,
     rules: Vec<&'a Node>,
     seen: HashSet<*const Node>,
-    /// For names that Datalog could not print.
-    variables: HashMap<String, String>,
 }
 
 impl<'a> Reader<'a> {
@@ -211,12 +208,7 @@ impl<'a> Reader<'a> {
             .or_else(|| text.strip_prefix('?'))
             .or(is_variable.then_some(text))
         {
-            let name = if oxrdf::Variable::new(name).is_ok() {
-                name
-            } else {
-                self.variables.entry(name.to_owned()).or_insert_with(|| self.draft.fresh_variable())
-            };
-            return Ok(name.into());
+            return Ok(self.draft.variable(name));
         }
         let is_quoted = matches!(node.value, Value::Scalar { is_quoted: true, .. });
         let is_name = (text.contains(':') && !text.contains(' ')) || text.starts_with(['<', '"']);

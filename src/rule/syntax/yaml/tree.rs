@@ -6,7 +6,7 @@ use std::rc::Rc;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::{Marker, TScalarStyle};
 
-use crate::limits::MAX_RULE_NESTING;
+use crate::limits::{MAX_RULE_NESTING, too_deep};
 
 /// Aliases share nodes, so that a small file cannot become a large tree.
 pub(super) struct Node {
@@ -69,10 +69,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Rc<Node>>, Fault> {
             Event::SequenceStart(..) | Event::MappingStart(..)
                 if open.len() == MAX_RULE_NESTING =>
             {
-                return Err((
-                    at,
-                    format!("this is nested more than {MAX_RULE_NESTING} deep, which is the limit"),
-                ));
+                return Err((at, too_deep(MAX_RULE_NESTING)));
             }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
                 open.push((
