@@ -99,7 +99,8 @@ impl<R: Read> Chunks<R> {
                 }
             }
             if self.is_mid_line {
-                let end = memchr::memchr(b'\n', text);
+                let end = memchr::memchr2(b'\n', b'\r', text);
+                let end = end.map(|at| at + usize::from(text[at..].starts_with(b"\r\n")));
                 text.drain(..end.map_or(text.len(), |end| end + 1));
                 (length, searched, self.is_mid_line) = (text.len(), 0, end.is_none());
             }

@@ -157,6 +157,22 @@ fn oversized_input_meets_a_limit() {
 }
 
 #[test]
+fn skipping_an_overlong_line_loses_nothing_after_it() {
+    let text = format!("<e:a> <e:p> \"{}\" .\n{LINES}oops\n", "x".repeat(18 << 20));
+    for end in ["\n", "\r\n", "\r"] {
+        let run = Folder::new()
+            .with("long.nt", text.replace('\n', end))
+            .run(&format!("{READ} long.nt --skip-invalid"));
+        assert_eq!(run.stdout, LINES, "{end:?}");
+        assert!(
+            run.stderr.contains("long.nt:4:1") && run.stderr.contains("skipped: 2"),
+            "{end:?}: {:.600}",
+            run.stderr
+        );
+    }
+}
+
+#[test]
 fn deeply_nested_turtle_is_read() {
     let text = format!("<e:a> <e:p> {}1{} .", "[ <e:p> ".repeat(50_000), "]".repeat(50_000));
     let output = Folder::new().with("deep.ttl", text).run(&format!("{READ} deep.ttl")).clean();
