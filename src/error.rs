@@ -44,6 +44,14 @@ pub struct SyntaxError {
 }
 
 impl SyntaxError {
+    pub(crate) fn unless_utf8(document: &str, bytes: Vec<u8>) -> Result<String, Self> {
+        String::from_utf8(bytes).map_err(|error| {
+            let message = "the text is not valid UTF-8; if it is Latin-1, convert it with iconv -f latin1 -t utf-8";
+            let text = String::from_utf8_lossy(error.as_bytes());
+            Location::of_offset(document, &text, error.utf8_error().valid_up_to()).error(message)
+        })
+    }
+
     /// The name of the document, usually its path.
     pub fn document(&self) -> &str {
         &self.location.document
@@ -82,6 +90,15 @@ pub(crate) struct Location {
 impl Location {
     pub fn new(document: &str, line: u64, column: u64) -> Self {
         Self { document: document.to_owned(), line, column, excerpt: None }
+    }
+
+    pub fn of_offset(document: &str, text: &str, offset: usize) -> Self {
+        let before = &text[..offset];
+        let start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
+        let ends = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+        let column = before[start..].chars().count();
+        let line = text[start..].split(['\n', '\r']).next().unwrap_or_default();
+        Self::new(document, ends as u64 + 1, column as u64 + 1).with_excerpt(line)
     }
 
     /// Keeps the part of `line` that is near the column.

@@ -34,8 +34,8 @@
 //! and back, and `reasoner` ties these together. A batch run is one commit of the same dataflow.
 //! `docs/architecture.md` says why it is fast and why it stays exact.
 
-// The library keeps what only the command line calls next to the code that it belongs with.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// The library keeps what only the command and the server call next to the code that it belongs with.
+#![cfg_attr(not(feature = "server"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
 mod cli;
@@ -43,11 +43,19 @@ mod engine;
 mod error;
 mod io;
 mod limits;
+#[cfg(feature = "server")]
+mod live;
 mod plan;
 mod proof;
+#[cfg(feature = "cli")]
+mod query;
 mod reasoner;
 mod rule;
+#[cfg(feature = "server")]
+mod server;
 mod snapshot;
+#[cfg(feature = "server")]
+mod store;
 mod term;
 
 #[cfg(feature = "cli")]

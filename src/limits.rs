@@ -2,7 +2,7 @@
 
 /// Bytes in one term, or in one line of a line-based format.
 pub(crate) const MAX_TERM_BYTES: usize = 16 << 20;
-/// Levels of brackets in a rule, and of triple terms.
+/// Levels of brackets in a rule or a query, and of triple terms.
 pub(crate) const MAX_RULE_NESTING: usize = 64;
 /// Levels of elements or objects in RDF/XML and JSON-LD.
 pub(crate) const MAX_DATA_NESTING: usize = 1000;
@@ -12,6 +12,10 @@ pub(crate) const MAX_EXPRESSION_DEPTH: usize = 256;
 pub(crate) const MAX_RULE_SIZE: usize = 200;
 /// Rules that one rule's alternatives may unfold to.
 pub(crate) const MAX_ALTERNATIVES: usize = 1024;
+/// Nested SPARQL constructs that each double the time to parse.
+pub(crate) const MAX_QUERY_REREADINGS: usize = 16;
+/// Terms and operators along one path into a query, outside its data.
+pub(crate) const MAX_QUERY_PARTS: usize = 4000;
 pub(crate) const MAX_RULE_FILE_BYTES: u64 = 64 << 20;
 /// Bytes that one XML entity may stand for.
 pub(crate) const MAX_ENTITY_BYTES: usize = 1 << 16;
@@ -25,6 +29,14 @@ pub(crate) const INVENTED_PER_GENERATION: usize = 50;
 pub(crate) const BYTES_PER_INVENTED: usize = 64;
 /// What may be derived in all, once terms have been invented in several rounds, for each term that they may invent.
 pub(crate) const UPDATES_PER_INVENTED: usize = 12;
+
+/// Derivations that a write to the server may store, and how many more for each triple of the closure.
+pub(crate) const MAX_WORK: (usize, usize) = (20_000_000, 8);
+/// Terms that a query on the server may hold at once, and how many more for each triple of the closure.
+pub(crate) const MAX_QUERY_TERMS: (usize, usize) = (20_000_000, 8);
+/// What the server remembers of earlier commits.
+pub(crate) const MAX_HISTORY_COMMITS: usize = 10_000;
+pub(crate) const MAX_HISTORY_BYTES: usize = 64 << 20;
 
 pub(crate) fn too_deep(limit: usize) -> String {
     format!("this is nested more than {limit} deep, which is the limit")

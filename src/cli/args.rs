@@ -6,6 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use oxrdf::NamedNode;
 
+use crate::query::ResultFormat;
 use crate::{Datatypes, Format, Profile, RuleLanguage};
 
 #[derive(Parser)]
@@ -57,6 +58,22 @@ Examples:
   entail explain data/solar.ttl --triple ':Io a :Body'
   entail explain data/solar.ttl --triple ':Io a :Body' --output-format dot | dot -Tsvg > proof.svg")]
     Explain(ExplainOptions),
+    /// Run a SPARQL query over the closure
+    #[command(after_help = "\
+The prefixes of the inputs need no declaration.
+
+Examples:
+  entail query data/solar.ttl --query 'SELECT ?body { ?body a :Body }'
+  entail query --profile owl-rl ontology.owl data.ttl --query-file report.rq -o report.csv")]
+    Query(QueryOptions),
+    /// Serve SPARQL, edits, a change feed and the workbench over HTTP
+    #[cfg(feature = "server")]
+    #[command(after_help = "\
+Examples:
+  entail serve data/solar.ttl
+  entail serve ontology.owl --profile owl-rl --store ./store --reject-inconsistent
+  entail serve --store ./store --listen 0.0.0.0:7878 --token-file token.txt")]
+    Serve(super::serve::ServeOptions),
     /// Print the loaded rules, or the plan that they compile to
     #[command(after_help = "\
 Examples:
@@ -123,6 +140,29 @@ pub(super) struct ExplainOptions {
 }
 
 #[derive(Args)]
+pub(super) struct QueryOptions {
+    /// The SPARQL query
+    #[arg(long, value_name = "TEXT", required_unless_present = "query_file")]
+    pub query: Option<String>,
+    /// A file that holds the query; - is stdin
+    #[arg(long, value_name = "FILE", conflicts_with = "query")]
+    pub query_file: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: InputOptions,
+    #[command(flatten)]
+    pub selection: SelectionOptions,
+    /// Write here instead of stdout
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// [default: by the extension of -o, or else tsv, or ntriples for a graph]
+    #[arg(long, value_name = "FORMAT", value_parser = result_format_parser(), ignore_case = true)]
+    pub output_format: Option<ResultFormat>,
+    /// Give the same bytes on every run, for any number of workers
+    #[arg(long)]
+    pub sorted: bool,
+}
+
+#[derive(Args)]
 pub(super) struct RulesOptions {
     #[command(flatten)]
     pub reasoning: ReasoningOptions,
@@ -183,18 +223,25 @@ pub(super) struct ViewOptions {
     /// Write here instead of stdout. The file appears only when it is complete
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Leave out asserted triples
-    #[arg(long)]
-    pub inferred_only: bool,
+    #[command(flatten)]
+    pub selection: SelectionOptions,
     /// In quad output, put inferred triples in this graph
     #[arg(long, value_name = "IRI", value_parser = parse_iri)]
     pub inferred_graph: Option<NamedNode>,
-    /// Leave out inferences that hold of anything, such as x rdf:type rdfs:Resource
-    #[arg(long)]
-    pub hide_trivial: bool,
     /// Give the same bytes on every run, for any number of workers
     #[arg(long)]
     pub sorted: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct SelectionOptions {
+    /// Leave out asserted triples
+    #[arg(long)]
+    pub inferred_only: bool,
+    /// Leave out inferences that hold of anything, such as x rdf:type rdfs:Resource
+    #[arg(long)]
+    pub hide_trivial: bool,
 }
 
 #[derive(Args)]
@@ -236,6 +283,16 @@ impl ValueEnum for Format {
 fn profile_parser() -> impl TypedValueParser<Value = Profile> {
     PossibleValuesParser::new(Profile::ALL.map(Profile::name))
         .try_map(|name| name.parse::<Profile>())
+}
+
+fn result_format_parser() -> impl TypedValueParser<Value = ResultFormat> {
+    let graphs = Format::ALL.map(|format| format.names()[0]);
+    PossibleValuesParser::new(["tsv", "csv", "json", "xml"].into_iter().chain(graphs)).try_map(
+        |name| match sparesults::QueryResultsFormat::from_extension(&name) {
+            Some(format) => Ok(ResultFormat::Table(format)),
+            None => Format::from_str(&name, true).map(ResultFormat::Graph),
+        },
+    )
 }
 
 fn parse_iri(text: &str) -> Result<NamedNode, oxrdf::IriParseError> {

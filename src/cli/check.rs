@@ -13,7 +13,7 @@ use super::output::Output;
 use crate::io::{BlankScope, EditLog};
 use crate::proof::entails;
 use crate::term::{ClassSet, IdTriple, Kind, TermId, owl};
-use crate::{Error, Inconsistency, Profile, Proof, Reasoner, Statement};
+use crate::{Error, Profile, Proof, Reasoner, Statement};
 
 pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, Error> {
     let CheckOptions { input, entails: conclusion, report } = options;
@@ -44,7 +44,7 @@ fn consistency(format: ReportFormat, reasoner: &mut Reasoner) -> Result<(Answer,
         ReportFormat::Dot => Proof::to_dot(&proofs),
         ReportFormat::Json => {
             let described =
-                found.iter().zip(&proofs).map(|(it, proof)| describe(it, proof, reasoner));
+                found.iter().zip(&proofs).map(|(it, proof)| it.shown(Some(proof), prefixes));
             let described: Vec<_> = described.collect();
             format!(
                 "{:#}\n",
@@ -66,20 +66,6 @@ fn consistency(format: ReportFormat, reasoner: &mut Reasoner) -> Result<(Answer,
         }
     };
     Ok((found.is_empty().into(), text))
-}
-
-fn describe(
-    inconsistency: &Inconsistency,
-    proof: &Proof,
-    reasoner: &Reasoner,
-) -> serde_json::Value {
-    let shown = |triple: &Statement| triple.shown(&reasoner.prefixes);
-    json!({
-        "rule": inconsistency.rule(),
-        "triples": inconsistency.triples().iter().map(shown).collect::<Vec<_>>(),
-        "asserted": proof.asserted().map(shown).collect::<Vec<_>>(),
-        "steps": proof.shown_steps(),
-    })
 }
 
 fn read_graph(

@@ -5,13 +5,12 @@ use std::io::Write;
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, ProgressBar, ProgressState, ProgressStyle};
-use oxrdf::vocab::rdf;
 
 use crate::term::Prefixes;
-use crate::{Change, Error, Inconsistency, SyntaxError};
+use crate::{Change, Error, Inconsistency, Reasoner, SyntaxError};
 
 pub(super) struct Console {
-    quiet: bool,
+    pub quiet: bool,
     stats: bool,
     started: Instant,
     /// Hidden unless stderr is a terminal.
@@ -81,16 +80,20 @@ impl Console {
         self.warn(format_args!("inconsistent: {}", inconsistency.show(prefixes)));
     }
 
-    pub fn malformed_lists(&self, change: &Change, prefixes: &Prefixes) {
-        for triple in
-            change.news.malformed_lists.iter().filter(|it| it.terms()[2] != rdf::NIL.into())
-        {
+    pub fn inconsistencies(&self, reasoner: &Reasoner) {
+        const SHOWN: usize = 10;
+        let all = reasoner.inconsistencies();
+        all.iter().take(SHOWN).for_each(|it| self.inconsistent(it, &reasoner.prefixes));
+        if all.len() > SHOWN {
             self.warn(format_args!(
-                "malformed list in {}: it does not reach rdf:nil through cells that each have an \
-                 rdf:first and an rdf:rest, so the axiom has no effect",
-                triple.show(prefixes)
+                "{} inconsistencies in all; `entail check` lists them",
+                all.len()
             ));
         }
+    }
+
+    pub fn malformed_lists(&self, change: &Change, prefixes: &Prefixes) {
+        change.malformed_list_warnings(prefixes).for_each(|warning| self.warn(warning));
     }
 
     pub fn skipped(&self, error: &SyntaxError) {

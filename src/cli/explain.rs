@@ -6,7 +6,7 @@ use super::Answer;
 use super::args::{ExplainOptions, ReportFormat};
 use super::console::Console;
 use super::output::Output;
-use crate::rule::parse_triple;
+use crate::rule::parse_terms;
 use crate::{Error, Proof};
 
 pub(super) fn run(options: &ExplainOptions, console: &Console) -> Result<Answer, Error> {
@@ -14,7 +14,7 @@ pub(super) fn run(options: &ExplainOptions, console: &Console) -> Result<Answer,
     let mut reasoner = input.reasoning.builder(console)?.with_proofs().build()?;
     input.load(&input.files_or_stdin(), &mut reasoner, console)?;
     let base = input.base.as_ref().map(|base| base.as_str());
-    let terms = parse_triple("--triple", triple, &reasoner.prefixes, base)?;
+    let terms: [_; 3] = parse_terms("--triple", triple, &reasoner.prefixes, base)?;
     let proof =
         console.timed("proving", || reasoner.explain_terms(terms.each_ref().map(Into::into)))?;
     let text = match (report.output_format, &proof) {

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::args::{InputOptions, ReasoningOptions, ViewOptions};
+use super::args::{InputOptions, ReasoningOptions, SelectionOptions, ViewOptions};
 use super::console::Console;
 use crate::io::unmet_imports;
-use crate::reasoner::{Graphs, Trivial, View};
+use crate::reasoner::{Graphs, Origin, Trivial, View};
 use crate::term::TermId;
 use crate::{Error, Profile, Reasoner, ReasonerBuilder, Rules, Source};
 
@@ -21,20 +21,25 @@ impl ReasoningOptions {
         if has_no_rules { vec![Profile::Rdfs] } else { self.profiles.clone() }
     }
 
+    pub fn read_rules(&self, path: &Path) -> Result<Rules, Error> {
+        self.rules_format.map_or_else(|| Rules::from_file(path), |it| Rules::from_file_as(path, it))
+    }
+
+    /// With the workers and the limits.
+    pub fn builder_without_rules(&self) -> ReasonerBuilder {
+        let mut builder = Reasoner::builder();
+        builder = self.workers.into_iter().fold(builder, ReasonerBuilder::with_workers);
+        builder = self.max_triples.into_iter().fold(builder, ReasonerBuilder::with_max_triples);
+        self.max_invented.into_iter().fold(builder, ReasonerBuilder::with_max_invented)
+    }
+
     pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
-        let mut builder = Reasoner::builder().with_datatypes(self.datatypes.unwrap_or_default());
+        let mut builder =
+            self.builder_without_rules().with_datatypes(self.datatypes.unwrap_or_default());
         builder = self.profiles().into_iter().fold(builder, ReasonerBuilder::with_profile);
         for path in &self.rule_files {
-            let rules = self
-                .rules_format
-                .map_or_else(|| Rules::from_file(path), |it| Rules::from_file_as(path, it));
-            builder = builder.with_rules(rules?);
+            builder = builder.with_rules(self.read_rules(path)?);
         }
-        if let Some(workers) = self.workers {
-            builder = builder.with_workers(workers);
-        }
-        builder = self.max_triples.into_iter().fold(builder, ReasonerBuilder::with_max_triples);
-        builder = self.max_invented.into_iter().fold(builder, ReasonerBuilder::with_max_invented);
         let rules = builder.all_rules()?;
         rules.warnings().iter().for_each(|warning| console.warn(warning));
         if !rules.by_value && self.datatypes.is_some() && self.datatypes != "none".parse().ok() {
@@ -109,7 +114,7 @@ impl InputOptions {
 }
 
 impl ViewOptions {
-    /// Call this before loading: what is trivial depends on the closure of the empty graph.
+    /// Call this before loading.
     pub fn view(&self, with_graphs: bool, reasoner: &mut Reasoner) -> Result<View, Error> {
         let graphs = match (&self.inferred_graph, with_graphs) {
             (Some(graph), true) => Graphs::Kept(reasoner.dictionary.intern(graph)?),
@@ -120,8 +125,18 @@ impl ViewOptions {
                 return Err(Error::Invalid(message.to_owned()));
             }
         };
-        let hidden = self.hide_trivial.then(|| Trivial::new(&reasoner.closure()?)).transpose()?;
         reasoner.dictionary.pin_all();
-        Ok(View { inferred_only: self.inferred_only, hidden, graphs })
+        Ok(View { graphs, ..self.selection.view(reasoner)? })
+    }
+}
+
+impl SelectionOptions {
+    /// Call this before loading: what is trivial depends on the closure of the empty graph.
+    pub fn view(&self, reasoner: &mut Reasoner) -> Result<View, Error> {
+        Ok(View {
+            origin: if self.inferred_only { Origin::Inferred } else { Origin::Any },
+            hidden: self.hide_trivial.then(|| Trivial::new(reasoner)).transpose()?,
+            graphs: Graphs::Merged,
+        })
     }
 }

@@ -19,15 +19,7 @@ pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<Ans
     let mut output = Output::open(shown.output.as_deref())?;
     input.load(&input.files_or_stdin(), &mut reasoner, console)?;
 
-    let inconsistencies = reasoner.inconsistencies();
-    const SHOWN: usize = 10;
-    inconsistencies.iter().take(SHOWN).for_each(|it| console.inconsistent(it, &reasoner.prefixes));
-    if inconsistencies.len() > SHOWN {
-        console.warn(format_args!(
-            "{} inconsistencies in all; `entail check` lists them",
-            inconsistencies.len()
-        ));
-    }
+    console.inconsistencies(&reasoner);
 
     let closure = console.timed("collecting", || reasoner.closure())?;
     let writer = Writer {

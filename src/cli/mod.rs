@@ -9,7 +9,10 @@ mod lines;
 mod load;
 mod materialize;
 mod output;
+mod query;
 mod rules;
+#[cfg(feature = "server")]
+mod serve;
 mod stream;
 
 use std::io::ErrorKind;
@@ -43,6 +46,9 @@ pub fn run_command_line() -> ExitCode {
         Command::Stream(options) => stream::run(options, &console),
         Command::Check(options) => check::run(options, &console),
         Command::Explain(options) => explain::run(options, &console),
+        Command::Query(options) => query::run(options, &console),
+        #[cfg(feature = "server")]
+        Command::Serve(options) => serve::run(options, &console),
         Command::Rules(options) => rules::run(options, &console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -6,7 +6,7 @@ use super::Answer;
 use super::args::{ReportFormat, RulesOptions};
 use super::console::Console;
 use super::output::Output;
-use crate::{Error, Rules};
+use crate::Error;
 
 pub(super) fn run(options: &RulesOptions, console: &Console) -> Result<Answer, Error> {
     let (rules, dictionary, plan) = options.reasoning.builder(console)?.plan()?;
@@ -14,23 +14,9 @@ pub(super) fn run(options: &RulesOptions, console: &Console) -> Result<Answer, E
     let text = match (options.report.output_format, options.plan) {
         (ReportFormat::Text, false) => rules.to_string(),
         (ReportFormat::Text, true) => listing().to_text(),
-        (ReportFormat::Json, false) => format!("{:#}\n", rules_as_json(&rules)),
+        (ReportFormat::Json, false) => format!("{:#}\n", json!(rules.shown())),
         (ReportFormat::Json, true) => format!("{:#}\n", json!(listing())),
         (ReportFormat::Dot, _) => listing().to_dot(),
     };
     Output::report(options.report.output.as_deref(), &text, Answer::Yes)
-}
-
-fn rules_as_json(rules: &Rules) -> serde_json::Value {
-    let listed = rules.rules.iter().map(|rule| {
-        json!({
-            "name": rule.name,
-            "document": rule.location.document,
-            "line": rule.location.line,
-            "text": rule.show(&rules.prefixes),
-        })
-    });
-    let prefixes: serde_json::Map<_, _> =
-        rules.prefixes.iter().map(|(name, iri)| (name.to_owned(), iri.into())).collect();
-    json!({ "prefixes": prefixes, "rules": listed.collect::<Vec<_>>() })
 }

@@ -8,7 +8,7 @@ use super::console::Console;
 use super::lines::{Input, Lines};
 use super::load::{STDIN, is_stdio};
 use super::output::Output;
-use crate::io::patch::{PatchParser, Row};
+use crate::io::patch::{NESTED_TRANSACTION, NO_TRANSACTION, PatchParser, Row};
 use crate::io::{Rows, Writer};
 use crate::reasoner::{Side, View};
 use crate::{Change, Error, Reasoner, SyntaxError};
@@ -105,12 +105,11 @@ impl Stream<'_> {
                 self.state = State::InTransaction;
             }
             (Row::Begin, _) => {
-                let message = "TX inside a transaction; the open one needs TC or TA first";
-                self.reject(self.parser.error(line, message))?;
+                self.reject(self.parser.error(line, NESTED_TRANSACTION))?;
                 self.state = State::InTransaction;
             }
             (Row::Commit | Row::Abort, State::Outside) => {
-                self.reject(self.parser.error(line, "no transaction is open"))?;
+                self.reject(self.parser.error(line, NO_TRANSACTION))?;
             }
             (Row::Commit, _) => {
                 self.state = State::Outside;
@@ -174,7 +173,7 @@ impl Stream<'_> {
                 out.write_all(b"TC .\n")
             });
         }
-        if let Some(&[subject, predicate, object, _]) = removed.to_vec().first() {
+        if let Some(&[subject, predicate, object, _]) = removed.collect().first() {
             return Err(Error::Invalid(format!(
                 "commit {} retracts {}, which plain lines cannot show; use --output-format patch",
                 self.commits,

@@ -19,6 +19,10 @@ impl Status {
     const IN_NAMED_GRAPH: u8 = 2;
     const INFERRED: u8 = 4;
 
+    pub fn of_named_quad(is_present: bool) -> Self {
+        Self(if is_present { Self::IN_NAMED_GRAPH } else { 0 })
+    }
+
     pub fn is_present(self) -> bool {
         self.0 != 0
     }

@@ -10,7 +10,7 @@ use super::worker::{Reply, Request};
 use crate::Error;
 use crate::io::Edits;
 use crate::plan::{Plan, RelationId};
-use crate::term::{Dictionary, Marks, TermId};
+use crate::term::{Dictionary, FlatRows, Marks};
 
 pub(crate) struct Engine {
     pool: Pool,
@@ -18,6 +18,8 @@ pub(crate) struct Engine {
     is_spoiled: bool,
     /// Additions less removals, whether or not they changed anything.
     asserted: usize,
+    /// How many derivations a commit may store.
+    pub work_limit: Option<usize>,
 }
 
 impl Engine {
@@ -30,24 +32,40 @@ impl Engine {
         limits: Limits,
     ) -> Result<Self, Error> {
         let program = Arc::new(Program::new(plan, dictionary, keeps_generalized, limits));
-        Ok(Self { pool: Pool::start(program, workers)?, is_spoiled: false, asserted: 0 })
+        Ok(Self {
+            pool: Pool::start(program, workers)?,
+            is_spoiled: false,
+            asserted: 0,
+            work_limit: None,
+        })
     }
 
     /// Applies the edits. Returns each worker's share of the change, with the triples only if `report`.
     pub fn commit(&mut self, edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
+        self.apply(edits, report, true)
+    }
+
+    /// As `commit`, but without limits: the edits must lead to a state that has held before.
+    pub fn restore(&mut self, edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
+        self.apply(edits, report, false)
+    }
+
+    fn apply(
+        &mut self,
+        edits: Edits,
+        report: bool,
+        is_limited: bool,
+    ) -> Result<Vec<Deltas>, Error> {
         self.recover()?;
         let [added, removed] =
             [&edits.added, &edits.removed].map(|chunks| chunks.iter().map(Vec::len).sum::<usize>());
-        self.pool.program.guard.begin_commit(Some(self.asserted + added));
+        self.pool
+            .program
+            .guard
+            .begin_commit(is_limited.then_some(self.asserted + added), self.work_limit);
         let deltas = self.run(edits, report)?;
         self.asserted = (self.asserted + added).saturating_sub(removed);
         Ok(deltas)
-    }
-
-    /// Takes back the last commit, which must have completed.
-    pub fn undo(&mut self, inverse: Edits) -> Result<(), Error> {
-        self.pool.program.guard.begin_commit(None);
-        self.run(inverse, false).map(drop)
     }
 
     fn run(&mut self, edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
@@ -80,7 +98,7 @@ impl Engine {
 
     /// A commit that was cut off cannot be undone by its inverse, so new workers reason again from
     /// what was asserted before it. This waits until the engine is next used, as often it is not.
-    fn recover(&mut self) -> Result<(), Error> {
+    pub fn recover(&mut self) -> Result<(), Error> {
         if std::mem::take(&mut self.is_spoiled) {
             let added = self
                 .pool
@@ -89,7 +107,8 @@ impl Engine {
                 .map(|reply| reply.quads)
                 .collect();
             self.pool = Pool::start(Arc::clone(&self.pool.program), self.pool.workers())?;
-            self.undo(Edits { added, removed: Vec::new() })?;
+            self.asserted = 0;
+            self.restore(Edits { added, removed: Vec::new() }, false)?;
         }
         Ok(())
     }
@@ -108,9 +127,9 @@ impl Engine {
     }
 
     /// The rows of a helper relation.
-    pub fn rows(&mut self, relation: RelationId) -> Result<Vec<Box<[TermId]>>, Error> {
-        let rows = self.ask(|| Request::Rows(relation))?.flat_map(|reply| reply.deltas.rows);
-        Ok(rows.filter(|(_, _, count)| *count > 0).map(|(_, row, _)| row).collect())
+    pub fn rows(&mut self, relation: RelationId) -> Result<FlatRows, Error> {
+        let shares = self.ask(|| Request::Rows(relation))?.map(|reply| reply.rows);
+        Ok(shares.reduce(FlatRows::append).unwrap_or_default())
     }
 
     /// The terms of all that holds now.
@@ -137,6 +156,7 @@ mod tests {
     use super::*;
     use crate::Rules;
     use crate::plan::Arg;
+    use crate::term::TermId;
 
     #[test]
     fn a_panic_in_one_worker_is_an_error_and_stays_one() {

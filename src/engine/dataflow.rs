@@ -69,13 +69,13 @@ pub(super) fn build<'s>(
 /// About how often a template's result is also another's.
 const REPEATS: usize = 8;
 
-/// Counts updates towards the limit on the closure's size, if there is one.
+/// Counts updates towards the limits on the closure's size and on work, if there are any.
 pub(super) fn guarded<'s, D: Clone + 'static>(
     updates: Updates<'s, Epoch, D>,
     program: &Arc<Program>,
     repeats: usize,
 ) -> Updates<'s, Epoch, D> {
-    if !program.guard.limits_triples() {
+    if !program.guard.counts_work() {
         return updates;
     }
     let program = Arc::clone(program);

@@ -14,6 +14,8 @@ use crate::limits::{
 pub(crate) struct Limits {
     pub triples: Option<usize>,
     pub invented: Option<usize>,
+    /// Whether commits may be given a limit on their work.
+    pub counts_work: bool,
 }
 
 pub(super) struct Guard {
@@ -29,6 +31,7 @@ pub(super) struct Guard {
 struct Tally {
     /// Nothing is limited while the engine rebuilds a state that it has held before.
     allowance: Option<usize>,
+    work_limit: Option<usize>,
     by_rule: HashMap<String, usize>,
     terms: usize,
     bytes: usize,
@@ -47,15 +50,15 @@ impl Guard {
         }
     }
 
-    pub fn limits_triples(&self) -> bool {
-        self.limits.triples.is_some()
+    pub fn counts_work(&self) -> bool {
+        self.limits.triples.is_some() || self.limits.counts_work
     }
 
     /// `asserted` is about how many triples there are. Without it, the commit has no limits.
-    pub fn begin_commit(&self, asserted: Option<usize>) {
+    pub fn begin_commit(&self, asserted: Option<usize>, work_limit: Option<usize>) {
         let allowance = asserted
             .map(|count| self.limits.invented.unwrap_or(MAX_INVENTED.0 + MAX_INVENTED.1 * count));
-        *self.tally.lock() = Tally { allowance, ..Tally::default() };
+        *self.tally.lock() = Tally { allowance, work_limit, ..Tally::default() };
         self.updates.store(0, Ordering::Relaxed);
         self.is_tripped.store(false, Ordering::Release);
     }
@@ -116,6 +119,10 @@ impl Guard {
             {
                 tally.blame(&format!("{updates} derivations"))
             }
+            None if tally.work_limit.is_some_and(|limit| updates > limit) => format!(
+                "this write blows up the closure, and was stopped after {updates} derivations; \
+                 if it is meant to, set --max-triples to a size that the memory can hold"
+            ),
             _ => return,
         };
         drop(tally);

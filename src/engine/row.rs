@@ -19,6 +19,10 @@ pub(super) trait Row: ExchangeData + Hash + Debug {
     /// The columns, perhaps with padding after them.
     fn terms(&self) -> &[TermId];
 
+    fn columns(&self) -> &[TermId] {
+        self.terms().split(|&term| term == TermId::NONE).next().unwrap_or_default()
+    }
+
     fn with_tag(&self, tag: usize) -> Self {
         Self::new(tag as u32, self.terms().iter().copied())
     }

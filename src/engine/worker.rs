@@ -18,7 +18,7 @@ use super::triples::{Stored, store};
 use super::types::{Diff, Epoch};
 use crate::io::Edits;
 use crate::plan::RelationId;
-use crate::term::{IdQuad, Marks};
+use crate::term::{FlatRows, IdQuad, Marks};
 
 /// For this long into a commit, a worker that waits only yields. Spinning would hold up a peer on
 /// the same core, and waking from sleep is slow beside a small commit.
@@ -47,6 +47,7 @@ pub(super) struct Reply {
     /// The seal steps that need a correction.
     pub unsettled: Vec<usize>,
     pub quads: Vec<IdQuad>,
+    pub rows: FlatRows,
     pub marks: Marks,
 }
 
@@ -108,7 +109,7 @@ impl Worker {
                 reply.deltas.rows = self.relations.borrow_mut().take_reported();
             }
             Request::Closure => reply.deltas = self.closure.all(),
-            Request::Rows(relation) => reply.deltas.rows = self.relations.borrow().rows(relation),
+            Request::Rows(relation) => reply.rows = self.relations.borrow().rows(relation),
             Request::AssertedBefore => reply.quads = self.closure.asserted_before(),
             Request::LiveTerms => {
                 self.closure.mark(&mut reply.marks, self.program.invents);

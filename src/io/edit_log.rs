@@ -35,7 +35,7 @@ pub(crate) struct EditLog {
 
 impl EditLog {
     /// Runs are also the shares that workers get.
-    const LONGEST_RUN: usize = 1 << 12;
+    pub const LONGEST_RUN: usize = 1 << 12;
 
     pub fn push(&mut self, quad: IdQuad, add: bool) {
         self.len += 1;
@@ -45,9 +45,22 @@ impl EditLog {
         }
     }
 
+    pub fn push_run(&mut self, quads: Vec<IdQuad>, add: bool) {
+        self.len += quads.len();
+        self.runs.push((quads, add));
+    }
+
     pub fn add_all(&mut self, chunks: Vec<Vec<IdQuad>>) {
-        self.len += chunks.iter().map(Vec::len).sum::<usize>();
-        self.runs.extend(chunks.into_iter().map(|chunk| (chunk, true)));
+        chunks.into_iter().for_each(|chunk| self.push_run(chunk, true));
+    }
+
+    pub fn append(&mut self, later: Self) {
+        self.len += later.len;
+        self.runs.extend(later.runs);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (IdQuad, bool)> {
+        self.runs.iter().flat_map(|(run, adds)| run.iter().map(|&quad| (quad, *adds)))
     }
 
     pub fn additions(&self) -> impl Iterator<Item = &IdQuad> {

@@ -1,8 +1,11 @@
 //! The RDF syntaxes.
 
+use std::io;
 use std::path::Path;
 
-use oxrdfio::{JsonLdProfileSet, RdfFormat};
+use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfSerializer};
+
+use crate::term::Prefixes;
 
 /// A syntax for RDF data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -66,7 +69,14 @@ impl Format {
         matches!(self, Self::NTriples | Self::NQuads)
     }
 
-    pub(super) fn for_oxrdfio(self) -> RdfFormat {
+    pub(crate) fn serializer(self, prefixes: &Prefixes) -> io::Result<RdfSerializer> {
+        let mut shown = prefixes.iter().filter(|(_, iri)| !iri.starts_with("urn:entail"));
+        shown.try_fold(RdfSerializer::from_format(self.for_oxrdfio()), |serializer, (name, iri)| {
+            serializer.with_prefix(name, iri).map_err(io::Error::other)
+        })
+    }
+
+    pub(crate) fn for_oxrdfio(self) -> RdfFormat {
         match self {
             Self::NTriples => RdfFormat::NTriples,
             Self::NQuads => RdfFormat::NQuads,

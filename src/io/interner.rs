@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Write as _;
 
-use oxrdf::{BlankNodeRef, GraphNameRef, QuadRef, TermRef};
+use oxrdf::{BlankNode, BlankNodeRef, GraphNameRef, QuadRef, TermRef};
 
 use crate::Error;
 use crate::term::{Dictionary, IdQuad, Staging, TermId};
@@ -16,8 +16,19 @@ impl BlankScope {
     /// Labels stay as they are.
     pub const GLOBAL: Self = Self(String::new());
 
-    pub fn document(number: usize) -> Self {
+    pub fn document(number: u64) -> Self {
         Self(format!("f{number}_"))
+    }
+
+    /// For a document that joins data whose labels anyone may have chosen.
+    pub fn unused_number() -> u64 {
+        const DIGITS: u32 = 14;
+        let random = BlankNode::default().as_ref().unique_id().unwrap_or_default();
+        (random % 10_u128.pow(DIGITS)) as u64
+    }
+
+    pub fn prefix(&self) -> &str {
+        &self.0
     }
 }
 

@@ -12,6 +12,7 @@ pub mod parity;
 pub(crate) mod patch;
 mod sniff;
 mod source;
+pub(crate) mod sparql;
 mod structured;
 mod watch;
 mod write;
@@ -23,8 +24,8 @@ pub use format::Format;
 pub(crate) use imports::unmet_imports;
 pub(crate) use interner::{BlankScope, map_quad};
 pub use source::Source;
-pub(crate) use source::file_iri;
-pub(crate) use write::{Rows, Writer};
+pub(crate) use source::{file_iri, read_text};
+pub(crate) use write::{CHUNK, Rows, Writer, patch_rows};
 
 /// A string for Graphviz.
 pub(crate) fn dot_string(text: &str) -> String {
@@ -39,16 +40,22 @@ fn regex(pattern: &str) -> regex::bytes::Regex {
 pub(crate) fn with_large_stack<T: Send>(
     work: impl FnOnce() -> Result<T, crate::Error> + Send,
 ) -> Result<T, crate::Error> {
-    const STACK_BYTES: usize = 64 << 20;
+    with_stack(64 << 20, work)
+}
+
+pub(crate) fn with_stack<T: Send>(
+    bytes: usize,
+    work: impl FnOnce() -> Result<T, crate::Error> + Send,
+) -> Result<T, crate::Error> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let thread = std::thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work);
         let thread = thread.map_err(|error| crate::Error::io("starting a thread", error))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
 /// Runs `work` on this thread and on more, up to `threads` in all.
-fn in_parallel(threads: usize, work: impl Fn() + Sync) {
+pub(crate) fn in_parallel(threads: usize, work: impl Fn() + Sync) {
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // The others do the share of a thread that cannot start.

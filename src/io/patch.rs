@@ -8,6 +8,10 @@ use crate::limits::MAX_TERM_BYTES;
 use crate::term::{Dictionary, IdQuad};
 use crate::{Error, SyntaxError};
 
+pub(crate) const NESTED_TRANSACTION: &str =
+    "TX inside a transaction; the open one needs TC or TA first";
+pub(crate) const NO_TRANSACTION: &str = "no transaction is open";
+
 pub(crate) enum Row {
     /// An addition or a deletion, which the parser keeps until `take_edits`.
     Edit,
@@ -134,6 +138,35 @@ impl<'a> PatchParser<'a> {
         let column = column + (line.len() - items.len()) as u64;
         Fault { column, message }.locate(self.name, self.line_number, line)
     }
+}
+
+/// The edits of a whole patch, less those of aborted transactions.
+pub(crate) fn read(name: &str, mut text: &[u8], dictionary: &Dictionary) -> Result<EditLog, Error> {
+    let mut parser = PatchParser::new(name, dictionary);
+    let (mut edits, mut unclosed) = (EditLog::default(), None);
+    while !text.is_empty() {
+        let line;
+        (line, text) = line::split_line(text);
+        match (parser.parse(line)?, unclosed.is_some()) {
+            (Row::Edit | Row::Ignored, _) => {}
+            (Row::Invalid(error), _) => return Err(error.into()),
+            (Row::Begin, true) => return Err(parser.error(line, NESTED_TRANSACTION).into()),
+            (Row::Commit | Row::Abort, false) => {
+                return Err(parser.error(line, NO_TRANSACTION).into());
+            }
+            (Row::Begin, false) => {
+                edits.append(parser.take_edits()?);
+                unclosed = Some(parser.error(line, "this transaction has no TC or TA"));
+            }
+            (Row::Commit, true) => unclosed = None,
+            (Row::Abort, true) => {
+                parser.discard_edits();
+                unclosed = None;
+            }
+        }
+    }
+    edits.append(parser.take_edits()?);
+    unclosed.map_or(Ok(edits), |error| Err(error.into()))
 }
 
 /// Turns each `<_:x>` into `_:x` between blanks, which keeps the columns.

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::decode::{decoded, peek};
+use super::decode::{Input, decoded, peek};
 use super::interner::{BlankScope, Interner};
 use super::{Format, chunks, sniff, structured, with_large_stack};
 use crate::error::Location;
@@ -26,6 +26,8 @@ pub struct Source<'a> {
 enum Content<'a> {
     File(PathBuf),
     Reader(Box<dyn Read + Send + 'a>),
+    /// Neither compressed nor in another encoding.
+    Plain(&'a [u8]),
 }
 
 /// What to do about a bad statement: stop, or tell someone and go on.
@@ -59,6 +61,10 @@ impl<'a> Source<'a> {
     /// Any reader; N-Triples or N-Quads unless it plainly is something else. Errors call it `name`.
     pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'a) -> Self {
         Self::new(name.into(), Content::Reader(Box::new(reader)))
+    }
+
+    pub(crate) fn plain(name: &str, text: &'a [u8]) -> Self {
+        Self::new(name.to_owned(), Content::Plain(text))
     }
 
     fn new(name: String, content: Content<'a>) -> Self {
@@ -101,23 +107,21 @@ impl<'a> Source<'a> {
     ) -> Result<Document, Error> {
         let Self { name, content, format, mut base_iri, on_invalid, on_read } = self;
         let io_error = |error| Error::io(&name, error);
-        let (reader, hint): (Box<dyn Read + Send>, _) = match content {
+        let (reader, hint) = match content {
             Content::File(path) => {
                 base_iri = base_iri.or_else(|| file_iri(&path));
-                (
-                    Box::new(Counted(File::open(&path).map_err(io_error)?, on_read)),
-                    Format::from_path(&path),
-                )
+                let file = File::open(&path).map_err(io_error)?;
+                (decoded(Counted(file, on_read)), Format::from_path(&path))
             }
-            Content::Reader(reader) => (reader, Some(Format::NQuads)),
+            Content::Reader(reader) => (decoded(reader), Some(Format::NQuads)),
+            Content::Plain(text) => (Ok(Box::new(text) as Input<'_>), None),
         };
         if let Some(base) = &base_iri {
             oxiri::Iri::parse(base.as_str())
                 .map_err(|error| Error::Invalid(format!("invalid base IRI '{base}': {error}")))?;
         }
-        let (sample, reader) = decoded(reader)
-            .and_then(|reader| peek(reader, sniff::SAMPLE_BYTES))
-            .map_err(io_error)?;
+        let (sample, reader) =
+            reader.and_then(|reader| peek(reader, sniff::SAMPLE_BYTES)).map_err(io_error)?;
         sniff::refuse_foreign(&sample).map_err(|cause| Location::new(&name, 1, 1).error(cause))?;
         let format = format.unwrap_or_else(|| sniff::format(&sample, hint));
         let interner = || Interner::new(dictionary, blanks.clone());
@@ -144,6 +148,20 @@ impl Read for Counted<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).inspect(|&count| self.1(count as u64))
     }
+}
+
+/// A whole file of at most `limit` bytes, once it is unpacked.
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String, Error> {
+    let name = path.display().to_string();
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(decoded)
+        .and_then(|reader| reader.take(limit + 1).read_to_end(&mut bytes))
+        .map_err(|error| Error::io(&name, error))?;
+    if bytes.len() as u64 > limit {
+        return Err(Error::Limit(format!("{name}: this kind of file is limited to {limit} bytes")));
+    }
+    Ok(SyntaxError::unless_utf8(&name, bytes)?)
 }
 
 pub(crate) fn file_iri(path: &Path) -> Option<String> {

@@ -5,54 +5,53 @@ use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use oxrdf::GraphName;
-use oxrdfio::RdfSerializer;
 use parking_lot::{Condvar, Mutex};
 
 use super::{Format, in_parallel};
 use crate::term::{Dictionary, IdQuad, Kind, Prefixes, TermId, Terms};
+
+/// How many quads a chunk should hold.
+pub(crate) const CHUNK: usize = 2048;
 
 /// Quads in chunks that threads can fetch independently. A graph of `NONE` is the default one.
 pub(crate) trait Rows: Sync {
     fn chunks(&self) -> usize;
     fn chunk(&self, index: usize, quads: &mut Vec<IdQuad>);
 
-    fn to_vec(&self) -> Vec<IdQuad> {
+    fn collect(&self) -> Vec<IdQuad> {
         let mut quads = Vec::new();
         (0..self.chunks()).for_each(|index| self.chunk(index, &mut quads));
         quads
     }
 }
 
-struct Sorted(Vec<IdQuad>);
-
-impl Sorted {
-    const CHUNK: usize = 2048;
-
-    /// In the byte order of their lines, which no term id has a say in.
-    fn new(rows: &dyn Rows, dictionary: &Dictionary) -> Self {
-        let quads = rows.to_vec();
-        let mut ranks: HashMap<TermId, u32, foldhash::fast::RandomState> =
-            quads.iter().flatten().map(|&term| (term, 0)).collect();
-        let mut ids: Vec<TermId> = ranks.keys().copied().collect();
-        let terms = dictionary.terms();
-        ids.sort_unstable_by_key(|&id| (id != TermId::NONE).then(|| terms.bytes(id)));
-        ranks.extend(ids.iter().copied().zip(0..));
-        let mut ranked: Vec<[u32; 4]> =
-            quads.into_iter().map(|quad| quad.map(|id| ranks[&id])).collect();
-        ranked.sort_unstable();
-        let quads = ranked.into_iter().map(|quad| quad.map(|rank| ids[rank as usize])).collect();
-        Self(quads)
-    }
-}
-
-impl Rows for Sorted {
+impl Rows for Vec<IdQuad> {
     fn chunks(&self) -> usize {
-        self.0.len().div_ceil(Self::CHUNK)
+        self.len().div_ceil(CHUNK)
     }
 
     fn chunk(&self, index: usize, quads: &mut Vec<IdQuad>) {
-        quads.extend(self.0[index * Self::CHUNK..].iter().take(Self::CHUNK));
+        quads.extend(self[index * CHUNK..].iter().take(CHUNK));
     }
+}
+
+/// By the text of the terms at `positions`, which no term id has a say in.
+fn sorted(rows: &dyn Rows, positions: [usize; 4], dictionary: &Dictionary) -> Vec<IdQuad> {
+    let quads = rows.collect();
+    let mut ranks: HashMap<TermId, u32, foldhash::fast::RandomState> =
+        quads.iter().flatten().map(|&term| (term, 0)).collect();
+    let mut ids: Vec<TermId> = ranks.keys().copied().collect();
+    dictionary.sort_by_text(&mut ids);
+    ranks.extend(ids.iter().copied().zip(0..));
+    let mut ranked: Vec<[u32; 4]> =
+        quads.into_iter().map(|quad| positions.map(|at| ranks[&quad[at]])).collect();
+    ranked.sort_unstable();
+    let unrank = |ranks: [u32; 4]| {
+        let mut quad = IdQuad::default();
+        positions.iter().zip(ranks).for_each(|(&at, rank)| quad[at] = ids[rank as usize]);
+        quad
+    };
+    ranked.into_iter().map(unrank).collect()
 }
 
 pub(crate) struct Writer<'a> {
@@ -83,7 +82,7 @@ impl Writer<'_> {
         patch_keyword: Option<u8>,
         out: &mut (dyn Write + Send),
     ) -> io::Result<()> {
-        let sorted = self.sorted.then(|| Sorted::new(rows, self.dictionary));
+        let sorted = self.sorted.then(|| sorted(rows, [0, 1, 2, 3], self.dictionary));
         let rows = sorted.as_ref().map_or(rows, |sorted| sorted);
         let taken = AtomicUsize::new(0);
         // The output, how many chunks it has had, and the first error.
@@ -120,15 +119,8 @@ impl Writer<'_> {
         out: &mut (dyn Write + Send),
     ) -> io::Result<()> {
         // Sorting brings each graph's and each subject's triples together.
-        let mut quads = Sorted::new(rows, self.dictionary).0;
-        let terms = self.dictionary.terms();
-        quads.sort_by_key(|quad| (quad[3] != TermId::NONE).then(|| terms.bytes(quad[3])));
-        drop(terms);
-        let mut serializer = RdfSerializer::from_format(format.for_oxrdfio());
-        for (name, iri) in prefixes.iter().filter(|(_, iri)| !iri.starts_with("urn:entail")) {
-            serializer = serializer.with_prefix(name, iri).map_err(io::Error::other)?;
-        }
-        let mut writer = serializer.for_writer(io::BufWriter::new(out));
+        let quads = sorted(rows, [3, 0, 1, 2], self.dictionary);
+        let mut writer = format.serializer(prefixes)?.for_writer(io::BufWriter::new(out));
         for [subject, predicate, object, graph] in quads {
             let graph = match (graph != TermId::NONE).then(|| self.dictionary.term(graph)) {
                 Some(oxrdf::Term::NamedNode(iri)) => iri.into(),
@@ -145,6 +137,12 @@ impl Writer<'_> {
         }
         out.flush()
     }
+}
+
+pub(crate) fn patch_rows(quads: &[IdQuad], keyword: u8, dictionary: &Dictionary) -> Vec<u8> {
+    let mut text = Vec::new();
+    format_lines(quads, Some(keyword), &dictionary.terms(), &mut text);
+    text
 }
 
 fn format_lines(quads: &[IdQuad], patch_keyword: Option<u8>, terms: &Terms, text: &mut Vec<u8>) {

@@ -10,7 +10,7 @@ use crate::term::{IdTriple, Kind, TermId};
 
 /// Fails with a group of triples, joined by blank nodes, that has no instance.
 pub(crate) fn entails(snapshot: &Snapshot, graph: &[IdTriple]) -> Result<(), Vec<IdTriple>> {
-    let mut no_helpers = |_| Vec::new();
+    let mut no_helpers = |_| Default::default();
     let facts = Facts::new(snapshot, &mut no_helpers);
     connected_parts(graph).into_iter().try_for_each(|part| {
         let mut variables = HashMap::new();

@@ -2,25 +2,29 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::Snapshot;
 use crate::plan::{Arg, Atom, Clause, RelationId};
-use crate::term::TermId;
+use crate::term::{FlatRows, TermId};
 
 pub(super) type Row = Box<[TermId]>;
-type Rows = Rc<[Row]>;
-type RowsByKey = HashMap<Vec<TermId>, Rows>;
 
 /// Fetches a helper relation from the engine.
-type Helpers<'a> = &'a mut dyn FnMut(RelationId) -> Vec<Row>;
+type Fetch<'a> = &'a mut dyn FnMut(RelationId) -> Arc<FlatRows>;
 
-pub(crate) struct Facts<'a> {
+pub(super) struct Facts<'a> {
     pub(super) snapshot: &'a Snapshot,
-    helpers: RefCell<Helpers<'a>>,
-    /// Each relation by each set of known columns that has come up.
-    indexes: RefCell<HashMap<(RelationId, Vec<bool>), RowsByKey>>,
+    fetch: RefCell<Fetch<'a>>,
+    helpers: RefCell<HashMap<RelationId, Helper>>,
+}
+
+struct Helper {
+    rows: Arc<FlatRows>,
+    /// The rows' numbers, sorted by each set of known columns that has come up.
+    orders: HashMap<Vec<usize>, Rc<[usize]>>,
 }
 
 /// The choices left for one atom.
@@ -30,8 +34,8 @@ struct Level<'a> {
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(snapshot: &'a Snapshot, helpers: Helpers<'a>) -> Self {
-        Self { snapshot, helpers: RefCell::new(helpers), indexes: RefCell::default() }
+    pub fn new(snapshot: &'a Snapshot, fetch: Fetch<'a>) -> Self {
+        Self { snapshot, fetch: RefCell::new(fetch), helpers: RefCell::default() }
     }
 
     /// Extends `bindings`, in which `NONE` means unbound, so that `row` matches `atom`.
@@ -106,7 +110,7 @@ impl<'a> Facts<'a> {
             let known = known_terms(atom, bindings);
             let count = match known[..] {
                 [s, p, o] if atom.relation.is_graph() => self.snapshot.estimate([s, p, o]),
-                _ => self.helper_rows(atom.relation, &known).len(),
+                _ => self.helper_rows(atom.relation, &known).2.len(),
             };
             best = best.min((count, index));
             if count <= 1 {
@@ -123,29 +127,35 @@ impl<'a> Facts<'a> {
                 Box::new(self.snapshot.matches([s, p, o]).map(|(triple, _)| triple.into()))
             }
             _ => {
-                let rows = self.helper_rows(atom.relation, &known);
-                Box::new((0..rows.len()).map(move |index| rows[index].clone()))
+                let (rows, order, range) = self.helper_rows(atom.relation, &known);
+                Box::new(range.map(move |at| rows.row(order[at]).into()))
             }
         }
     }
 
-    fn helper_rows(&self, relation: RelationId, known: &[Option<TermId>]) -> Rows {
-        let key = |row: &[TermId]| -> Vec<TermId> {
-            let known_columns = row.iter().zip(known).filter(|(_, known)| known.is_some());
-            known_columns.map(|(&term, _)| self.snapshot.dictionary.value(term)).collect()
+    /// The relation, an order of its rows, and the part of that order which matches.
+    fn helper_rows(
+        &self,
+        relation: RelationId,
+        known: &[Option<TermId>],
+    ) -> (Arc<FlatRows>, Rc<[usize]>, Range<usize>) {
+        let mut helpers = self.helpers.borrow_mut();
+        let fetch = || Helper { rows: self.fetch.borrow_mut()(relation), orders: HashMap::new() };
+        let Helper { rows, orders } = helpers.entry(relation).or_insert_with(fetch);
+        let columns: Vec<usize> = (0..known.len()).filter(|&at| known[at].is_some()).collect();
+        let compare = |a: &[TermId], b: &[TermId]| {
+            let value = |term| self.snapshot.dictionary.value(term);
+            columns.iter().map(|&at| value(a[at])).cmp(columns.iter().map(|&at| value(b[at])))
         };
-        let mut indexes = self.indexes.borrow_mut();
-        let index = indexes
-            .entry((relation, known.iter().map(Option::is_some).collect()))
-            .or_insert_with(|| {
-                let mut index: HashMap<_, Vec<Row>> = HashMap::new();
-                for row in self.helpers.borrow_mut()(relation) {
-                    index.entry(key(&row)).or_default().push(row);
-                }
-                index.into_iter().map(|(key, rows)| (key, rows.into())).collect()
-            });
+        let order = orders.entry(columns.clone()).or_insert_with(|| {
+            let mut order: Vec<usize> = (0..rows.len()).collect();
+            order.sort_by(|&a, &b| compare(rows.row(a), rows.row(b)));
+            order.into()
+        });
         let probe: Vec<TermId> = known.iter().map(|term| term.unwrap_or_default()).collect();
-        index.get(&key(&probe)).cloned().unwrap_or_default()
+        let start = order.partition_point(|&at| compare(rows.row(at), &probe).is_lt());
+        let end = order.partition_point(|&at| compare(rows.row(at), &probe).is_le());
+        (Arc::clone(rows), Rc::clone(order), start..end)
     }
 }
 

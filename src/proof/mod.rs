@@ -3,13 +3,14 @@
 mod entails;
 mod facts;
 mod print;
+mod prover;
 mod search;
 
 use std::collections::BTreeSet;
 
 pub(crate) use entails::entails;
-pub(crate) use facts::Facts;
-pub(crate) use search::Search;
+use facts::Facts;
+pub(crate) use prover::{Goal, Prover};
 
 use crate::Statement;
 use crate::term::Prefixes;

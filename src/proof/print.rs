@@ -7,6 +7,8 @@ use serde::Serialize;
 use super::{Proof, ProofStep};
 use crate::io::dot_string;
 use crate::reasoner::ShownStatement;
+use crate::term::Prefixes;
+use crate::{Inconsistency, Statement};
 
 /// Deeper steps are not indented further, or a long chain would print a square of blanks.
 const MAX_INDENT: usize = 30;
@@ -43,6 +45,33 @@ pub(crate) struct ShownStep<'a> {
     asserted: bool,
     rule: Option<&'a str>,
     premises: &'a [usize],
+}
+
+#[derive(Serialize)]
+pub(crate) struct ShownInconsistency<'a> {
+    rule: &'a str,
+    triples: Vec<ShownStatement>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    asserted: Option<Vec<ShownStatement>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<Vec<ShownStep<'a>>>,
+}
+
+impl Inconsistency {
+    /// For JSON.
+    pub(crate) fn shown<'a>(
+        &'a self,
+        proof: Option<&'a Proof>,
+        prefixes: &Prefixes,
+    ) -> ShownInconsistency<'a> {
+        let shown = |triple: &Statement| triple.shown(prefixes);
+        ShownInconsistency {
+            rule: self.rule(),
+            triples: self.triples().iter().map(shown).collect(),
+            asserted: proof.map(|proof| proof.asserted().map(shown).collect()),
+            steps: proof.map(Proof::shown_steps),
+        }
+    }
 }
 
 impl Proof {

@@ -26,7 +26,7 @@ const FIRST_WIDTH: usize = 16;
 const SAMPLE: usize = 512;
 
 /// For one goal, so that a proof does not depend on earlier ones.
-pub(crate) struct Search<'a, 'f> {
+pub(super) struct Search<'a, 'f> {
     plan: &'a Plan,
     facts: &'a Facts<'f>,
     ids: HashMap<Fact, usize>,
@@ -82,11 +82,12 @@ impl<'a, 'f> Search<'a, 'f> {
         relation: RelationId,
         row: &[TermId],
         prefixes: &Prefixes,
+        gives_up: &dyn Fn() -> bool,
     ) -> Option<Proof> {
         let goal = self.node((relation, row.into()));
         let mut next = Some((0, goal));
         while self.nodes[goal].state == State::Open {
-            let (cost, node) = next.take().or_else(|| self.next_node())?;
+            let (cost, node) = next.take().or_else(|| self.next_node()).filter(|_| !gives_up())?;
             self.explore(node, cost);
         }
         Some(Proof { steps: self.steps(goal), prefixes: prefixes.clone() })

@@ -68,6 +68,12 @@ impl ReasonerBuilder {
         self
     }
 
+    /// Makes the dataflow count its work, for `Reasoner::limit_work`.
+    pub(crate) fn with_limited_work(mut self) -> Self {
+        self.limits.counts_work = true;
+        self
+    }
+
     /// Plans the rules and starts the workers.
     pub fn build(self) -> Result<Reasoner, Error> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
@@ -81,7 +87,7 @@ impl ReasonerBuilder {
         dictionary.pin_all();
         let mut reasoner = Reasoner {
             engine: Engine::start(&plan, &dictionary, workers, self.has_proofs, self.limits)?,
-            plan,
+            plan: Arc::new(plan),
             has_proofs: self.has_proofs,
             findings: Default::default(),
             snapshot: None,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use oxrdf::Triple;
+use oxrdf::vocab::rdf;
 
 use super::{Graphs, Inconsistency, News, Side, View};
 use crate::engine::{Delta, Deltas};
@@ -14,6 +15,7 @@ use crate::{Error, Format};
 /// The net change that one commit made to the closure, in no particular order.
 ///
 /// A triple that only went from asserted to inferred, or back, is in neither list.
+#[derive(Clone)]
 pub struct Change {
     pub(crate) dictionary: Arc<Dictionary>,
     /// One for each worker.
@@ -45,6 +47,20 @@ impl Change {
     /// Whether the closure has the same triples as before.
     pub fn is_empty(&self) -> bool {
         self.all().all(|delta| delta.before.is_present() && delta.after.is_present())
+    }
+
+    pub(crate) fn malformed_list_warnings(
+        &self,
+        prefixes: &Prefixes,
+    ) -> impl Iterator<Item = String> {
+        let lists = self.news.malformed_lists.iter().filter(|it| it.terms()[2] != rdf::NIL.into());
+        lists.map(|triple| {
+            format!(
+                "malformed list in {}: it does not reach rdf:nil through cells that each have an \
+                 rdf:first and an rdf:rest, so the axiom has no effect",
+                triple.show(prefixes)
+            )
+        })
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &Delta> {

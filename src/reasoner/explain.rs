@@ -1,12 +1,14 @@
 //! The reasoner's questions about why something holds.
 
+use std::sync::Arc;
+
 use oxrdf::{TermRef, TripleRef};
 
 use super::{Inconsistency, Reasoner};
-use crate::plan::RelationId;
-use crate::proof::{Facts, Search};
+use crate::plan::{Plan, RelationId};
+use crate::proof::{Goal, Prover};
 use crate::snapshot::terms_of;
-use crate::term::TermId;
+use crate::term::FlatRows;
 use crate::{Error, Proof};
 
 impl Reasoner {
@@ -34,54 +36,47 @@ impl Reasoner {
         &mut self,
         terms: [TermRef<'_>; 3],
     ) -> Result<Option<Proof>, Error> {
-        let snapshot = self.snapshot()?;
-        let values = terms.map(|term| self.dictionary.find_value(term));
-        let spellings = values
-            .iter()
-            .all(Option::is_some)
-            .then(|| snapshot.matches(values))
-            .into_iter()
-            .flatten();
-        let is_as_asked = |triple: &[TermId; 3]| {
-            (0..3).all(|at| self.dictionary.term(triple[at]).as_ref() == terms[at])
-        };
-        let goal = spellings.map(|(triple, _)| triple).max_by_key(is_as_asked);
-        Ok(self
-            .prove(vec![goal.map(|triple| (RelationId::TRIPLES, triple.into()))])?
-            .pop()
-            .flatten())
+        Ok(self.prove([Goal::Triple(terms)])?.pop().flatten())
     }
 
     pub(crate) fn explain_inconsistencies(
         &mut self,
         all: &[Inconsistency],
     ) -> Result<Vec<Option<Proof>>, Error> {
-        let goals = all.iter().map(|inconsistency| {
-            let row = inconsistency.row.iter().map(|term| self.dictionary.find(term.as_ref()));
-            Some((inconsistency.relation, row.collect::<Option<_>>()?))
-        });
-        self.prove(goals.collect())
+        self.prove(all.iter().map(Goal::Inconsistency))
     }
 
-    fn prove(
+    fn prove<'a>(
         &mut self,
-        goals: Vec<Option<(RelationId, Vec<TermId>)>>,
+        goals: impl IntoIterator<Item = Goal<'a>>,
     ) -> Result<Vec<Option<Proof>>, Error> {
         if !self.has_proofs {
             return Err(Error::Invalid("proofs need a reasoner that was built with_proofs".into()));
         }
-        let snapshot = self.snapshot()?;
+        let snapshot = &self.snapshot()?;
+        let prover =
+            Prover { plan: &self.plan, snapshot, prefixes: &self.prefixes, gives_up: &|| false };
         let mut failure = None;
-        let mut helpers = |relation| {
-            self.engine.rows(relation).map_err(|error| failure = Some(error)).unwrap_or_default()
-        };
-        let facts = Facts::new(&snapshot, &mut helpers);
-        let proofs = goals.into_iter().map(|goal| {
-            goal.and_then(|(relation, row)| {
-                Search::new(&self.plan, &facts).prove(relation, &row, &self.prefixes)
-            })
+        let proofs = prover.prove(goals, |relation| {
+            Arc::new(
+                self.engine
+                    .rows(relation)
+                    .map_err(|error| failure = Some(error))
+                    .unwrap_or_default(),
+            )
         });
-        let proofs = proofs.collect();
         failure.map_or(Ok(proofs), Err)
+    }
+
+    /// For a `Prover` on another thread.
+    pub(crate) fn plan(&self) -> Arc<Plan> {
+        Arc::clone(&self.plan)
+    }
+
+    /// For a `Prover` on another thread.
+    pub(crate) fn helper_rows(&mut self, relation: RelationId) -> Result<Arc<FlatRows>, Error> {
+        let rows = Arc::new(self.engine.rows(relation)?);
+        self.reclaimer.track(&(Arc::clone(&rows) as _));
+        Ok(rows)
     }
 }

@@ -18,8 +18,8 @@ use crate::term::{Dictionary, Prefixes, TermId};
 pub struct Inconsistency {
     rule: String,
     triples: Vec<Statement>,
-    pub(super) relation: RelationId,
-    pub(super) row: Vec<Term>,
+    pub(crate) relation: RelationId,
+    pub(crate) row: Vec<Term>,
 }
 
 impl Inconsistency {
@@ -47,7 +47,7 @@ impl fmt::Display for Inconsistency {
 }
 
 /// What one commit changed.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct News {
     pub found: Vec<Inconsistency>,
     pub resolved: Vec<Inconsistency>,

@@ -2,12 +2,13 @@
 
 mod builder;
 mod change;
-
 mod explain;
 mod findings;
 mod reclaim;
 mod statement;
+mod takeover;
 mod transaction;
+mod trial;
 mod view;
 
 use std::fmt;
@@ -21,12 +22,13 @@ pub(crate) use findings::News;
 pub(crate) use statement::ShownStatement;
 pub use statement::Statement;
 pub use transaction::Transaction;
-pub(crate) use view::{Graphs, Side, Trivial, View};
+pub(crate) use trial::{Trial, inverse};
+pub(crate) use view::{Graphs, Origin, Side, Trivial, View};
 
 use crate::engine::{Deltas, Engine, too_many_triples};
 use crate::io::{EditLog, Edits};
 use crate::plan::Plan;
-use crate::term::{Dictionary, Prefixes, TermId};
+use crate::term::{Dictionary, Prefixes};
 use crate::{Error, Snapshot};
 use findings::{Context, Findings};
 
@@ -35,7 +37,7 @@ use findings::{Context, Findings};
 /// It owns worker threads, which sleep between calls and end when it is dropped.
 pub struct Reasoner {
     engine: Engine,
-    plan: Plan,
+    plan: Arc<Plan>,
     has_proofs: bool,
     /// The limit on the closure's size, and its size, which is tracked only if it has one.
     size: Option<(usize, usize)>,
@@ -47,7 +49,8 @@ pub struct Reasoner {
     /// From the loaded documents and the rules.
     pub(crate) prefixes: Prefixes,
     pub(crate) workers: usize,
-    documents_loaded: usize,
+    /// It numbers the blank nodes of the next document.
+    pub(crate) documents_loaded: u64,
 }
 
 impl Reasoner {
@@ -76,8 +79,8 @@ impl Reasoner {
         let snapshot = match self.snapshot.take() {
             Some(snapshot) => snapshot,
             None => {
-                let snapshot = Snapshot::new(&self.dictionary, &self.engine.closure()?);
-                snapshot.newest_run().into_iter().for_each(|run| self.reclaimer.track(run));
+                let mut snapshot = Snapshot::empty(&self.dictionary);
+                snapshot.apply(&self.engine.closure()?).for_each(|run| self.reclaimer.track(&run));
                 snapshot
             }
         };
@@ -91,23 +94,47 @@ impl Reasoner {
 
     /// Without `report`, the change to the triples may not be read out of the engine.
     pub(crate) fn commit(&mut self, edits: EditLog, report: bool) -> Result<Change, Error> {
+        self.apply(edits, report, Engine::commit)
+    }
+
+    /// Commits edits that lead to a state that has held before, and so need no guarding.
+    pub(crate) fn restore(&mut self, edits: EditLog) -> Result<Change, Error> {
+        self.apply(edits, false, Engine::restore)
+    }
+
+    /// Stops each later commit that stores more than so many derivations.
+    /// The reasoner must have been built `with_limited_work`.
+    pub(crate) fn limit_work(&mut self, derivations: Option<usize>) {
+        self.engine.work_limit = derivations;
+    }
+
+    /// Does now the work that a commit which was cut off has left for the next call.
+    pub(crate) fn recover(&mut self) -> Result<(), Error> {
+        self.engine.recover()
+    }
+
+    fn apply(
+        &mut self,
+        edits: EditLog,
+        report: bool,
+        run: fn(&mut Engine, Edits, bool) -> Result<Vec<Deltas>, Error>,
+    ) -> Result<Change, Error> {
         let edits = edits.net();
         self.reclaimer.before_commit(&edits, &mut self.engine, &self.dictionary)?;
-        let mut deltas =
-            self.engine.commit(edits, report || self.snapshot.is_some() || self.size.is_some())?;
+        let report = report || self.snapshot.is_some() || self.size.is_some();
+        let mut deltas = run(&mut self.engine, edits, report)?;
         if let Some((limit, size)) = &mut self.size {
             let changed = || deltas.iter().flat_map(|share| &share.triples);
             let grown = *size + changed().filter(|it| !it.before.is_present()).count()
                 - changed().filter(|it| !it.after.is_present()).count();
             if grown > *limit {
-                self.engine.undo(inverse(&deltas))?;
+                self.engine.restore(inverse(&deltas).net(), false)?;
                 return Err(Error::Limit(too_many_triples(*limit)));
             }
             *size = grown;
         }
         if let Some(snapshot) = &mut self.snapshot {
-            snapshot.apply(&deltas);
-            snapshot.newest_run().into_iter().for_each(|run| self.reclaimer.track(run));
+            snapshot.apply(&deltas).for_each(|run| self.reclaimer.track(&run));
         }
         let rows = deltas.iter_mut().flat_map(|share| std::mem::take(&mut share.rows)).collect();
         let news =
@@ -117,29 +144,9 @@ impl Reasoner {
 
     fn change(&mut self, deltas: Vec<Deltas>, news: News) -> Change {
         let deltas = Arc::new(deltas);
-        self.reclaimer.track(&deltas);
+        self.reclaimer.track(&(Arc::clone(&deltas) as _));
         Change { dictionary: Arc::clone(&self.dictionary), deltas, news }
     }
-}
-
-/// The edits that take a change back.
-fn inverse(change: &[Deltas]) -> Edits {
-    let mut edits = EditLog::default();
-    for share in change {
-        for delta in share
-            .triples
-            .iter()
-            .filter(|it| it.before.is_in_default_graph() != it.after.is_in_default_graph())
-        {
-            let [subject, predicate, object] = delta.triple;
-            edits.push(
-                [subject, predicate, object, TermId::NONE],
-                delta.before.is_in_default_graph(),
-            );
-        }
-        share.named.iter().for_each(|&(quad, added)| edits.push(quad, !added));
-    }
-    edits.net()
 }
 
 impl fmt::Debug for Reasoner {

@@ -17,12 +17,12 @@ pub(super) struct Reclaimer {
 }
 
 impl Reclaimer {
-    pub fn track(&mut self, holder: &Arc<impl HoldsTerms + 'static>) {
+    pub fn track(&mut self, holder: &Arc<dyn HoldsTerms>) {
         if self.holders.len() == self.holders.capacity() {
             self.holders.retain(|holder| holder.strong_count() > 0);
             self.holders.reserve(self.holders.len());
         }
-        self.holders.push(Arc::downgrade(holder) as Weak<dyn HoldsTerms>);
+        self.holders.push(Arc::downgrade(holder));
     }
 
     /// Sweeps once the dictionary has grown by an eighth, which bounds both the waste and the work.

@@ -6,7 +6,6 @@ use oxrdf::{GraphNameRef, QuadRef, TripleRef};
 
 use super::{Change, Reasoner};
 use crate::io::{BlankScope, EditLog, map_quad};
-use crate::term::text;
 use crate::{Error, Source};
 
 /// Edits to the asserted data, applied in order by [`commit`](Self::commit).
@@ -45,10 +44,7 @@ impl<'a> Transaction<'a> {
     }
 
     fn edit(&mut self, quad: QuadRef<'_>, add: bool) -> Result<(), Error> {
-        let quad = map_quad(quad, |term| {
-            text::validate(term).map_err(Error::Invalid)?;
-            self.reasoner.dictionary.intern(term)
-        })?;
+        let quad = map_quad(quad, |term| self.reasoner.dictionary.intern_checked(term))?;
         self.edits.push(quad, add);
         Ok(())
     }
@@ -57,10 +53,9 @@ impl<'a> Transaction<'a> {
     pub fn load(&mut self, source: Source<'_>) -> Result<(), Error> {
         let reasoner = &mut *self.reasoner;
         let blanks = BlankScope::document(reasoner.documents_loaded + 1);
-        let mut document = source.read(&reasoner.dictionary, &blanks, reasoner.workers)?;
+        let document = source.read(&reasoner.dictionary, &blanks, reasoner.workers)?;
         reasoner.documents_loaded += 1;
-        document.prefixes.adopt(&reasoner.prefixes);
-        reasoner.prefixes = document.prefixes;
+        reasoner.prefixes.update(&document.prefixes);
         self.edits.add_all(document.quads);
         Ok(())
     }

@@ -1,21 +1,30 @@
 //! Which of the closure's triples are shown, and in which graphs.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::{rdf, rdfs};
 
-use super::{Change, Closure};
-use crate::Error;
+use super::{Change, Reasoner};
 use crate::engine::{Delta, Status};
-use crate::io::Rows;
+use crate::io::{CHUNK, Rows};
 use crate::term::{IdQuad, IdTriple, TermId, owl};
+use crate::{Error, Snapshot};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct View {
-    pub inferred_only: bool,
-    pub hidden: Option<Trivial>,
+    pub origin: Origin,
+    pub hidden: Option<Arc<Trivial>>,
     pub graphs: Graphs,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Origin {
+    #[default]
+    Any,
+    Asserted,
+    Inferred,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -34,12 +43,32 @@ pub(crate) enum Side {
 }
 
 impl View {
+    /// The data without its consequences.
+    pub const ASSERTED: Self =
+        Self { origin: Origin::Asserted, hidden: None, graphs: Graphs::Kept(TermId::NONE) };
+
+    pub fn shows(&self, triple: IdTriple, status: Status) -> bool {
+        self.graph(triple, status).is_some()
+    }
+
+    /// All of the snapshot that this view sees.
+    pub fn quads(&self, snapshot: &Snapshot) -> Vec<IdQuad> {
+        let triples =
+            snapshot.exact_matches([None; 3]).filter_map(|(triple @ [s, p, o], status)| {
+                Some([s, p, o, self.graph(triple, status)?])
+            });
+        let named = self.shows_named().then(|| snapshot.named_quads([None; 4]));
+        triples.chain(named.into_iter().flatten()).collect()
+    }
+
+    fn shows_named(&self) -> bool {
+        self.graphs != Graphs::Merged && self.origin != Origin::Inferred
+    }
+
     /// One side of the change, as this view sees it.
     pub fn rows<'a>(&'a self, change: &'a Change, side: Side) -> impl Rows + 'a {
-        const CHUNK: usize = 2048;
-        let shows_named = self.graphs != Graphs::Merged && !self.inferred_only;
         let shares = || change.deltas.iter();
-        let with_named = shares().filter(|_| shows_named);
+        let with_named = shares().filter(|_| self.shows_named());
         ViewRows {
             view: self,
             side,
@@ -52,13 +81,14 @@ impl View {
     fn graph(&self, triple: IdTriple, status: Status) -> Option<TermId> {
         if status.is_inferred() {
             let graph = if let Graphs::Kept(graph) = self.graphs { graph } else { TermId::NONE };
-            return self.hidden.as_ref().is_none_or(|it| !it.contains(triple)).then_some(graph);
+            let is_hidden = self.hidden.as_ref().is_some_and(|it| it.contains(triple));
+            return (!is_hidden && self.origin != Origin::Asserted).then_some(graph);
         }
         let is_shown = match self.graphs {
             Graphs::Merged => status.is_present(),
             Graphs::Kept(_) => status.is_in_default_graph(),
         };
-        (is_shown && !self.inferred_only).then_some(TermId::NONE)
+        (is_shown && self.origin != Origin::Inferred).then_some(TermId::NONE)
     }
 }
 
@@ -101,9 +131,11 @@ pub(crate) struct Trivial {
 }
 
 impl Trivial {
-    pub fn new(of_empty_graph: &Closure) -> Result<Self, Error> {
-        let id = |iri: NamedNodeRef<'_>| of_empty_graph.0.dictionary.intern(iri);
-        Ok(Self {
+    /// The reasoner must be empty.
+    pub fn new(reasoner: &mut Reasoner) -> Result<Arc<Self>, Error> {
+        let of_empty_graph = reasoner.closure()?;
+        let id = |iri: NamedNodeRef<'_>| reasoner.dictionary.intern(iri);
+        let trivial = Self {
             from_empty_graph: of_empty_graph.0.all().map(|delta| delta.triple).collect(),
             reflexive: [
                 id(owl::SAME_AS)?,
@@ -116,7 +148,9 @@ impl Trivial {
             rdf_type: id(rdf::TYPE)?,
             sub_class_of: id(rdfs::SUB_CLASS_OF)?,
             nothing: id(owl::NOTHING)?,
-        })
+        };
+        reasoner.dictionary.pin_all();
+        Ok(Arc::new(trivial))
     }
 
     fn contains(&self, triple: IdTriple) -> bool {

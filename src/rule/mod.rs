@@ -17,7 +17,7 @@ pub(crate) use model::{
 };
 pub use profile::Profile;
 pub use syntax::RuleLanguage;
-pub(crate) use syntax::parse_triple;
+pub(crate) use syntax::parse_terms;
 
 use crate::term::Prefixes;
 use crate::{Error, SyntaxError};
@@ -30,6 +30,8 @@ pub struct Rules {
     pub(crate) prefixes: Prefixes,
     /// Literals of recognised datatypes match by value, not as terms.
     pub(crate) by_value: bool,
+    /// Nothing for a program that is made of several documents.
+    pub(crate) language: Option<RuleLanguage>,
     warnings: Vec<SyntaxError>,
 }
 
@@ -37,12 +39,20 @@ impl Rules {
     /// Parses rules in the language that the text appears to be in. Errors refer to it as `<rules>`.
     /// Unlike a file, it cannot include others.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Document::new("<rules>", text).parse(None)
+        Self::parse_named("<rules>", text, None)
     }
 
     /// As [`parse`](Self::parse), in the given language.
     pub fn parse_as(text: &str, language: RuleLanguage) -> Result<Self, Error> {
-        Document::new("<rules>", text).parse(Some(language))
+        Self::parse_named("<rules>", text, Some(language))
+    }
+
+    pub(crate) fn parse_named(
+        name: &str,
+        text: &str,
+        language: Option<RuleLanguage>,
+    ) -> Result<Self, Error> {
+        Document::new(name, text).parse(language)
     }
 
     /// Reads a rule file, in the language that its content and extension point to.

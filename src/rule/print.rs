@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 use super::built_in::NAMESPACE;
 use super::{Aggregate, Arg, Atom, Body, Condition, Relation, Rule, Rules, expression};
 use crate::term::Prefixes;
@@ -15,6 +17,54 @@ impl fmt::Display for Rules {
             writeln!(f, "@literals by value .")?;
         }
         self.rules.iter().try_for_each(|rule| writeln!(f, "\n{}", rule.show(&self.prefixes)))
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct ShownRules<'a> {
+    prefixes: &'a Prefixes,
+    rules: Vec<ShownRule<'a>>,
+}
+
+#[derive(Serialize)]
+struct ShownRule<'a> {
+    name: Option<&'a str>,
+    document: &'a str,
+    line: u64,
+    text: String,
+    given: Vec<String>,
+    /// Empty if the rule finds a contradiction.
+    inferred: Vec<String>,
+}
+
+impl Rules {
+    /// For JSON.
+    pub(crate) fn shown(&self) -> ShownRules<'_> {
+        let prefixes = &self.prefixes;
+        let atom = |atom: &Atom| match atom.relation {
+            Relation::Triples => atom
+                .args
+                .chunks(1)
+                .map(|arg| show_args(arg, prefixes))
+                .collect::<Vec<_>>()
+                .join(" "),
+            _ => atom.show(prefixes),
+        };
+        let rules = self.rules.iter().map(|rule| ShownRule {
+            name: rule.name.as_deref(),
+            document: &rule.location.document,
+            line: rule.location.line,
+            text: rule.show(prefixes),
+            given: rule
+                .body
+                .atoms
+                .iter()
+                .map(atom)
+                .chain(rule.body.conditions.iter().map(|it| it.show(prefixes)))
+                .collect(),
+            inferred: rule.heads.iter().map(atom).collect(),
+        });
+        ShownRules { prefixes, rules: rules.collect() }
     }
 }
 

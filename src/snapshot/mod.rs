@@ -1,9 +1,8 @@
 //! An index of the closure that readers can keep while commits go on.
-//!
-//! It is a short list of immutable sorted runs, where a later run overrides an earlier one. A commit
-//! adds a run, and runs of like size are merged, so taking a snapshot copies a few pointers.
 
+mod index;
 mod run;
+mod translate;
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,8 +10,8 @@ use std::sync::Arc;
 use oxrdf::{NamedNodeRef, NamedOrBlankNodeRef, TermRef, Triple, TripleRef};
 
 use crate::engine::{Deltas, Status};
-use crate::term::{Dictionary, IdTriple, TermId};
-use run::Run;
+use crate::term::{Dictionary, HoldsTerms, IdQuad, IdTriple, TermId};
+use index::Index;
 
 /// Subject, predicate and object, where given. Literals match by value.
 pub(crate) type Pattern = [Option<TermId>; 3];
@@ -21,8 +20,9 @@ pub(crate) type Pattern = [Option<TermId>; 3];
 #[derive(Clone)]
 pub struct Snapshot {
     pub(crate) dictionary: Arc<Dictionary>,
-    /// Oldest first.
-    runs: Vec<Arc<Run>>,
+    triples: Index<3>,
+    /// What the named graphs assert.
+    quads: Index<4>,
 }
 
 impl Snapshot {
@@ -61,56 +61,115 @@ impl Snapshot {
         found.filter(|&(triple, _)| TermId::is_legal_triple(triple))
     }
 
-    pub(crate) fn new(dictionary: &Arc<Dictionary>, closure: &[Deltas]) -> Self {
-        let mut snapshot = Self { dictionary: Arc::clone(dictionary), runs: Vec::new() };
-        snapshot.apply(closure);
-        snapshot
+    pub(crate) fn empty(dictionary: &Arc<Dictionary>) -> Self {
+        Self {
+            dictionary: Arc::clone(dictionary),
+            triples: Index::default(),
+            quads: Index::default(),
+        }
     }
 
-    pub(crate) fn apply(&mut self, change: &[Deltas]) {
-        const GROWTH: usize = 8;
+    /// Returns the new holders of terms.
+    pub(crate) fn apply(
+        &mut self,
+        change: &[Deltas],
+    ) -> impl Iterator<Item = Arc<dyn HoldsTerms>> + use<> {
         let deltas = change.iter().flat_map(|share| share.triples.iter().chain(&share.generalized));
-        let mut run =
-            Run::new(deltas.map(|delta| (delta.triple, delta.after)).collect(), &self.dictionary);
-        while let Some(older) = self.runs.pop_if(|older| older.len() <= GROWTH * run.len()) {
-            run = run.over(&older, self.runs.is_empty(), &self.dictionary);
-        }
-        if run.len() > 0 {
-            self.runs.push(Arc::new(run));
-        }
+        let triples = deltas.map(|delta| (delta.triple, delta.after)).collect();
+        let named = change.iter().flat_map(|share| &share.named);
+        let quads = named.map(|&(quad, added)| (quad, Status::of_named_quad(added))).collect();
+        let runs = [
+            self.triples.apply(triples, &self.dictionary),
+            self.quads.apply(quads, &self.dictionary),
+        ];
+        runs.into_iter().flatten()
     }
 
-    /// The run that the last change went into.
-    pub(crate) fn newest_run(&self) -> Option<&Arc<Run>> {
-        self.runs.last()
+    /// Does now the sorting that look-ups would otherwise wait for.
+    pub(crate) fn warm_up(&self) {
+        self.triples.sort_all_orders(&self.dictionary);
+        self.quads.sort_all_orders(&self.dictionary);
     }
 
     pub(crate) fn matches(
         &self,
         pattern: Pattern,
     ) -> impl Iterator<Item = (IdTriple, Status)> + use<'_> {
-        let range = move |index: usize| self.runs[index].range(pattern, &self.dictionary);
-        (0..self.runs.len()).flat_map(move |index| {
-            let found = range(index);
-            let later = (index + 1..self.runs.len())
-                .filter(|&later| !found.is_empty() && !range(later).is_empty());
-            let later: Vec<&Run> = later.map(|later| &*self.runs[later]).collect();
-            found.iter().copied().filter(move |&(triple, status)| {
-                status.is_present()
-                    && later.iter().all(|run| run.get(triple, &self.dictionary).is_none())
-            })
+        self.triples.matches(pattern, &self.dictionary)
+    }
+
+    /// Only legal triples, and only the given spellings.
+    pub(crate) fn exact_matches(
+        &self,
+        pattern: Pattern,
+    ) -> impl Iterator<Item = (IdTriple, Status)> + use<'_> {
+        self.matches(pattern).filter(move |&(triple, _)| {
+            TermId::is_legal_triple(triple) && is_exactly(&pattern, &triple)
         })
+    }
+
+    /// Of the given spellings.
+    pub(crate) fn named_quads(
+        &self,
+        pattern: [Option<TermId>; 4],
+    ) -> impl Iterator<Item = IdQuad> + use<'_> {
+        let near = self.quads.matches(pattern, &self.dictionary).map(|(quad, _)| quad);
+        near.filter(move |quad| is_exactly(&pattern, quad))
+    }
+
+    /// What one graph asserts. `NONE` is the default graph.
+    pub(crate) fn graph(&self, graph: TermId) -> Box<dyn Iterator<Item = IdQuad> + '_> {
+        if graph != TermId::NONE {
+            return Box::new(self.named_quads([None, None, None, Some(graph)]));
+        }
+        let asserted = self.matches([None; 3]).filter(|(_, status)| status.is_in_default_graph());
+        Box::new(asserted.map(|([s, p, o], _)| [s, p, o, TermId::NONE]))
+    }
+
+    pub(crate) fn asserts(&self, quad @ [s, p, o, graph]: IdQuad) -> bool {
+        match graph {
+            TermId::NONE => self.status([s, p, o]).is_in_default_graph(),
+            _ => self.quads.status(quad, &self.dictionary).is_present(),
+        }
+    }
+
+    /// The term's id, if this snapshot holds it. Any other id may be reclaimed at any moment.
+    pub(crate) fn find(&self, term: TermRef<'_>) -> Option<TermId> {
+        self.dictionary.find(term).filter(|&id| self.holds(id))
+    }
+
+    fn holds(&self, id: TermId) -> bool {
+        let is_at = |position: usize| {
+            let pattern = std::array::from_fn(|at| (at == position).then_some(id));
+            self.matches(pattern).any(|(triple, _)| triple[position] == id)
+        };
+        let is_graph = || self.named_quads([None, None, None, Some(id)]).next().is_some();
+        if id.is_literal() { is_at(2) } else { is_at(1) || is_at(0) || is_at(2) || is_graph() }
     }
 
     /// At least the number of matches.
     pub(crate) fn estimate(&self, pattern: Pattern) -> usize {
-        self.runs.iter().map(|run| run.range(pattern, &self.dictionary).len()).sum()
+        self.triples.candidates(pattern, &self.dictionary).map(<[_]>::len).sum()
+    }
+
+    /// Every `stride`th of the triples that `estimate` counts.
+    pub(crate) fn sample(
+        &self,
+        pattern: Pattern,
+        stride: usize,
+    ) -> impl Iterator<Item = IdTriple> + use<'_> {
+        let ranges = self.triples.candidates(pattern, &self.dictionary);
+        ranges.flatten().step_by(stride).map(|(triple, _)| *triple)
     }
 
     /// Of this very spelling.
     pub(crate) fn status(&self, triple: IdTriple) -> Status {
-        self.runs.iter().rev().find_map(|run| run.get(triple, &self.dictionary)).unwrap_or_default()
+        self.triples.status(triple, &self.dictionary)
     }
+}
+
+fn is_exactly(pattern: &[Option<TermId>], row: &[TermId]) -> bool {
+    pattern.iter().zip(row).all(|(wanted, term)| wanted.is_none_or(|wanted| wanted == *term))
 }
 
 pub(crate) fn terms_of(triple: TripleRef<'_>) -> [TermRef<'_>; 3] {

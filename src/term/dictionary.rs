@@ -63,7 +63,11 @@ fn hash(text: &[u8]) -> u32 {
 
 impl Terms {
     pub fn text(&self, id: TermId) -> &str {
-        let span = self.spans[id.slot()];
+        self.text_at(id.slot())
+    }
+
+    fn text_at(&self, slot: usize) -> &str {
+        let span = self.spans[slot];
         &self.blocks[span.block as usize][span.range()]
     }
 
@@ -144,8 +148,18 @@ impl Dictionary {
 
     /// `term` must be valid: see [`text::validate`].
     pub fn intern<'a>(&self, term: impl Into<TermRef<'a>>) -> Result<TermId, Error> {
-        let text = term.into().to_string();
-        self.intern_in(&mut self.terms.write(), hash(text.as_bytes()), &text)
+        self.intern_text(&term.into().to_string())
+    }
+
+    /// `text` must be the canonical text of a valid term.
+    pub fn intern_text(&self, text: &str) -> Result<TermId, Error> {
+        self.intern_in(&mut self.terms.write(), hash(text.as_bytes()), text)
+    }
+
+    /// For terms from outside, which may not be valid.
+    pub fn intern_checked(&self, term: TermRef<'_>) -> Result<TermId, Error> {
+        text::validate(term).map_err(Error::Invalid)?;
+        self.intern(term)
     }
 
     fn intern_in(&self, terms: &mut Terms, text_hash: u32, text: &str) -> Result<TermId, Error> {
@@ -182,7 +196,7 @@ impl Dictionary {
         self.find_text(&canonical.unwrap_or(text))
     }
 
-    fn find_text(&self, text: &str) -> Option<TermId> {
+    pub fn find_text(&self, text: &str) -> Option<TermId> {
         self.terms.read().find(hash(text.as_bytes()), text.as_bytes())
     }
 
@@ -232,6 +246,32 @@ impl Dictionary {
     /// For reading many terms. Nothing can be interned while the result is held.
     pub fn terms(&self) -> RwLockReadGuard<'_, Terms> {
         self.terms.read()
+    }
+
+    /// `NONE` comes first. Unlike a holder of `terms`, this lets others intern meanwhile.
+    pub fn sort_by_text(&self, ids: &mut [TermId]) {
+        let mut terms = self.terms.read();
+        ids.sort_unstable_by(|&a, &b| {
+            RwLockReadGuard::bump(&mut terms);
+            let text = |id| (id != TermId::NONE).then(|| terms.bytes(id));
+            text(a).cmp(&text(b))
+        });
+    }
+
+    /// Visits the text of each slot, and lets others intern meanwhile.
+    pub fn scan(&self, mut visit: impl FnMut(usize, &str)) {
+        let mut terms = self.terms.read();
+        for slot in 0..terms.spans.len() {
+            RwLockReadGuard::bump(&mut terms);
+            visit(slot, terms.text_at(slot));
+        }
+    }
+
+    /// Nothing, if the slot is free.
+    pub fn at_slot(&self, slot: usize) -> Option<TermId> {
+        let terms = self.terms.read();
+        let text = terms.text_at(slot).as_bytes();
+        terms.find(hash(text), text)
     }
 
     pub fn text_bytes(&self) -> usize {

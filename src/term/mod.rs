@@ -9,6 +9,7 @@ mod marks;
 mod meanings;
 pub(crate) mod owl;
 mod prefixes;
+mod rows;
 mod table;
 pub(crate) mod text;
 
@@ -18,3 +19,4 @@ pub(crate) use dictionary::{Dictionary, Staging, Terms};
 pub(crate) use id::{IdQuad, IdTriple, Kind, Position, TermId};
 pub(crate) use marks::{HoldsTerms, Marks};
 pub(crate) use prefixes::Prefixes;
+pub(crate) use rows::FlatRows;

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNodeRef, TermRef};
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Prefixes(BTreeMap<String, String>);
 
 impl Default for Prefixes {
@@ -32,6 +33,11 @@ impl Prefixes {
         for (name, iri) in &other.0 {
             self.0.entry(name.clone()).or_insert_with(|| iri.clone());
         }
+    }
+
+    /// Takes all names of `other`.
+    pub fn update(&mut self, other: &Self) {
+        self.0.extend(other.0.clone());
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {

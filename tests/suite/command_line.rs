@@ -94,7 +94,7 @@ fn bad_input_is_located_and_prints_nothing() {
     for (arguments, message) in [
         ("cats.ttl bad.nt", "error: bad.nt:2:13: The object of a triple must be"),
         ("bad.ttl", "error: bad.ttl:2:3: The prefix ex: has not been declared"),
-        ("cats.ttl --rules bad.dlog", "error: bad.dlog:2:4: the file is not valid UTF-8"),
+        ("cats.ttl --rules bad.dlog", "error: bad.dlog:2:4: the text is not valid UTF-8"),
         ("missing.nt", "error: missing.nt: "),
         ("cats.ttl --workers 0", "from 1 to 256"),
         ("cats.ttl --profile rdsf", "rdfs-core"),

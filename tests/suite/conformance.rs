@@ -157,3 +157,25 @@ fn rule_documents() {
     let one_line = entail::Rules::from_file(folder.join("jena-rdfs-b.one-line.rules"));
     assert!(one_line.unwrap_err().to_string().contains("line breaks were probably lost"));
 }
+
+#[test]
+#[ignore = "needs ENTAIL_SUITES"]
+fn lubm_queries() {
+    let lubm = suite("lubm");
+    let data = ["univ-bench.nt", "university0.nt.gz"]
+        .map(|name| format!("'{}'", lubm.join(name).display()));
+    let expected = std::fs::read_to_string(lubm.join("expected.tsv")).unwrap();
+    let counts: Vec<_> =
+        expected.lines().skip(1).map(|line| line.split_once('\t').unwrap()).collect();
+    assert_eq!(counts.len(), 14);
+    for (name, count) in counts {
+        let query = lubm.join(format!("queries/{name}.rq"));
+        let arguments = format!(
+            "query {} -q --profile owl-rl --query-file '{}'",
+            data.join(" "),
+            query.display()
+        );
+        let rows = Folder::new().run(&arguments).clean().lines().count() - 1;
+        assert_eq!(rows.to_string(), count, "{name}");
+    }
+}

@@ -12,12 +12,16 @@ mod files;
 mod languages;
 mod library;
 mod owl;
+#[cfg(feature = "cli")]
+mod query;
 mod random;
 mod random_owl;
 mod random_strata;
 #[cfg(feature = "cli")]
 mod reports;
 mod rule_syntax;
+#[cfg(feature = "server")]
+mod server;
 mod strata;
 #[cfg(feature = "cli")]
 mod stream;

@@ -30,7 +30,7 @@ use super::shapes::Shape;
 use super::triples::{Key, Order, Stored, TripleIndex, Val};
 use super::types::{Diff, Epoch, Round, Trace, Updates};
 use crate::plan::RelationId;
-use crate::term::{IdTriple, Marks, TermId};
+use crate::term::{FlatRows, IdTriple, Marks, TermId};
 use mail::Mail;
 use rounds::Rounds;
 
@@ -52,7 +52,7 @@ pub(crate) type RowUpdate = (RelationId, Box<[TermId]>, Diff);
 pub(super) trait Relations {
     /// The changes to reported relations since the last call.
     fn take_reported(&mut self) -> Vec<RowUpdate>;
-    fn rows(&self, relation: RelationId) -> Vec<RowUpdate>;
+    fn rows(&self, relation: RelationId) -> FlatRows;
     /// The seal steps whose relations changed after they were sealed.
     fn unsettled(&mut self) -> Vec<usize>;
     fn mark(&self, marks: &mut Marks);

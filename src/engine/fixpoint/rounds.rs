@@ -28,9 +28,9 @@ use crate::engine::row::Row;
 use crate::engine::shapes::{Demand, Shape, Template, count_shapes};
 use crate::engine::sorter::TripleSorter;
 use crate::engine::triples::{Key, Order, TripleBatch, Val};
-use crate::engine::types::{Batch, Container, Diff, Epoch, Round, Trace, batches_of, release};
+use crate::engine::types::{Batch, Container, Epoch, Round, Trace, batches_of, release};
 use crate::plan::RelationId;
-use crate::term::{Marks, TermId};
+use crate::term::{FlatRows, Marks, TermId};
 
 /// Does a little of a join each time it is called, and returns whether there is more.
 type Task<R> = Box<dyn FnMut(&mut Rules<R>) -> bool>;
@@ -278,20 +278,11 @@ fn join<R: Row, A: ExchangeData, B: ExchangeData>(
     })
 }
 
-impl<R: Row> Rounds<R> {
-    fn export(&self, mut rows: Vec<(R, Diff)>) -> Vec<RowUpdate> {
-        consolidate(&mut rows);
-        let columns = |row: &R| {
-            row.terms().iter().copied().take_while(|&term| term != TermId::NONE).collect()
-        };
-        rows.into_iter().map(|(row, diff)| (row.relation(), columns(&row), diff)).collect()
-    }
-}
-
 impl<R: Row> Relations for Rounds<R> {
     fn take_reported(&mut self) -> Vec<RowUpdate> {
-        let reported = std::mem::take(&mut self.rules.reported);
-        self.export(reported)
+        consolidate(&mut self.rules.reported);
+        let reported = std::mem::take(&mut self.rules.reported).into_iter();
+        reported.map(|(row, diff)| (row.relation(), row.columns().into(), diff)).collect()
     }
 
     fn unsettled(&mut self) -> Vec<usize> {
@@ -311,7 +302,7 @@ impl<R: Row> Relations for Rounds<R> {
             .for_each(|row| marks.mark(row.terms()));
     }
 
-    fn rows(&self, relation: RelationId) -> Vec<RowUpdate> {
+    fn rows(&self, relation: RelationId) -> FlatRows {
         let mut rows = Vec::new();
         for batch in self.rows.input.batches() {
             let mut cursor = batch.cursor();
@@ -321,6 +312,9 @@ impl<R: Row> Relations for Rounds<R> {
                 cursor.step_key(&batch);
             }
         }
-        self.export(rows)
+        consolidate(&mut rows);
+        let mut flat = FlatRows::default();
+        rows.iter().filter(|(_, count)| *count > 0).for_each(|(row, _)| flat.push(row.columns()));
+        flat
     }
 }

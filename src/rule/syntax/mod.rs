@@ -11,7 +11,6 @@ mod sparql;
 mod terms;
 mod yaml;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use oxrdf::Term;
@@ -21,7 +20,6 @@ use crate::limits::MAX_RULE_FILE_BYTES;
 use crate::term::Prefixes;
 use crate::{Error, SyntaxError};
 use scanner::Scanner;
-
 use terms::TermParser;
 
 /// A language that rules can be written in. `docs/rules.md` says what each supports.
@@ -54,20 +52,7 @@ pub(super) fn read(
     including: &[PathBuf],
 ) -> Result<Rules, Error> {
     let name = path.display().to_string();
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(crate::io::decoded)
-        .and_then(|reader| reader.take(MAX_RULE_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|error| Error::io(&name, error))?;
-    if bytes.len() as u64 > MAX_RULE_FILE_BYTES {
-        return Err(Error::Limit(format!(
-            "{name}: a rule file is limited to {MAX_RULE_FILE_BYTES} bytes"
-        )));
-    }
-    let text = std::str::from_utf8(&bytes).map_err(|error| {
-        let message = "the file is not valid UTF-8; if it is Latin-1, convert it with iconv -f latin1 -t utf-8";
-        Scanner::new(&name, &String::from_utf8_lossy(&bytes)).error_at(error.valid_up_to(), message)
-    })?;
+    let text = &crate::io::read_text(path, MAX_RULE_FILE_BYTES)?;
     Document { name: &name, text, paths: &[including, &[path.to_owned()]].concat() }.parse(language)
 }
 
@@ -79,7 +64,8 @@ impl<'a> Document<'a> {
     pub fn parse(&self, language: Option<RuleLanguage>) -> Result<Rules, Error> {
         // The parsers and the checks recurse, within limits that are too wide for a small stack.
         let rules = crate::io::with_large_stack(|| {
-            let rules = match language.unwrap_or_else(|| detect::language(self)) {
+            let language = language.unwrap_or_else(|| detect::language(self));
+            let rules = match language {
                 RuleLanguage::Datalog => datalog::parse(self)?,
                 RuleLanguage::Jena => jena::parse(self)?,
                 RuleLanguage::N3 => n3::parse(self)?,
@@ -88,7 +74,7 @@ impl<'a> Document<'a> {
             };
             rules.rules.iter().try_for_each(check::can_be_maintained)?;
             check::arities_agree(&rules.rules)?;
-            Ok(rules)
+            Ok(Rules { language: Some(language), ..rules })
         })?;
         if rules.rules.is_empty() && self.paths.len() <= 1 {
             return Err(self.no_rules().into());
@@ -121,20 +107,23 @@ impl<'a> Document<'a> {
     }
 }
 
-/// One triple in Turtle syntax, with or without its dot. Any term may stand anywhere.
-pub(crate) fn parse_triple(
+/// So many terms in Turtle syntax, with or without a final dot. Any term may stand anywhere.
+pub(crate) fn parse_terms<const N: usize>(
     name: &str,
     text: &str,
     prefixes: &Prefixes,
     base: Option<&str>,
-) -> Result<[Term; 3], SyntaxError> {
+) -> Result<[Term; N], SyntaxError> {
     let mut parser = TermParser::new(name, text);
     parser.prefixes = prefixes.clone();
     parser.base = base.and_then(|base| oxiri::Iri::parse(base.to_owned()).ok());
-    let triple = [parser.term()?, parser.term()?, parser.term()?];
+    let mut terms = Vec::new();
+    for _ in 0..N {
+        terms.push(parser.any_term(0)?);
+    }
     parser.scanner.eat(".");
-    match parser.scanner.peek() {
-        Some(_) => Err(parser.scanner.expected("the end of the triple")),
-        None => Ok(triple),
+    match (parser.scanner.peek(), terms.try_into()) {
+        (None, Ok(terms)) => Ok(terms),
+        _ => Err(parser.scanner.expected(if N == 3 { "the end of the triple" } else { "no more" })),
     }
 }

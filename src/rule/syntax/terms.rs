@@ -2,10 +2,11 @@
 
 use oxiri::Iri;
 use oxrdf::vocab::{rdf, xsd};
-use oxrdf::{BlankNode, Literal, NamedNode, Term};
+use oxrdf::{BlankNode, Literal, NamedNode, Term, Triple};
 
 use super::scanner::{Scanner, is_name_char};
 use crate::SyntaxError;
+use crate::limits::{MAX_RULE_NESTING, too_deep};
 use crate::rule::Arg;
 use crate::term::{Prefixes, text};
 
@@ -62,6 +63,23 @@ impl<'a> TermParser<'a> {
             _ if self.at_iri() => self.iri()?.into(),
             _ => return Err(self.scanner.expected("a term")),
         })
+    }
+
+    /// Also a triple term, or a blank node as RDF Patch writes it.
+    pub fn any_term(&mut self, depth: usize) -> Result<Term, SyntaxError> {
+        let start = self.scanner.token_start();
+        if self.scanner.rest().starts_with("<_:") {
+            self.scanner.advance(1);
+            return self.term().and_then(|node| self.scanner.expect(">").map(|()| node));
+        } else if !self.scanner.eat("<<(") {
+            return self.term();
+        } else if depth == MAX_RULE_NESTING {
+            return Err(self.scanner.error_at(start, too_deep(MAX_RULE_NESTING)));
+        }
+        let (subject, predicate) = (self.term()?, self.term()?);
+        let triple = Triple::from_terms(subject, predicate, self.any_term(depth + 1)?);
+        self.scanner.expect(")>>")?;
+        triple.map(Term::from).map_err(|error| self.scanner.error_at(start, error.to_string()))
     }
 
     pub fn variable(&mut self) -> Result<String, SyntaxError> {

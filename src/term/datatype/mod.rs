@@ -149,6 +149,12 @@ impl Datatypes {
         (0..).zip(SUPPORTED).filter(move |(index, _)| self.0 >> index & 1 == 1).map(|(_, it)| it)
     }
 
+    /// The text that parses to this.
+    pub(crate) fn to_list(self) -> String {
+        let iris: Vec<&str> = self.recognised().map(|(iri, ..)| iri.as_str()).collect();
+        if self == Self::default() { "all".to_owned() } else { iris.join(",") }
+    }
+
     pub(crate) fn value_spaces(self) -> impl Iterator<Item = (NamedNodeRef<'static>, ClassSet)> {
         self.recognised()
             .map(|(iri, first, last)| (iri, ClassSet::span(first.class().0, last.class().0)))

@@ -81,7 +81,11 @@ pub(crate) fn named(name: &str) -> Option<Function> {
 
 /// 128 bits in hexadecimal, the same on every machine.
 pub(crate) fn digest(text: &str) -> String {
-    Sha256::digest(text)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    hexadecimal(&Sha256::digest(text)[..16])
+}
+
+pub(crate) fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn literal(value: impl Into<Literal>) -> Option<Term> {

@@ -3,6 +3,8 @@
 #[cfg(feature = "cli")]
 pub mod command;
 pub mod naive;
+#[cfg(feature = "server")]
+pub mod server;
 
 use std::collections::BTreeSet;
 

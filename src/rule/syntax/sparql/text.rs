@@ -1,23 +1,20 @@
 //! Finds where a piece of SPARQL ends, and hands it to spargebra. Going through it first also gives
-//! clear errors for undeclared prefixes, and keeps deep nesting from a parser that recurses.
+//! clear errors for undeclared prefixes.
 
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::{Query, SparqlParser, SparqlSyntaxError};
 
 use crate::SyntaxError;
-use crate::limits::MAX_RULE_NESTING;
+use crate::io::sparql;
 use crate::rule::syntax::scanner::is_name_char;
 use crate::rule::syntax::terms::TermParser;
-
-/// Each makes the parse tree a level deeper.
-const MAX_OPERATORS: usize = 10_000;
 
 /// Moves up to the first token outside all brackets that `is_end` accepts, or to the end of the text.
 pub(super) fn skip_until(
     terms: &mut TermParser<'_>,
     is_end: impl Fn(&str) -> bool,
 ) -> Result<(), SyntaxError> {
-    let (mut depth, mut operators) = (0_usize, 0);
+    let mut depth = 0_usize;
     while let Some(first) = terms.scanner.peek() {
         let (start, rest) = (terms.scanner.offset(), terms.scanner.rest());
         let iri_end = rest
@@ -57,16 +54,6 @@ pub(super) fn skip_until(
             ")" | "}" | "]" => depth = depth.saturating_sub(1),
             _ => {}
         }
-        operators += usize::from(
-            token.len() == 1 && "{|&+-*/!^".contains(token)
-                || ["FILTER", "BIND"].iter().any(|it| it.eq_ignore_ascii_case(token)),
-        );
-        if depth > MAX_RULE_NESTING || operators > MAX_OPERATORS {
-            let message = format!(
-                "this is nested more than {MAX_RULE_NESTING} deep or has more than {MAX_OPERATORS} operators, which are the limits"
-            );
-            return Err(terms.scanner.error_at(start, message));
-        }
     }
     Ok(())
 }
@@ -91,24 +78,12 @@ pub(super) fn parse_since<T>(
             .map_err(|error| terms.scanner.error_at(start, error.to_string()))?;
     }
     let text = format!("{}{piece}\n{}", wrapping[0], wrapping[1]);
-    parse(parser, &text).map_err(|error| {
-        let message = error.to_string();
-        let (offset, cause) = place_in(&text, &message).unwrap_or((0, &message));
+    let parsed = sparql::check(&text)
+        .and_then(|()| parse(parser, &text).map_err(|error| sparql::place_of_error(&text, &error)));
+    parsed.map_err(|(offset, message)| {
         let offset = offset.saturating_sub(wrapping[0].len()).min(piece.len());
-        // The full list of what could have come next helps nobody.
-        let cause = if cause.len() > 100 { "something else was expected here" } else { cause };
-        terms.scanner.error_at(start + offset, format!("invalid SPARQL: {cause}"))
+        terms.scanner.error_at(start + offset, message)
     })
-}
-
-/// Reads "error at LINE:COLUMN: CAUSE".
-fn place_in<'a>(text: &str, message: &'a str) -> Option<(usize, &'a str)> {
-    let (place, cause) = message.strip_prefix("error at ")?.split_once(": ")?;
-    let (line, column) = place.split_once(':')?;
-    let line_start: usize =
-        text.split_inclusive('\n').take(line.parse::<usize>().ok()? - 1).map(str::len).sum();
-    let within = text[line_start..].char_indices().nth(column.parse::<usize>().ok()? - 1);
-    Some((within.map_or(text.len(), |(at, _)| line_start + at), cause))
 }
 
 /// An expression that `closer` ends. The closer is taken too.

@@ -1,0 +1,108 @@
+//! The latest commits, for subscribers who are behind and for undoing.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use super::{RuleDocument, State};
+use crate::Change;
+use crate::limits::{MAX_HISTORY_BYTES, MAX_HISTORY_COMMITS};
+use crate::reasoner::Trivial;
+
+pub(crate) struct Commit {
+    pub version: u64,
+    pub change: Change,
+    /// The kind of write.
+    pub cause: &'static str,
+    pub time: SystemTime,
+    pub duration: Duration,
+    pub trivial: Arc<Trivial>,
+    /// If the commit replaced the rules.
+    pub(super) rules_before: Option<Vec<RuleDocument>>,
+    /// About the size of its text, but no more than a little over the limit.
+    bytes: usize,
+}
+
+impl Commit {
+    pub(super) fn new(
+        after: &State,
+        change: Change,
+        cause: &'static str,
+        duration: Duration,
+    ) -> Self {
+        let named = change.deltas.iter().flat_map(|share| &share.named).map(|(quad, _)| &quad[..]);
+        let mut bytes = 0;
+        let terms = change.dictionary.terms();
+        for row in change.all().map(|delta| &delta.triple[..]).chain(named) {
+            bytes += row.iter().map(|&id| terms.bytes(id).len() + 1).sum::<usize>();
+            if bytes > MAX_HISTORY_BYTES {
+                break;
+            }
+        }
+        drop(terms);
+        let (version, trivial) = (after.version, Arc::clone(&after.program.trivial));
+        Self {
+            version,
+            change,
+            cause,
+            time: SystemTime::now(),
+            duration,
+            trivial,
+            rules_before: None,
+            bytes,
+        }
+    }
+
+    /// Each set of rules has a dictionary of its own, which its commits keep alive.
+    pub(super) fn with_rules_before(mut self, before: &State) -> Self {
+        let rules = before.settings.rules.clone();
+        self.bytes += rules.iter().map(|it| it.text.len()).sum::<usize>();
+        self.bytes += before.snapshot.dictionary.text_bytes();
+        Self { rules_before: Some(rules), ..self }
+    }
+}
+
+pub(crate) enum Next {
+    Commit(Arc<Commit>),
+    /// For a subscriber who has seen nothing, when the first commits are gone.
+    Whole(Arc<State>),
+    /// There is nothing new.
+    Wait,
+    /// The version is too old, or not one of this dataset's.
+    StartOver,
+}
+
+/// Consecutive commits, up to the latest.
+#[derive(Default)]
+pub(super) struct History {
+    commits: VecDeque<Arc<Commit>>,
+    bytes: usize,
+}
+
+impl History {
+    pub fn push(&mut self, commit: Arc<Commit>) {
+        // The newest is not counted, so that one large commit does not put out a subscriber who is
+        // one step behind.
+        self.bytes += self.commits.back().map_or(0, |it| it.bytes);
+        self.commits.push_back(commit);
+        while (self.bytes > MAX_HISTORY_BYTES || self.commits.len() > MAX_HISTORY_COMMITS)
+            && let Some(oldest) = self.commits.pop_front()
+        {
+            self.bytes -= oldest.bytes;
+        }
+    }
+
+    pub fn get(&self, version: u64) -> Option<Arc<Commit>> {
+        let index = version.checked_sub(self.commits.front()?.version)?;
+        self.commits.get(usize::try_from(index).ok()?).cloned()
+    }
+
+    pub fn after(&self, version: u64, latest: impl FnOnce() -> Arc<State>) -> Next {
+        match (self.get(version.saturating_add(1)), latest()) {
+            (Some(commit), _) => Next::Commit(commit),
+            (None, state) if state.version == version => Next::Wait,
+            (None, state) if version == 0 => Next::Whole(state),
+            (None, _) => Next::StartOver,
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! A dataset that many clients read and edit.
+//!
+//! One thread owns the reasoner and the store, and applies writes in turn. After each it publishes
+//! an immutable [`State`], so readers see whole commits and the writer never waits for them.
+
+mod blanks;
+mod edit;
+mod history;
+mod proofs;
+mod settings;
+mod start;
+mod state;
+mod writer;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock, mpsc};
+use std::thread::JoinHandle;
+
+use parking_lot::Mutex;
+use tokio::sync::{oneshot, watch};
+
+pub(crate) use edit::{DataEdit, Document, Target};
+pub(crate) use history::{Commit, Next};
+pub(crate) use settings::{Given, RuleDocument};
+pub(crate) use start::Start;
+pub(crate) use state::State;
+pub(crate) use writer::{Edit, Outcome, Refusal, Write};
+
+use crate::Error;
+use history::History;
+use writer::Writer;
+
+/// Nothing ends the thread.
+type Job = Option<Box<dyn FnOnce(&mut Writer) + Send>>;
+
+pub(crate) struct Live {
+    shared: Arc<Shared>,
+    jobs: mpsc::Sender<Job>,
+    thread: Mutex<Option<JoinHandle<()>>>,
+}
+
+struct Shared {
+    state: watch::Sender<Arc<State>>,
+    /// The state changes only under this lock.
+    history: Mutex<History>,
+    /// Why no more writes can be made.
+    failure: OnceLock<String>,
+}
+
+impl Live {
+    fn spawn(mut writer: Writer) -> Result<Self, Error> {
+        let (jobs, inbox) = mpsc::channel::<Job>();
+        let shared = Arc::clone(&writer.shared);
+        let work = move || {
+            while let Ok(Some(job)) = inbox.recv() {
+                // The job has answered its client by the time that the tidying starts.
+                let done = catch_unwind(AssertUnwindSafe(|| {
+                    job(&mut writer);
+                    writer.tidy()
+                }));
+                if let Err(error) =
+                    done.unwrap_or_else(|_| Err(Error::Engine("the writer panicked".into())))
+                {
+                    tracing::error!("{error}; the server now only answers reads");
+                    writer.shared.failure.get_or_init(|| error.to_string());
+                    return;
+                }
+            }
+        };
+        let thread = std::thread::Builder::new().stack_size(crate::query::STACK_BYTES).spawn(work);
+        let thread = thread.map_err(|error| Error::io("starting a thread", error))?;
+        Ok(Self { shared, jobs, thread: Mutex::new(Some(thread)) })
+    }
+
+    pub fn state(&self) -> Arc<State> {
+        Arc::clone(&self.shared.state.borrow())
+    }
+
+    pub fn watch(&self) -> watch::Receiver<Arc<State>> {
+        self.shared.state.subscribe()
+    }
+
+    /// What a subscriber gets who has seen all up to `version`.
+    pub fn after(&self, version: u64) -> Next {
+        self.shared.history.lock().after(version, || self.state())
+    }
+
+    pub fn failure(&self) -> Option<&str> {
+        self.shared.failure.get().map(String::as_str)
+    }
+
+    pub async fn write(&self, write: Write) -> Result<Outcome, Refusal> {
+        self.on_writer(|writer| writer.write(write)).await.map_err(|_| self.stopped())?
+    }
+
+    fn on_writer<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Writer) -> T + Send + 'static,
+    ) -> oneshot::Receiver<T> {
+        let (send, receive) = oneshot::channel();
+        // If the writer is gone, the receiver says so.
+        drop(self.jobs.send(Some(Box::new(|writer| drop(send.send(job(writer)))))));
+        receive
+    }
+
+    fn stopped(&self) -> Error {
+        Error::Engine(self.failure().unwrap_or("the writer has ended").to_owned())
+    }
+
+    /// Waits for the writes that have arrived, and closes the store.
+    pub fn stop(&self) {
+        drop(self.jobs.send(None));
+        drop(self.thread.lock().take().map(JoinHandle::join));
+    }
+}

@@ -1,0 +1,126 @@
+//! From a store and the command line to a live dataset.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+
+use super::history::{Commit, History};
+use super::settings::{Given, Settings};
+use super::state::{Program, State};
+use super::writer::Writer;
+use super::{Live, Shared};
+use crate::engine::Status;
+use crate::io::BlankScope;
+use crate::reasoner::View;
+use crate::store::{Head, Quads, Store};
+use crate::{Error, Reasoner, ReasonerBuilder, Snapshot};
+
+pub(crate) struct Start {
+    pub store: Option<PathBuf>,
+    pub files: Vec<PathBuf>,
+    pub given: Given,
+    /// With the workers and the limits, but no rules.
+    pub builder: ReasonerBuilder,
+    pub rejects_inconsistent: bool,
+}
+
+impl Live {
+    /// `load` commits files to the reasoner. New files or rules make a new version.
+    pub fn start(
+        start: Start,
+        load: impl FnOnce(&[PathBuf], &mut Reasoner) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let began = Instant::now();
+        let mut store = start.store.as_deref().map(Store::open).transpose()?;
+        let stored = store.as_ref().map(|store| store.head().clone()).unwrap_or_default();
+        let is_new = stored.version == 0;
+        let mut settings = match is_new {
+            true => Settings::new(&start.given),
+            false => serde_json::from_str(&stored.settings).map_err(|error| {
+                Error::Invalid(format!("the store's settings are damaged: {error}"))
+            })?,
+        };
+        let has_new_rules = settings.follow(start.given);
+        if has_new_rules && !is_new {
+            tracing::warn!("the given profiles, rules or datatypes replace those in the store");
+        }
+        let files = if store.is_some() { settings.admit(&start.files)? } else { start.files };
+
+        let (program, mut reasoner) = Program::start(&settings, &start.builder)?;
+        program.rules.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        let mut before = Snapshot::empty(&reasoner.dictionary);
+        if let Some(store) = store.as_mut().filter(|_| !is_new) {
+            let edits = store.replay(&reasoner.dictionary, reasoner.workers)?;
+            if has_new_rules { reasoner.commit(edits, false) } else { reasoner.restore(edits) }?;
+            reasoner.documents_loaded = BlankScope::unused_number();
+            before = reasoner.snapshot()?;
+        }
+        if !files.is_empty() {
+            load(&files, &mut reasoner)?;
+            settings.declare(&reasoner.prefixes);
+        }
+        settings.prefixes.adopt(&program.rules.prefixes);
+        let snapshot = reasoner.snapshot()?;
+        let warming = snapshot.clone();
+        // Should the thread not start, the first readers do its work.
+        drop(std::thread::Builder::new().spawn(move || warming.warm_up()));
+
+        let version = stored.version + u64::from(is_new || has_new_rules || !files.is_empty());
+        if let Some(store) = store
+            .as_mut()
+            .filter(|_| version > stored.version || settings.to_json() != stored.settings)
+        {
+            let mut added =
+                if files.is_empty() { Vec::new() } else { View::ASSERTED.quads(&snapshot) };
+            added.retain(|&quad| !before.asserts(quad));
+            let (dictionary, threads) = (&*reasoner.dictionary, reasoner.workers);
+            let quads = Quads { removed: &[], added: &added, dictionary, threads };
+            store.append(Head { version, settings: settings.to_json() }, &quads)?;
+        }
+
+        let (settings, inconsistencies) = (Arc::new(settings), reasoner.inconsistencies().into());
+        let mut state = State {
+            version,
+            snapshot: snapshot.clone(),
+            settings,
+            program,
+            inconsistencies,
+            triples: 0,
+            asserted: 0,
+        };
+        snapshot
+            .exact_matches([None; 3])
+            .for_each(|(_, status)| state.count(Status::default(), status));
+        let history = first_history(&state, &mut reasoner, began.elapsed())?;
+        let shared = Shared {
+            state: tokio::sync::watch::Sender::new(Arc::new(state)),
+            history: Mutex::new(history),
+            failure: Default::default(),
+        };
+        Self::spawn(Writer {
+            reasoner,
+            builder: start.builder,
+            store,
+            shared: Arc::new(shared),
+            rejects_inconsistent: start.rejects_inconsistent,
+        })
+    }
+}
+
+/// Version 1 is a commit like any other, unless it is too large to keep.
+fn first_history(
+    state: &State,
+    reasoner: &mut Reasoner,
+    duration: Duration,
+) -> Result<History, Error> {
+    const LARGEST: usize = 100_000;
+    let mut history = History::default();
+    if state.version == 1 && state.triples <= LARGEST {
+        let mut change = reasoner.closure()?.0;
+        change.news.found = state.inconsistencies.to_vec();
+        history.push(Arc::new(Commit::new(state, change, "start", duration)));
+    }
+    Ok(history)
+}

@@ -1,0 +1,111 @@
+//! The Graph Store Protocol and RDF Patch: `/data`.
+
+use axum::response::Response;
+
+use super::call::Call;
+use super::write::Writing;
+use super::{Problem, media, spool};
+use crate::io::Writer;
+use crate::live::{DataEdit, Document, Edit, Target};
+use crate::reasoner::{Graphs, Origin, View};
+use crate::term::TermId;
+use crate::{Error, Format};
+
+const TARGET: [&str; 2] = ["default", "graph"];
+
+fn target(call: &Call) -> Result<Target, Problem> {
+    match (call.parameters.one("default")?, call.parameters.iri("graph")?) {
+        (None, None) => Ok(Target::Dataset),
+        (Some(_), None) => Ok(Target::DefaultGraph),
+        (None, Some(iri)) => Ok(Target::Named(iri)),
+        (Some(_), Some(_)) => Err(Problem::bad_request("give ?default or ?graph=IRI, not both")),
+    }
+}
+
+/// For a write that would otherwise wipe all graphs by an oversight.
+fn one_graph(call: &Call) -> Result<Target, Problem> {
+    let target = Some(target(call)?).filter(|target| *target != Target::Dataset);
+    target.ok_or_else(|| Problem::bad_request("name the graph, with ?default or ?graph=IRI"))
+}
+
+pub(super) async fn read(call: Call) -> Result<Response, Problem> {
+    const HELD_BACK: usize = 1 << 20;
+    let (state, target, selection) =
+        (call.app.live.state(), target(&call)?, call.selection_or(Origin::Asserted)?);
+    if matches!(target, Target::Named(_)) && selection.origin != Origin::Asserted {
+        return Err(Problem::bad_request(
+            "a named graph holds no inferences; leave out graph or infer",
+        ));
+    }
+    let mut offers = media::RDF;
+    if target == Target::Dataset {
+        offers.sort_by_key(|&(_, format)| format != Format::NQuads);
+    }
+    // A link cannot set `Accept`.
+    let (media_type, format) = match call.parameters.one("format")? {
+        None => media::negotiate(&call.headers, &offers)?,
+        Some(name) => (offers.into_iter().find(|offer| offer.1.names().contains(&name)))
+            .ok_or_else(|| {
+                Problem::bad_request("format is ntriples, nquads, turtle, trig, rdfxml or jsonld")
+            })?,
+    };
+    let (graph, version) =
+        (tokio::task::block_in_place(|| target.find(&state.snapshot))?, state.version);
+    let body = spool::body(HELD_BACK, (), move |out| {
+        let snapshot = &state.snapshot;
+        let quads = if target != Target::Dataset && selection.origin == Origin::Asserted {
+            snapshot.graph(graph).map(|[s, p, o, _]| [s, p, o, TermId::NONE]).collect()
+        } else {
+            let keeps_graphs = target == Target::Dataset && format.has_graphs();
+            let graphs = if keeps_graphs { Graphs::Kept(TermId::NONE) } else { Graphs::Merged };
+            View { graphs, ..selection.triples(&state.program.trivial) }.quads(snapshot)
+        };
+        let writer = Writer { dictionary: &snapshot.dictionary, threads: 1, sorted: false };
+        writer
+            .document(&quads, format, state.prefixes(), out)
+            .map_err(|error| Error::io("the graph", error))
+    });
+    Ok(media::response(Some(version), media_type, body.await?))
+}
+
+pub(super) async fn add(call: Call) -> Result<Response, Problem> {
+    let target = target(&call)?;
+    send_document(call, |document| DataEdit::Add(document, target)).await
+}
+
+pub(super) async fn replace(call: Call) -> Result<Response, Problem> {
+    let target = one_graph(&call)?;
+    send_document(call, |document| DataEdit::Replace(document, target)).await
+}
+
+async fn send_document(
+    mut call: Call,
+    edit: impl FnOnce(Document) -> DataEdit,
+) -> Result<Response, Problem> {
+    let writing = Writing::new(&call, &[&TARGET[..], &["base"]].concat())?;
+    let text = call.body().await?;
+    let format = media::content_type(&call.headers).map(|given| {
+        let known = media::RDF.iter().find(|(name, _)| *name == given);
+        known.map(|it| it.1).ok_or_else(|| media::unsupported(&given, "RDF, such as text/turtle"))
+    });
+    let bytes = text.len();
+    let document = Document { text, format: format.transpose()?, base: call.base()? };
+    writing.submit(Edit::Data(edit(document)), bytes).await
+}
+
+pub(super) async fn delete(call: Call) -> Result<Response, Problem> {
+    Writing::new(&call, &TARGET)?.submit(Edit::Data(DataEdit::Drop(one_graph(&call)?)), 0).await
+}
+
+pub(super) async fn patch(mut call: Call) -> Result<Response, Problem> {
+    // A row without a graph is about the default one, so `?default` says nothing new.
+    let writing = Writing::new(&call, &["default"])?;
+    let text = call.body().await?;
+    if let Some(given) =
+        media::content_type(&call.headers).filter(|it| it != media::PATCH && it != "text/rdf-patch")
+    {
+        return Err(media::unsupported(&given, media::PATCH));
+    }
+    let bytes = text.len();
+    writing.submit(Edit::Data(DataEdit::Patch(text)), bytes).await
+}

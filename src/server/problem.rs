@@ -1,0 +1,96 @@
+//! Errors as JSON, each with its status.
+
+use std::io::ErrorKind;
+
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::{Value, json};
+
+use super::media::json_response;
+use crate::Error;
+use crate::live::Refusal;
+
+pub(super) struct Problem {
+    status: StatusCode,
+    body: Box<Value>,
+    /// The current one, where the client needs it.
+    version: Option<u64>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, message: impl Into<String>) -> Self {
+        Self { status, body: Box::new(json!({ "error": message.into() })), version: None }
+    }
+
+    pub fn bad_request(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, message)
+    }
+
+    /// `details` is an object, whose members join the error's.
+    pub fn with(mut self, details: Value) -> Self {
+        if let (Value::Object(body), Value::Object(details)) = (&mut *self.body, details) {
+            body.extend(details);
+        }
+        self
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        let status = match &error {
+            Error::Syntax(error) => {
+                let place = json!({ "line": error.line(), "column": error.column() });
+                return Self::bad_request(error.message()).with(place);
+            }
+            Error::Invalid(_) => StatusCode::BAD_REQUEST,
+            Error::Limit(_) => StatusCode::UNPROCESSABLE_ENTITY,
+            Error::Io { source, .. } => match source.kind() {
+                ErrorKind::InvalidData | ErrorKind::InvalidInput => StatusCode::BAD_REQUEST,
+                ErrorKind::TimedOut => StatusCode::SERVICE_UNAVAILABLE,
+                ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+                    StatusCode::INSUFFICIENT_STORAGE
+                }
+                _ => StatusCode::INTERNAL_SERVER_ERROR,
+            },
+            Error::Engine(_) => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        if status.is_server_error() {
+            tracing::warn!("{error}");
+        }
+        Self::new(status, error.to_string())
+    }
+}
+
+impl From<crate::SyntaxError> for Problem {
+    fn from(error: crate::SyntaxError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Failed(error) => error.into(),
+            Refusal::NotFound(message) => Self::new(StatusCode::NOT_FOUND, message),
+            Refusal::Stale(version) => {
+                let message = format!("the data has changed: it is now at version {version}");
+                let problem = Self::new(StatusCode::PRECONDITION_FAILED, message);
+                Self { version: Some(version), ..problem.with(json!({ "version": version })) }
+            }
+        }
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let mut response = json_response(self.version, &self.body);
+        *response.status_mut() = self.status;
+        if self.status == StatusCode::UNAUTHORIZED {
+            // Not Basic, for which a browser would prompt and then send the token on its own.
+            response
+                .headers_mut()
+                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
+        response
+    }
+}

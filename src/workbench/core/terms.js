@@ -1,0 +1,66 @@
+// Terms in N-Triples syntax, taken apart and shortened.
+
+/** @import { Triple } from "../types.js" */
+import { session } from "./session.js";
+
+export const RDF_TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
+
+/** @type {Record<string, string>} */
+const ESCAPES = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
+
+/** @param {string} term */
+export function iriOf(term) {
+  return /^<[^<]/.test(term) ? term.slice(1, -1) : undefined;
+}
+
+/** @param {string} term */
+export function literalOf(term) {
+  if (!term.startsWith('"')) return undefined;
+  const end = term.lastIndexOf('"');
+  const value = term
+    .slice(1, end)
+    .replace(/\\(?:u(.{4})|(.))/g, (_, hex, letter) =>
+      hex ? String.fromCharCode(parseInt(hex, 16)) : (ESCAPES[letter] ?? letter),
+    );
+  const suffix = term.slice(end + 1);
+  return {
+    value,
+    language: suffix.startsWith("@") ? suffix : undefined,
+    datatype: suffix.startsWith("^^") ? suffix.slice(2) : undefined,
+  };
+}
+
+/**
+ * An IRI as its prefix, or else its namespace, and the rest.
+ * @param {string} iri
+ * @returns {[string, string]}
+ */
+export function split(iri) {
+  /** @type {[string, string] | undefined} */
+  let best;
+  for (const [name, namespace] of Object.entries(session.summary.prefixes)) {
+    const local = iri.startsWith(namespace) ? iri.slice(namespace.length) : "/";
+    if (!/[/#?]/.test(local) && local.length < (best?.[1].length ?? Infinity)) {
+      best = [`${name}:`, local];
+    }
+  }
+  const [, namespace = "", local = iri] = /^(?:https?:\/\/)?(.*[/#])?([^/#]+\/?)$/.exec(iri) ?? [];
+  return best ?? [namespace, local];
+}
+
+/** @param {string} term */
+export function shortName(term) {
+  const iri = iriOf(term);
+  return iri === undefined ? term : split(iri).join("");
+}
+
+/** @param {Triple} triple */
+export function spell({ subject, predicate, object }, name = (/** @type {string} */ it) => it) {
+  return [subject, predicate, object].map(name).join(" ");
+}
+
+/** On one line, so that the lines of what follows keep their numbers, less one. */
+export function turtlePrefixes() {
+  const prefixes = Object.entries(session.summary.prefixes);
+  return `${prefixes.map(([name, iri]) => `@prefix ${name}: <${iri}> .`).join(" ")}\n`;
+}

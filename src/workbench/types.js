@@ -1,0 +1,75 @@
+// The API's JSON, as `/openapi.json` describes it. Only the type checker reads this file.
+// A term is a string in N-Triples syntax.
+
+/**
+ * @typedef {{ subject: string, predicate: string, object: string }} Triple
+ * @typedef {Triple & { graph?: string }} Quad
+ * @typedef {Triple & { graphs: (string | null)[] }} Fact A fact with no graphs is inferred.
+ * @typedef {{ triple: Triple | null, asserted: boolean, rule: string | null, premises: number[] }} Step
+ * @typedef {{ rule: string, triples: Triple[], asserted?: Triple[], steps?: Step[] }} Inconsistency
+ * @typedef {{ graph: string | null, triples: number }} Graph
+ * @typedef {{ term: string, uses: number, children: number }} TreeNode
+ * @typedef {{ term: string, predicate: string | null, object: string | null }} Hit
+ * @typedef {{ name: string | null, document: string, line: number, given: string[], inferred: string[] }} Rule
+ * @typedef {{ rules: Rule[], profiles: string[], language: string, text: string }} Rules
+ * @typedef {Record<string, string | number | boolean | string[] | undefined>} Parameters
+ */
+
+/**
+ * @template T
+ * @typedef {{ items: T[], total?: number, more?: boolean }} Page
+ */
+
+/**
+ * @template T
+ * @typedef {{ items: T[], total: number }} List
+ */
+
+/**
+ * @typedef {object} Change
+ * @property {number} version
+ * @property {string} cause
+ * @property {number} [time]
+ * @property {number} [seconds]
+ * @property {List<Quad>} added
+ * @property {List<Quad>} removed
+ * @property {List<Quad>} asserted_added
+ * @property {List<Quad>} asserted_removed
+ * @property {List<Inconsistency>} new_inconsistencies
+ * @property {List<Inconsistency>} resolved_inconsistencies
+ * @property {boolean} [rejected]
+ * @property {string[]} [warnings]
+ */
+
+/**
+ * @typedef {object} Summary
+ * @property {string} dataset
+ * @property {number} version
+ * @property {number} triples
+ * @property {number} asserted
+ * @property {number} inconsistencies
+ * @property {string[]} profiles
+ * @property {Record<string, string>} prefixes
+ * @property {boolean} read_only
+ */
+
+/**
+ * @typedef {object} Write
+ * @property {string} title What it does, for its preview.
+ * @property {string} method
+ * @property {string} path
+ * @property {Parameters} [parameters]
+ * @property {string | Blob} [body]
+ * @property {string} [type]
+ * @property {() => Promise<number>} [guard] Gives the version that the write must follow.
+ */
+
+/**
+ * @typedef {object} Part
+ * @property {HTMLElement} element
+ * @property {() => Promise<unknown>} refresh Loads its data, at first and after each commit.
+ */
+
+/** @typedef {Part & { title: string }} View */
+
+export {};

@@ -1,0 +1,59 @@
+// The first page: sizes, and the trees of classes and properties.
+
+/** @import { View } from "../types.js" */
+import { card, count, el, fill } from "../core/dom.js";
+import { href } from "../core/router.js";
+import { session } from "../core/session.js";
+import { filePicker, sampleButton } from "../parts/files.js";
+import { refreshAll } from "../parts/paged.js";
+import { tree } from "../parts/tree.js";
+
+/** @returns {View} */
+export function browse() {
+  const [classes, properties, figures] = [tree("classes"), tree("properties"), el("dl", "figures")];
+  const trees = el(
+    "div",
+    "pair",
+    card("Classes", classes.element),
+    card("Properties", properties.element),
+  );
+  const welcome = el(
+    "section",
+    { class: "card welcome", hidden: true },
+    el("h2", {}, "Nothing here yet"),
+    el(
+      "p",
+      {},
+      "Add some RDF, and watch what follows from it. You can also drop files on this page.",
+    ),
+    el(
+      "div",
+      "row writes",
+      sampleButton(),
+      filePicker(),
+      el("a", { href: href("edit") }, "Type triples"),
+    ),
+  );
+  function refresh() {
+    const { asserted, triples, inconsistencies, profiles } = session.summary;
+    const shown = {
+      Asserted: count(asserted),
+      "Inferred, with trivial": count(triples - asserted),
+      Inconsistencies: count(inconsistencies),
+      Profile: profiles.join(", ") || "none",
+    };
+    fill(
+      figures,
+      Object.entries(shown).map(([name, value]) =>
+        el("div", {}, el("dt", {}, name), el("dd", {}, value)),
+      ),
+    );
+    [welcome.hidden, trees.hidden] = [asserted > 0, asserted === 0];
+    return refreshAll([classes, properties]);
+  }
+  return {
+    title: "Browse",
+    element: el("div", {}, el("h1", {}, "Browse"), figures, welcome, trees),
+    refresh,
+  };
+}
