@@ -1,5 +1,8 @@
 //! SPARQL text to spargebra's algebra, with located errors.
 
+use std::collections::HashMap;
+
+use spargebra::algebra::GraphPattern;
 use spargebra::{Query, SparqlParser, SparqlSyntaxError};
 
 use crate::Error;
@@ -17,7 +20,11 @@ pub(crate) struct Syntax<'a> {
 
 impl Syntax<'_> {
     pub fn query(&self, text: &str) -> Result<Query, Error> {
-        self.parse(text, SparqlParser::parse_query)
+        let mut query = self.parse(text, SparqlParser::parse_query)?;
+        if let Query::Select { pattern, .. } = &mut query {
+            order_columns_as_written(pattern, text);
+        }
+        Ok(query)
     }
 
     pub(super) fn parse<T>(
@@ -57,5 +64,22 @@ impl Syntax<'_> {
             is_declaration = token.eq_ignore_ascii_case(b"PREFIX");
         }
         None
+    }
+}
+
+/// spargebra sorts the columns of `SELECT *` by name, which would give `?o ?p ?s`.
+fn order_columns_as_written(mut pattern: &mut GraphPattern, text: &str) {
+    let tokens = || sparql::tokens(text).map(|(_, token)| token);
+    let is_modifier = |token: &&[u8]| token.first().is_some_and(u8::is_ascii_alphabetic);
+    let selection = tokens().skip_while(|token| !token.eq_ignore_ascii_case(b"SELECT")).find(|it| !is_modifier(it));
+    while let GraphPattern::Slice { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } = pattern {
+        pattern = inner;
+    }
+    if let (Some(b"*"), GraphPattern::Project { variables, .. }) = (selection, pattern) {
+        let mut places = HashMap::new();
+        for (place, token) in tokens().enumerate().filter(|(_, token)| b"?$".contains(&token[0])) {
+            places.entry(&token[1..]).or_insert(place);
+        }
+        variables.sort_by_key(|variable| places.get(variable.as_str().as_bytes()).copied());
     }
 }

@@ -8,6 +8,7 @@ import {
   SAMPLE,
   SOLAR,
   atVersion,
+  commit,
   open,
   press,
   region,
@@ -63,10 +64,7 @@ test("an edit is previewed, committed and undone", async (t) => {
   await main.getByLabel("Action").selectOption("delete");
   await box.fill(`@prefix s: <${SOLAR}> .\ns:Io :moonOf :Jupiter .`);
   await press(main, "Commit");
-  await rows(
-    region(page.getByLabel("Commit 3"), "No longer inferred"),
-    ":Io rdf:type :Moon",
-  ).waitFor();
+  await rows(region(commit(page, 3), "No longer inferred"), ":Io rdf:type :Moon").waitFor();
   await press(page.getByRole("banner"), "Undo");
   await atVersion(page, 4);
   await page.keyboard.press("Control+z");
@@ -84,7 +82,7 @@ test("facts are added and deleted on a resource's page, in any graph", async (t)
   await main.getByRole("heading", { name: "Innermost moon" }).waitFor();
   await press(main, "Delete :Io :moonOf :Jupiter");
   await press(page.getByRole("dialog"), "Commit");
-  await rows(main, ":Moon").waitFor({ state: "detached" });
+  await rows(main, ":moonOf :Jupiter").waitFor({ state: "detached" });
 });
 
 test("a graph is edited as Turtle, with errors at their line, and loses no one's edit", async (t) => {
@@ -92,6 +90,8 @@ test("a graph is edited as Turtle, with errors at their line, and loses no one's
   await server.update("INSERT DATA { :Io :seen [ :year 1610 ] }");
   await main.getByRole("link", { name: "Open Default graph as Turtle" }).click();
   const box = main.getByRole("textbox", { name: "Turtle" });
+  await box.waitFor();
+  await page.waitForFunction(() => document.querySelector("textarea").value.includes("1610"));
   const text = await box.inputValue();
   const line = text.split("\n").findIndex((it) => it.includes("6371")) + 1;
   await box.fill(text.replace("6371", "6371 km"));
@@ -101,6 +101,7 @@ test("a graph is edited as Turtle, with errors at their line, and loses no one's
 
   await box.fill(text.replace("6371", "6378"));
   await press(main, "Preview");
+  await page.getByRole("dialog").waitFor();
   assert.equal(await page.getByRole("dialog").locator(".triple").count(), 2);
   await server.update("INSERT DATA { GRAPH :other { :a :b :c } }");
   await press(page.getByRole("dialog"), "Commit");
@@ -139,10 +140,7 @@ test("the feed shows other clients' commits, and recovers after any restart", as
     resourceLink("Jupiter"),
   );
   await server.update("INSERT DATA { :Europa :moonOf :Jupiter }");
-  assert.match(
-    await page.getByLabel("Commit 2").innerText(),
-    /\d ms[^]*\+1 asserted\s+\+3 inferred/,
-  );
+  assert.match(await commit(page, 2).innerText(), /\d ms[^]*\+1 asserted\s+\+3 inferred/);
   await server.kill();
   await page.getByText("Reconnecting…").waitFor();
 
@@ -153,13 +151,13 @@ test("the feed shows other clients' commits, and recovers after any restart", as
   await page.getByText("Commits up to v3 were missed").waitFor();
   await rows(main, ":Callisto :orbits").waitFor();
   await again.update("DELETE DATA { :Europa :moonOf :Jupiter }");
-  await rows(region(page.getByLabel("Commit 4"), "Deleted"), ":Europa").waitFor();
+  await rows(region(commit(page, 4), "Deleted"), ":Europa").waitFor();
   await again.kill();
 
   await serve(t, [SAMPLE], server.address);
   await atVersion(page, 1);
   await rows(main, ":Callisto").first().waitFor({ state: "detached" });
-  await page.getByLabel("Commit 4").waitFor({ state: "detached" });
+  await commit(page, 4).waitFor({ state: "detached" });
 });
 
 test("a token is asked for, and a read-only server shows no way to write", async (t) => {

@@ -68,7 +68,7 @@ test("an inconsistency shows as it happens, and deleting a cause ends it", async
   const { server, page, main } = await start(t, OWL, "#/problems");
   await main.getByText("The data is consistent").waitFor();
   await server.update("INSERT DATA { :Jupiter a :Star }");
-  await page.getByRole("link", { name: "Problems 1" }).waitFor();
+  await page.getByRole("link", { name: /Problems ?1/ }).waitFor();
   await rows(region(main, "Inconsistent by cax-dw"), ":GasGiant rdfs:subClassOf :Planet").waitFor();
   await press(main, "Delete :Jupiter rdf:type :Star");
   await page.getByRole("dialog").getByText("1 inconsistency resolved").waitFor();
@@ -130,7 +130,7 @@ test("queries and long lists come a page at a time", async (t) => {
   await run("CONSTRUCT WHERE { :Io :orbits ?x }");
   await rows(main, ":Io :orbits :Jupiter").waitFor();
   await run("SELECT *\n{ ?s nope:p ?o }");
-  await main.getByText("Line 2, column 6: The prefix 'nope:' is not declared").waitFor();
+  await main.getByText("Line 2, column 6: the prefix 'nope:' is not declared").waitFor();
 
   await page.goto(`${server.url}/${resourceLink("Saturn")}`);
   await press(region(main, "Mentions"), "Next");

@@ -82,3 +82,4 @@ export const region = (scope, name) => scope.getByRole("region", { name, exact: 
 export const rows = (scope, text) => scope.locator(".triple").filter({ hasText: text });
 export const atVersion = (page, version) =>
   page.getByText(`Version ${version}`, { exact: true }).waitFor();
+export const commit = (page, version) => page.getByLabel(`Commit ${version}`, { exact: true });

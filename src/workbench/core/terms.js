@@ -31,7 +31,7 @@ export function literalOf(term) {
 }
 
 /**
- * An IRI as its prefix, or else its namespace, and the rest.
+ * An IRI as its prefix, or else the end of its namespace, and the rest.
  * @param {string} iri
  * @returns {[string, string]}
  */
@@ -44,8 +44,10 @@ export function split(iri) {
       best = [`${name}:`, local];
     }
   }
-  const [, namespace = "", local = iri] = /^(?:https?:\/\/)?(.*[/#])?([^/#]+\/?)$/.exec(iri) ?? [];
-  return best ?? [namespace, local];
+  if (best) return best;
+  const parts = iri.replace(/^https?:\/\/(www\.)?/, "").split(/(?<=[/#])/);
+  const local = parts.pop() ?? "";
+  return [(parts.length > 1 ? "…/" : "") + (parts.at(-1) ?? ""), local];
 }
 
 /** @param {string} term */

@@ -106,7 +106,11 @@ export class Editor {
     if (sent === undefined) return;
     const lines = this.text.split("\n");
     const line = Math.min(Math.max(sent - linesBefore, 1), lines.length);
-    box.prepend(el("b", {}, `Line ${line}, column ${column}: `));
+    fill(
+      box,
+      el("b", {}, `Line ${line}, column ${column}: `),
+      error instanceof Error && error.message,
+    );
     const start = lines.slice(0, line - 1).reduce((sum, it) => sum + it.length + 1, 0);
     const caret = start + [...lines[line - 1]].slice(0, column - 1).join("").length;
     this.area.focus();

@@ -1,7 +1,7 @@
 // Loads files, by a picker or by dropping them anywhere on the page.
 
 import { ApiError, request } from "../core/api.js";
-import { button, el, messageOf } from "../core/dom.js";
+import { button, el } from "../core/dom.js";
 import { commitNow, complain, preview } from "./preview.js";
 import { toast } from "./toast.js";
 
@@ -19,9 +19,10 @@ async function load(files) {
         body: file,
       });
     } catch (error) {
-      const line = error instanceof ApiError && error.body.line ? `, line ${error.body.line}` : "";
+      if (!(error instanceof ApiError)) throw error;
+      const line = error.body.line ? `, line ${error.body.line}` : "";
       const rest = file === files.at(-1) ? "" : " The files after it were not loaded.";
-      return toast(`${file.name}${line}: ${messageOf(error)}.${rest}`, { isBad: true });
+      return toast(`${file.name}${line}: ${error.message}.${rest}`, { isBad: true });
     }
   }
 }

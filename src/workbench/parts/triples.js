@@ -18,10 +18,11 @@ export function termView(term, { showsLabel = true } = {}) {
   const literal = literalOf(term);
   if (literal) return literalView(literal);
   const iri = iriOf(term);
-  const [lead, local] = iri === undefined ? ["", term] : split(iri);
+  const [lead, local] =
+    iri === undefined ? ["", term.replace(/^(_:.{6}).{4,}(.{6})$/, "$1…$2")] : split(iri);
   const link = el(
     "a",
-    { class: "term", href: href("resource", { term }), title: iri },
+    { class: "term", href: href("resource", { term }), title: iri ?? term },
     lead && el("span", "lead", el("bdi", {}, lead)),
     local,
   );

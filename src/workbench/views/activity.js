@@ -37,7 +37,7 @@ function commitCard(change, most) {
   );
   const element = el(
     "details",
-    { class: "commit", "aria-label": `Commit ${version}` },
+    { class: `commit ${cause === "start" ? cause : ""}`, "aria-label": `Commit ${version}` },
     el("summary", {}, title, changeTotals(change)),
   );
   const undo = () => preview(undoing(version)).catch(complain);
@@ -76,7 +76,7 @@ function feed(most) {
     if (shown[0] !== openedForUser) {
       if (!openedForUser?.matches(":hover, :focus-within")) openedForUser?.removeAttribute("open");
       openedForUser = shown[0];
-      openedForUser?.setAttribute("open", "");
+      if (!openedForUser?.classList.contains("start")) openedForUser?.setAttribute("open", "");
     }
     if (shown.length === 0 || shown[0] !== element.firstChild) {
       fill(

@@ -48,7 +48,8 @@ export function browse() {
         el("div", {}, el("dt", {}, name), el("dd", {}, value)),
       ),
     );
-    [welcome.hidden, trees.hidden] = [asserted > 0, asserted === 0];
+    welcome.hidden = asserted > 0;
+    trees.hidden = figures.hidden = asserted === 0;
     return refreshAll([classes, properties]);
   }
   return {

@@ -53,9 +53,7 @@ export function rules(parameters) {
   async function refresh() {
     /** @type {Rules} */
     const loaded = await get("rules");
-    const isOwn = (/** @type {Rule} */ rule) => Number(!rule.document.startsWith("dataflows/"));
-    const isFact = (/** @type {Rule} */ rule) => Number(rule.given.length === 0);
-    active = loaded.rules.toSorted((a, b) => isOwn(b) - isOwn(a) || isFact(a) - isFact(b));
+    active = loaded.rules.toSorted((a, b) => rank(a) - rank(b));
     if (!editor.hasDraft) editor.reset(loaded.text);
     await list.refresh();
   }
@@ -83,6 +81,15 @@ export function rules(parameters) {
     element: el("div", {}, el("h1", {}, "Rules"), filter.value ? cards.reverse() : cards),
     refresh,
   };
+}
+
+/**
+ * The user's rules come first, then a profile's named rules, its helpers and its axioms.
+ * @param {Rule} rule
+ */
+function rank({ document, name, given }) {
+  if (!document.startsWith("dataflows/")) return 0;
+  return given.length === 0 ? 3 : name ? 1 : 2;
 }
 
 /** @param {Rule} rule */
@@ -120,7 +127,7 @@ function table(listed) {
     return el(
       "tr",
       {},
-      el("th", { scope: "row" }, nameOf(rule).replace(/^dataflows\//, "")),
+      el("th", { scope: "row" }, rank(rule) === 2 ? el("span", "muted", "helper") : nameOf(rule)),
       el("td", {}, rule.given.length > 0 ? cell(rule.given) : el("span", "muted", "always")),
       el("td", "arrow", "⇒"),
       el(
