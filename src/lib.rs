@@ -39,6 +39,7 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod cluster;
 mod engine;
 mod error;
 mod io;

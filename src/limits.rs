@@ -22,6 +22,9 @@ pub(crate) const MAX_ENTITY_BYTES: usize = 1 << 16;
 /// timely keeps a channel for each pair of workers, so a mistyped count would exhaust memory.
 pub(crate) const MAX_WORKERS: usize = 256;
 
+/// Each pair of processes has four connections and five threads at each end.
+pub(crate) const MAX_PROCESSES: usize = 128;
+
 /// Terms that rules may invent in one commit, and how many more for each asserted triple.
 pub(crate) const MAX_INVENTED: (usize, usize) = (1_000_000, 10);
 /// One invented term may lead to the next once for this many that are allowed in all.

@@ -1,11 +1,13 @@
 //! Commands and options.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use oxrdf::NamedNode;
 
+use super::cluster::ClusterOptions;
 use crate::query::ResultFormat;
 use crate::{Datatypes, Format, Profile, RuleLanguage};
 
@@ -98,6 +100,8 @@ pub(super) struct MaterializeOptions {
     /// [default: by the extension of -o, or else ntriples]
     #[arg(long, value_name = "FORMAT", help_heading = "Output", ignore_case = true)]
     pub output_format: Option<Format>,
+    #[command(flatten)]
+    pub cluster: ClusterOptions,
 }
 
 #[derive(Args)]
@@ -115,6 +119,8 @@ pub(super) struct StreamOptions {
         ignore_case = true
     )]
     pub output_format: StreamFormat,
+    #[command(flatten)]
+    pub cluster: ClusterOptions,
 }
 
 #[derive(Args)]
@@ -255,7 +261,7 @@ pub(super) struct ReportOptions {
     pub output_format: ReportFormat,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(super) enum StreamFormat {
     Patch,
     Ntriples,
@@ -297,4 +303,12 @@ fn result_format_parser() -> impl TypedValueParser<Value = ResultFormat> {
 
 fn parse_iri(text: &str) -> Result<NamedNode, oxrdf::IriParseError> {
     NamedNode::new(text.strip_prefix('<').and_then(|iri| iri.strip_suffix('>')).unwrap_or(text))
+}
+
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    const A_YEAR: f64 = 365.0 * 86_400.0;
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
+    seconds
+        .map(|it| Duration::from_secs_f64(it.clamp(0.001, A_YEAR)))
+        .ok_or("expected a number above 0")
 }

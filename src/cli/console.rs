@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanBytes, ProgressBar, ProgressState, ProgressStyle};
 
+use crate::cluster::Cluster;
 use crate::term::Prefixes;
 use crate::{Change, Error, Inconsistency, Reasoner, SyntaxError};
 
@@ -112,6 +113,10 @@ impl Console {
         let result = work();
         self.stat(phase, || seconds_since(start));
         result
+    }
+
+    pub fn traffic(&self, cluster: &Cluster) {
+        cluster.bytes_sent().into_iter().for_each(|bytes| self.stat("bytes sent", || bytes));
     }
 
     pub fn final_stats(&self) {

@@ -66,10 +66,16 @@ impl InputOptions {
             "reading",
             Some(files.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum()),
         );
+        let shares = super::cluster::shares(files, &reasoner.cluster)?;
         let mut transaction = reasoner.transaction();
         console.timed("reading", || {
-            files.iter().try_for_each(|path| {
+            files.iter().zip(shares).try_for_each(|(path, share)| {
+                let Some(share) = share else {
+                    transaction.pass_over_document();
+                    return Ok(());
+                };
                 let mut source = self.source(path);
+                source.share = share;
                 source.on_read = Box::new(|bytes| console.progress.inc(bytes));
                 if self.skip_invalid {
                     source = source.with_skip_invalid(|error| {
@@ -85,7 +91,10 @@ impl InputOptions {
         }
         let edits = transaction.into_edits();
         console.stat("statements read", || edits.len());
-        for iri in unmet_imports(&edits, files, &reasoner.dictionary) {
+        for theirs in reasoner.cluster.exchange(reasoner.prefixes.clone()) {
+            reasoner.prefixes.update(&theirs);
+        }
+        for iri in unmet_imports(&edits, files, &reasoner.dictionary, &reasoner.cluster) {
             console.warn(format_args!(
                 "owl:imports {iri} is not among the files given, and is not fetched"
             ));

@@ -2,8 +2,10 @@
 
 mod args;
 mod check;
+mod cluster;
 mod compress;
 mod console;
+mod draft;
 mod explain;
 mod lines;
 mod load;

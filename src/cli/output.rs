@@ -4,10 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
 use super::Answer;
 use super::compress::{Encoder, Sink, encoder};
+use super::draft::{Draft, directory_of};
 use super::load::is_stdio;
 use crate::Error;
 
@@ -46,8 +45,14 @@ impl Output {
 
     /// Puts the file in place. Dropping the output instead leaves no trace of it.
     pub fn finish(self) -> Result<(), Error> {
+        self.finish_with(|| {})
+    }
+
+    /// Calls `wait` when all is written, before the file is put in place.
+    pub fn finish_with(self, wait: impl FnOnce()) -> Result<(), Error> {
         let closed = self.writer.into_inner().map_err(io::Error::from).and_then(Encoder::close);
         closed
+            .map(|()| wait())
             .and_then(|()| self.draft.map_or(Ok(()), Draft::publish))
             .map_err(|error| Error::io(&self.name, error))
     }
@@ -71,7 +76,7 @@ fn open(path: Option<&Path>) -> io::Result<(Box<Sink>, Option<Draft>)> {
     if let Some(existing) = existing {
         draft.file.set_permissions(existing.permissions())?;
     }
-    Ok((Box::new(draft.file.try_clone()?), Some(draft)))
+    Ok((Box::new(draft.writer()?), Some(draft)))
 }
 
 /// Rust's stdout would split each block at its last line end, and write twice.
@@ -90,81 +95,4 @@ fn follow_links(path: &Path) -> PathBuf {
         path = directory_of(&path).join(target);
     }
     path
-}
-
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// A file being written beside its target. On Linux it has no name until it is complete, so not
-/// even a kill leaves anything behind.
-struct Draft {
-    file: File,
-    name: Option<TempPath>,
-    target: PathBuf,
-}
-
-impl Draft {
-    fn create(target: PathBuf) -> io::Result<Self> {
-        let directory = directory_of(&target);
-        if let Ok(file) = unnamed::create(directory) {
-            return Ok(Self { file, name: None, target });
-        }
-        let create = |path: &Path| File::create_new(path);
-        let (file, name) = Self::names().make_in(directory, create)?.into_parts();
-        Ok(Self { file, name: Some(name), target })
-    }
-
-    fn names() -> tempfile::Builder<'static, 'static> {
-        let mut names = tempfile::Builder::new();
-        names.prefix(".entail-");
-        names
-    }
-
-    fn publish(self) -> io::Result<()> {
-        let link = |path: &Path| unnamed::link(&self.file, path);
-        let name = match self.name {
-            Some(name) => name,
-            None => Self::names().make_in(directory_of(&self.target), link)?.into_temp_path(),
-        };
-        Ok(name.persist(&self.target)?)
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod unnamed {
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-
-    use super::{File, Path, fs, io};
-
-    pub fn create(directory: &Path) -> io::Result<File> {
-        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(directory, flags, Mode::from_raw_mode(0o666))?);
-        // Without `/proc` the file could never be given a name.
-        fs::metadata(proc_path(&file))?;
-        Ok(file)
-    }
-
-    pub fn link(file: &File, path: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, proc_path(file), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
-    }
-
-    fn proc_path(file: &File) -> String {
-        format!("/proc/self/fd/{}", file.as_raw_fd())
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod unnamed {
-    use super::{File, Path, io};
-
-    pub fn create(_: &Path) -> io::Result<File> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-
-    pub fn link(_: &File, _: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
 }

@@ -36,7 +36,7 @@ pub(super) fn run(options: &QueryOptions, console: &Console) -> Result<Answer, E
     let base =
         input.base.clone().map(|it| it.into_string()).or_else(|| file_iri(query_file.as_ref()?));
 
-    let mut reasoner = input.reasoning.builder(console)?.build()?;
+    let mut reasoner = input.reasoning.builder(console)?.for_one_commit().build()?;
     let mut view = options.selection.view(&mut reasoner)?;
     let mut output = Output::open(output.as_deref())?;
     input.load(&input.files_or_stdin(), &mut reasoner, console)?;

@@ -8,7 +8,7 @@ use clap::Args;
 use tracing::Level;
 
 use super::Answer;
-use super::args::InputOptions;
+use super::args::{InputOptions, parse_seconds};
 use super::console::Console;
 use crate::Error;
 use crate::live::{Given, Live, RuleDocument, Start};
@@ -137,12 +137,6 @@ fn listen(address: &str, may_be_public: bool) -> Result<TcpListener, Error> {
         )));
     }
     TcpListener::bind(&resolved[..]).map_err(failed)
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    const A_YEAR: f64 = 365.0 * 86_400.0;
-    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
-    seconds.map(|it| Duration::from_secs_f64(it.min(A_YEAR))).ok_or("expected a number above 0")
 }
 
 fn parse_origin(text: &str) -> Result<String, &'static str> {

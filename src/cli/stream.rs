@@ -1,6 +1,9 @@
 //! `entail stream`: RDF Patch in, the closure's changes out.
 
+use std::path::Path;
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::Answer;
 use super::args::{StreamFormat, StreamOptions};
@@ -9,7 +12,7 @@ use super::lines::{Input, Lines};
 use super::load::{STDIN, is_stdio};
 use super::output::Output;
 use crate::io::patch::{NESTED_TRANSACTION, NO_TRANSACTION, PatchParser, Row};
-use crate::io::{Rows, Writer};
+use crate::io::{EditLog, Rows, Writer};
 use crate::reasoner::{Side, View};
 use crate::{Change, Error, Reasoner, SyntaxError};
 
@@ -17,24 +20,38 @@ use crate::{Change, Error, Reasoner, SyntaxError};
 const BATCH: usize = 1 << 18;
 
 pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<Answer, Error> {
-    let StreamOptions { input, view: shown, output_format } = options;
+    let StreamOptions { input, view, output_format, cluster } = options;
     if input.files.iter().any(|path| is_stdio(path)) {
         return Err(Error::Invalid(
             "stream reads its changes on stdin, so - cannot be a file".into(),
         ));
     }
+    let job = format!("stream to {output_format:?}").to_lowercase();
+    cluster.run(job, (input, view), input.reasoning.builder(console)?, |builder, path| {
+        stream(builder.build()?, options, path.as_deref(), console)
+    })
+}
+
+fn stream(
+    mut reasoner: Reasoner,
+    options: &StreamOptions,
+    path: Option<&Path>,
+    console: &Console,
+) -> Result<Answer, Error> {
+    let StreamOptions { input, view: shown, output_format, .. } = options;
     let with_graphs = match output_format {
         StreamFormat::Patch => shown.inferred_graph.is_some(),
         StreamFormat::Ntriples => false,
         StreamFormat::Nquads => true,
     };
-    let mut reasoner = input.reasoning.builder(console)?.build()?;
     let view = shown.view(with_graphs, &mut reasoner)?;
-    let output = Output::open(shown.output.as_deref())?;
+    let output = reasoner.cluster.is_first().then(|| Output::open(path)).transpose()?;
     input.load(&input.files, &mut reasoner, console)?;
 
     reasoner.inconsistencies().iter().for_each(|it| console.inconsistent(it, &reasoner.prefixes));
-    let closure = reasoner.closure()?;
+    let closure = reasoner.closure()?.0;
+    let closure = reasoner.gathered(closure);
+    let Some(output) = output else { return follow(reasoner, console) };
     let dictionary = Arc::clone(&reasoner.dictionary);
     let parser = PatchParser::new(STDIN, &dictionary);
     let mut stream = Stream {
@@ -49,12 +66,36 @@ pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<Answer, 
     };
     console.end_progress();
     let lines = Lines::start().map_err(|error| Error::io(STDIN, error))?;
-    stream.print(&closure.0)?;
+    stream.print(&closure)?;
     drop(closure);
     console.timed("streaming", || stream.read_input(lines))?;
+    let cluster = &stream.reasoner.cluster;
+    stream.output.finish_with(|| drop(cluster.exchange(Next::End)))?;
+    cluster.leave();
     console.stat("commits", || stream.commits);
+    console.traffic(cluster);
     console.final_stats();
-    stream.output.finish().map(|()| Answer::Yes)
+    Ok(Answer::Yes)
+}
+
+/// What the first process of a cluster tells the others.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+enum Next {
+    Commit,
+    End,
+}
+
+/// The part of a process that neither reads nor prints.
+fn follow(mut reasoner: Reasoner, console: &Console) -> Result<Answer, Error> {
+    console.end_progress();
+    while reasoner.cluster.exchange(Next::End)[0] == Next::Commit {
+        let change = reasoner.commit(EditLog::default(), true)?;
+        reasoner.gathered(change);
+    }
+    reasoner.cluster.leave();
+    console.traffic(&reasoner.cluster);
+    console.final_stats();
+    Ok(Answer::Yes)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -148,7 +189,10 @@ impl Stream<'_> {
     }
 
     fn commit(&mut self) -> Result<(), Error> {
-        let change = self.reasoner.commit(self.parser.take_edits()?, true)?;
+        let edits = self.parser.take_edits()?;
+        self.reasoner.cluster.exchange(Next::Commit);
+        let change = self.reasoner.commit(edits, true)?;
+        let change = self.reasoner.gathered(change);
         self.commits += 1;
         // These come before the block, so a caller who has the block has these too.
         let prefixes = &self.reasoner.prefixes;
@@ -164,7 +208,7 @@ impl Stream<'_> {
         let (threads, sorted) = (self.reasoner.workers, self.options.view.sorted);
         let writer = Writer { dictionary: &change.dictionary, threads, sorted };
         let [removed, added] =
-            [Side::Removed, Side::Added].map(|side| self.view.rows(change, side));
+            [Side::Removed, Side::Added].map(|side| self.view.rows(&change.deltas, side));
         if self.options.output_format == StreamFormat::Patch {
             return self.output.write(|out| {
                 out.write_all(b"TX .\n")?;

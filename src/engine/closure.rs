@@ -2,16 +2,18 @@
 
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::trace::TraceReader;
+use serde::{Deserialize, Serialize};
 use timely::progress::frontier::AntichainRef;
 
 use super::RowUpdate;
 use super::reader::Reader;
-use super::triples::{Key, TripleBatch, Val};
+use super::triples::{Key, TripleBatch, Val, by_subject};
 use super::types::{Diff, Epoch, Trace};
+use crate::io::CHUNK;
 use crate::term::{HoldsTerms, IdQuad, IdTriple, Kind, Marks, TermId};
 
 /// Why a triple is in the closure, if it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Status(u8);
 
 impl Status {
@@ -41,7 +43,7 @@ impl Status {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Delta {
     pub triple: IdTriple,
     pub before: Status,
@@ -49,7 +51,7 @@ pub(crate) struct Delta {
 }
 
 /// One worker's share of a change. The whole closure is the change from nothing.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Deltas {
     pub triples: Vec<Delta>,
     /// Triples that RDF does not allow. These are complete only if the engine keeps them.
@@ -58,6 +60,9 @@ pub(crate) struct Deltas {
     /// Quads of named graphs, and whether each was added.
     pub named: Vec<(IdQuad, bool)>,
 }
+
+/// Sees one worker's share of the closure in parts, on that worker's thread. False stops it.
+pub(crate) type Visitor = Box<dyn FnMut(&Deltas) -> bool + Send>;
 
 pub(super) struct Closure {
     /// The first holds the asserted triples.
@@ -72,15 +77,35 @@ impl Closure {
     }
 
     pub fn all(&self) -> Deltas {
-        compare(Vec::new(), batches(&self.traces, |_| true))
+        Comparison::new(Vec::new(), batches(&self.traces, |_| true)).all()
+    }
+
+    /// Shows all of it a part at a time, for as long as `visit` returns true.
+    pub fn visit(&self, mut visit: impl FnMut(&Deltas) -> bool) {
+        let (mut comparison, mut part) =
+            (Comparison::new(Vec::new(), batches(&self.traces, |_| true)), Deltas::default());
+        while comparison.read(CHUNK, &mut part) && visit(&part) {
+            part.triples.clear();
+            part.generalized.clear();
+            part.named.clear();
+        }
+    }
+
+    /// Spares a later commit the wait for the order by subject.
+    pub fn reorder(&self) {
+        // Nothing is looked up among the copies, which come last.
+        batches(&self.traces[..self.traces.len() - 1], |_| true)
+            .iter()
+            .for_each(|it| drop(by_subject(it)));
     }
 
     /// What changed since the last call of `settle`.
     pub fn changes(&self) -> Deltas {
-        compare(
+        Comparison::new(
             batches(&self.traces, |start| start < self.since),
             batches(&self.traces, |start| start >= self.since),
         )
+        .all()
     }
 
     /// The asserted quads as of the last call of `settle`.
@@ -167,33 +192,53 @@ impl Counts {
     }
 }
 
-fn compare(old: Vec<TripleBatch<Epoch>>, new: Vec<TripleBatch<Epoch>>) -> Deltas {
-    let mut deltas = Deltas::default();
-    deltas.triples.reserve(new.iter().map(|batch| batch.len()).sum());
-    let (mut old, mut new) = (Reader::new(old), Reader::new(new));
-    let mut graphs = Vec::new();
-    while let Some((key, (subject, _))) = new.peek() {
-        let mut counts = Counts::default();
-        old.seek(&(key, (subject, TermId::NONE)));
-        old.take_triple(key, subject, |source, diff| counts.add(source, diff));
-        let before = counts.status();
-        new.take_triple(key, subject, |source, diff| {
-            counts.add(source, diff);
-            if source.kind() != Kind::Internal {
-                graphs.push((source, diff));
-            }
-        });
-        let delta = Delta { triple: [subject, key.0, key.1], before, after: counts.status() };
-        if delta.before != delta.after {
-            let is_legal = TermId::is_legal_triple(delta.triple);
-            if is_legal { &mut deltas.triples } else { &mut deltas.generalized }.push(delta);
-        }
-        if !graphs.is_empty() {
-            consolidate(&mut graphs);
-            let quads =
-                graphs.drain(..).map(|(graph, diff)| ([subject, key.0, key.1, graph], diff > 0));
-            deltas.named.extend(quads);
-        }
+/// Reads what new batches change, given the old ones.
+struct Comparison {
+    old: Reader,
+    new: Reader,
+    most: usize,
+}
+
+impl Comparison {
+    fn new(old: Vec<TripleBatch<Epoch>>, new: Vec<TripleBatch<Epoch>>) -> Self {
+        let most = new.iter().map(|batch| batch.len()).sum();
+        Self { old: Reader::new(old), new: Reader::new(new), most }
     }
-    deltas
+
+    fn all(mut self) -> Deltas {
+        let mut deltas = Deltas { triples: Vec::with_capacity(self.most), ..Deltas::default() };
+        self.read(usize::MAX, &mut deltas);
+        deltas
+    }
+
+    /// Reads up to so many triples, and returns whether there were any.
+    fn read(&mut self, count: usize, deltas: &mut Deltas) -> bool {
+        let (mut graphs, has_more) = (Vec::new(), self.new.peek().is_some());
+        for _ in 0..count {
+            let Some(next @ ((predicate, object), (subject, _))) = self.new.peek() else { break };
+            let mut counts = Counts::default();
+            self.old.take_triple(next, |source, diff| counts.add(source, diff));
+            let before = counts.status();
+            self.new.take_triple(next, |source, diff| {
+                counts.add(source, diff);
+                if source.kind() != Kind::Internal {
+                    graphs.push((source, diff));
+                }
+            });
+            let delta =
+                Delta { triple: [subject, predicate, object], before, after: counts.status() };
+            if delta.before != delta.after {
+                let is_legal = TermId::is_legal_triple(delta.triple);
+                if is_legal { &mut deltas.triples } else { &mut deltas.generalized }.push(delta);
+            }
+            if !graphs.is_empty() {
+                consolidate(&mut graphs);
+                let quads = graphs
+                    .drain(..)
+                    .map(|(graph, diff)| ([subject, predicate, object, graph], diff > 0));
+                deltas.named.extend(quads);
+            }
+        }
+        has_more
+    }
 }

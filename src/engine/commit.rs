@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use super::closure::Deltas;
-use super::guard::Limits;
+use super::closure::{Deltas, Visitor};
 use super::pool::Pool;
-use super::program::Program;
+use super::program::{Options, Program};
 use super::worker::{Reply, Request};
 use crate::Error;
+use crate::cluster::Cluster;
 use crate::io::Edits;
 use crate::plan::{Plan, RelationId};
 use crate::term::{Dictionary, FlatRows, Marks};
 
 pub(crate) struct Engine {
     pool: Pool,
+    cluster: Cluster,
     /// The last commit was stopped midway, so the dataflow's state is of no use.
     is_spoiled: bool,
     /// Additions less removals, whether or not they changed anything.
@@ -28,12 +29,13 @@ impl Engine {
         plan: &Plan,
         dictionary: &Arc<Dictionary>,
         workers: usize,
-        keeps_generalized: bool,
-        limits: Limits,
+        cluster: &Cluster,
+        options: Options,
     ) -> Result<Self, Error> {
-        let program = Arc::new(Program::new(plan, dictionary, keeps_generalized, limits));
+        let program = Arc::new(Program::new(plan, dictionary, options));
         Ok(Self {
-            pool: Pool::start(program, workers)?,
+            pool: Pool::start(program, workers, cluster)?,
+            cluster: cluster.clone(),
             is_spoiled: false,
             asserted: 0,
             work_limit: None,
@@ -57,8 +59,10 @@ impl Engine {
         is_limited: bool,
     ) -> Result<Vec<Deltas>, Error> {
         self.recover()?;
-        let [added, removed] =
+        let own =
             [&edits.added, &edits.removed].map(|chunks| chunks.iter().map(Vec::len).sum::<usize>());
+        let counts = self.cluster.exchange(own);
+        let [added, removed] = [0, 1].map(|side| counts.iter().map(|it| it[side]).sum::<usize>());
         self.pool
             .program
             .guard
@@ -77,10 +81,14 @@ impl Engine {
             .ask(|| Request::Commit { edits: shares.pop().unwrap_or_default(), finish })?;
         // Each correction settles at least one more seal, unless they depend on each other.
         let mut corrections_left = program.seals() + 1;
-        while !program.guard.is_tripped() && replies.iter().any(|reply| !reply.unsettled.is_empty())
-        {
-            if corrections_left == 0 {
-                program.guard.trip(unsettled_message(&program, &replies));
+        while program.has_strata && !program.guard.is_tripped() {
+            let own: Vec<usize> =
+                replies.iter().flat_map(|reply| reply.unsettled.iter().copied()).collect();
+            let unsettled = self.cluster.exchange(own).concat();
+            if unsettled.is_empty() {
+                break;
+            } else if corrections_left == 0 {
+                program.guard.trip(unsettled_message(&program, &unsettled));
                 break;
             }
             corrections_left -= 1;
@@ -106,7 +114,8 @@ impl Engine {
                 .into_iter()
                 .map(|reply| reply.quads)
                 .collect();
-            self.pool = Pool::start(Arc::clone(&self.pool.program), self.pool.workers())?;
+            self.pool =
+                Pool::start(Arc::clone(&self.pool.program), self.pool.workers(), &self.cluster)?;
             self.asserted = 0;
             self.restore(Edits { added, removed: Vec::new() }, false)?;
         }
@@ -126,6 +135,11 @@ impl Engine {
         Ok(self.ask(|| Request::Closure)?.map(|reply| reply.deltas).collect())
     }
 
+    /// Gives each worker a visitor, and waits for all.
+    pub fn visit(&mut self, mut visitor: impl FnMut() -> Visitor) -> Result<(), Error> {
+        self.ask(|| Request::Visit(visitor())).map(drop)
+    }
+
     /// The rows of a helper relation.
     pub fn rows(&mut self, relation: RelationId) -> Result<FlatRows, Error> {
         let shares = self.ask(|| Request::Rows(relation))?.map(|reply| reply.rows);
@@ -140,10 +154,9 @@ impl Engine {
     }
 }
 
-fn unsettled_message(program: &Program, replies: &[Reply]) -> String {
-    let steps = replies.iter().flat_map(|reply| &reply.unsettled);
+fn unsettled_message(program: &Program, steps: &[usize]) -> String {
     let rules: std::collections::BTreeSet<&str> =
-        steps.map(|&step| program.steps[step].rule.as_str()).collect();
+        steps.iter().map(|&step| program.steps[step].rule.as_str()).collect();
     format!(
         "with this data, a rule depends on its own result through negation or an aggregate, so it has no one meaning; \
          the cycle passes through {}",
@@ -167,7 +180,8 @@ mod tests {
             // Only the worker that holds the triple reaches this missing variable.
             plan.steps[0].clause.heads[0].args[0] = Arg::Var(99);
             let mut engine =
-                Engine::start(&plan, &dictionary, workers, false, Limits::default()).unwrap();
+                Engine::start(&plan, &dictionary, workers, &Cluster::default(), Options::default())
+                    .unwrap();
             let p = dictionary.intern(oxrdf::NamedNodeRef::new_unchecked("e:p")).unwrap();
             let edits = Edits { added: vec![vec![[p, p, p, TermId::NONE]]], removed: vec![] };
 

@@ -19,7 +19,7 @@ use super::expand::{ShapeIndex, arrange_by_shape, expand, fill};
 use super::fixpoint::{self, Corrections, Relations, Results};
 use super::program::Program;
 use super::row::{NarrowRow, WideRow};
-use super::triples::{self, Order, Stored, TripleIndex, store};
+use super::triples::{self, Stored, TripleIndex, store};
 use super::types::{Epoch, Updates};
 use super::{assert, members};
 use crate::term::{IdTriple, TermId};
@@ -37,15 +37,11 @@ pub(super) fn build<'s>(
 ) -> Dataflow<'s> {
     let has_equality = program.mentions.is_some();
     let asserted = assert::arrange(edits);
-    let mut ordered = vec![(Order::ByObject, asserted.clone())];
-    if has_equality {
-        ordered.push((Order::BySubject, triples::by_subject(&[&asserted])));
-    }
     let Results { concluded, templates, members, relations } = if program.width <= NarrowRow::WIDTH
     {
-        fixpoint::build::<NarrowRow>(&ordered, corrections, program)
+        fixpoint::build::<NarrowRow>(&asserted, corrections, program)
     } else {
-        fixpoint::build::<WideRow>(&ordered, corrections, program)
+        fixpoint::build::<WideRow>(&asserted, corrections, program)
     };
     let concluded = triples::arrange(concluded, "Concluded");
     let templates = arrange_by_shape(templates, "Templates", program);
@@ -56,9 +52,7 @@ pub(super) fn build<'s>(
         "Expanded",
     );
     let copies = has_equality.then(|| {
-        ordered.push((Order::BySubject, triples::by_subject(&[&concluded, &expanded])));
-        ordered.extend([&concluded, &expanded].map(|index| (Order::ByObject, index.clone())));
-        members::copies(ordered, members, program)
+        members::copies([&asserted, &concluded, &expanded].map(Clone::clone), members, program)
     });
     Dataflow {
         closure: [asserted, concluded, expanded].into_iter().chain(copies).collect(),
@@ -87,7 +81,7 @@ fn fill_templates<'s>(
     templates: &ShapeIndex<'s, Epoch, IdTriple>,
     program: &Arc<Program>,
 ) -> Updates<'s, Epoch, Stored> {
-    let keeps_generalized = program.keeps_generalized;
+    let keeps_generalized = program.options.keeps_generalized;
     expand(triples.clone(), templates.clone(), program, move |&template, terms, results| {
         let triple = fill(template, terms);
         // The loop has drawn all conclusions already, so what will not be shown can go.

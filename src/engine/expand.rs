@@ -7,16 +7,17 @@ use std::sync::Arc;
 
 use differential_dataflow::consolidation::consolidate_updates;
 
-use differential_dataflow::operators::join::{Fresh, JoinTactic, join_with_tactic};
+use differential_dataflow::ExchangeData;
+use differential_dataflow::operators::join::{Fresh, JoinTactic};
 use differential_dataflow::trace::cursor::{CursorList, cursor_list};
 use differential_dataflow::trace::{Cursor, Navigable};
-use differential_dataflow::{AsCollection, ExchangeData};
 
 use super::arrange::arrange_everywhere;
+use super::join::join;
 use super::program::Program;
 use super::shapes::{Demand, Shape};
 use super::triples::{Key, TripleBatch, TripleIndex, Val};
-use super::types::{Batch, Container, Diff, Index, Time, Updates};
+use super::types::{Batch, Container, Diff, Epoch, Index, Time, Updates};
 use crate::term::{IdTriple, Position, TermId};
 
 /// Values by shape. The key is the first key of the shape's range in a triple index.
@@ -92,14 +93,13 @@ impl<T, C: for<'a> Cursor<Key<'a> = &'a Key, Val<'a> = &'a Val, Time = T, Diff =
 }
 
 /// `expansions` as an operator.
-pub(super) fn expand<'s, T: Time, V: Fillable, D: Clone + 'static>(
-    triples: TripleIndex<'s, T>,
-    by_shape: ShapeIndex<'s, T, V>,
+pub(super) fn expand<'s, V: Fillable, D: Clone + 'static>(
+    triples: TripleIndex<'s, Epoch>,
+    by_shape: ShapeIndex<'s, Epoch, V>,
     program: &Arc<Program>,
     logic: impl FnMut(&V, [TermId; 2], &mut Vec<D>) + Clone + 'static,
-) -> Updates<'s, T, D> {
-    join_with_tactic(triples, by_shape, "Expand", Tactic(Arc::clone(program), logic))
-        .as_collection()
+) -> Updates<'s, Epoch, D> {
+    join(triples, by_shape, "Expand", Tactic(Arc::clone(program), logic))
 }
 
 struct Tactic<L>(Arc<Program>, L);

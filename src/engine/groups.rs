@@ -22,8 +22,8 @@ impl Program {
 
     /// An IRI may stand wherever any member may. Going by a hash of the text keeps the choice the
     /// same in every run, and keeps it from changing at each step along a sorted chain.
-    fn representative(&self, members: impl Iterator<Item = TermId>) -> Option<TermId> {
-        let terms = self.dictionary.terms();
+    fn representative(&self, members: impl Iterator<Item = TermId> + Clone) -> Option<TermId> {
+        let terms = self.dictionary.texts(members.clone());
         members.min_by_key(|&term| {
             let text = terms.bytes(term);
             let hash = foldhash::quality::FixedState::with_seed(0).hash_one(text);
@@ -43,7 +43,7 @@ impl Program {
             };
             let mut values: Vec<TermId> =
                 column(input).filter(|&value| Some(value) != unbound).collect();
-            let terms = dictionary.terms();
+            let terms = dictionary.texts(values.iter().flat_map(|&it| [it, dictionary.value(it)]));
             if is_distinct || function != crate::rule::AggregateFunction::Count {
                 values.sort_unstable_by_key(|&value| {
                     (terms.bytes(dictionary.value(value)), terms.bytes(value))

@@ -1,28 +1,33 @@
-//! Finds the triples that mention given terms, in an index of either order.
+//! Finds the triples that mention given terms, in any position.
 
 use differential_dataflow::operators::join::{Fresh, JoinTactic};
 use differential_dataflow::trace::{Cursor, Navigable};
 
 use super::expand::TripleCursor;
-use super::triples::Order;
-use super::types::{Batch, Container, Diff, Time};
+use super::triples::{Order, TripleBatch, by_subject};
+use super::types::{Batch, Container, Diff, Epoch, Time};
 use crate::term::{IdTriple, TermId};
 
-/// For an index by object, the triples with one of `terms` as predicate or object; for one by
-/// subject, those with one as subject. No result is earlier than `meet`.
+/// `terms` must not be empty, or the triples are reordered for nothing.
+/// `enter` brings a batch of triples to the time of `terms`. No result is earlier than `meet`.
 pub(super) fn mentions<T: Time, B: Navigable<Cursor: TripleCursor<T>> + 'static>(
-    order: Order,
-    triples: Vec<B>,
+    triples: Vec<TripleBatch<Epoch>>,
+    enter: fn(TripleBatch<Epoch>) -> B,
     terms: Vec<Batch<T, TermId, ()>>,
     meet: T,
 ) -> impl Iterator<Item = Container<T, IdTriple>> + use<T, B> {
     triples.into_iter().map(move |triples| {
         let mut found = Vec::new();
-        terms.iter().for_each(|terms| search(order, &triples, terms, meet, &mut found));
+        let reordered = by_subject(&triples).map(|it| (Order::BySubject, it));
+        for (order, triples) in reordered.into_iter().chain([(Order::ByObject, triples)]) {
+            let triples = enter(triples);
+            terms.iter().for_each(|terms| search(order, &triples, terms, meet, &mut found));
+        }
         found
     })
 }
 
+/// In order by object, finds the terms as predicate or object; in order by subject, as subject.
 fn search<T: Time, B: Navigable<Cursor: TripleCursor<T>>>(
     order: Order,
     triples: &B,
@@ -73,18 +78,18 @@ fn search<T: Time, B: Navigable<Cursor: TripleCursor<T>>>(
 }
 
 /// `mentions` as the logic of a join operator.
-pub(super) struct Mentions(pub Order);
+pub(super) struct Mentions;
 
-impl<T: Time, B: Navigable<Cursor: TripleCursor<T>> + 'static>
-    JoinTactic<T, B, Batch<T, TermId, ()>, Container<T, IdTriple>> for Mentions
+impl JoinTactic<Epoch, TripleBatch<Epoch>, Batch<Epoch, TermId, ()>, Container<Epoch, IdTriple>>
+    for Mentions
 {
     fn prep(
         &mut self,
-        triples: Vec<B>,
-        terms: Vec<Batch<T, TermId, ()>>,
+        triples: Vec<TripleBatch<Epoch>>,
+        terms: Vec<Batch<Epoch, TermId, ()>>,
         _: Fresh,
-        meet: T,
-    ) -> Box<dyn Iterator<Item = Container<T, IdTriple>>> {
-        Box::new(mentions(self.0, triples, terms, meet))
+        meet: Epoch,
+    ) -> Box<dyn Iterator<Item = Container<Epoch, IdTriple>>> {
+        Box::new(mentions(triples, std::convert::identity, terms, meet))
     }
 }

@@ -7,18 +7,20 @@
 
 mod arrange;
 mod assert;
+mod batch;
+mod channels;
 mod closure;
 mod commit;
 mod dataflow;
-mod groups;
-mod guard;
-mod pairs;
-
-mod batch;
 mod expand;
 mod fixpoint;
+mod groups;
+mod guard;
+mod heap;
+mod join;
 mod members;
 mod mentions;
+mod pairs;
 mod pool;
 mod program;
 mod reader;
@@ -29,7 +31,8 @@ mod triples;
 mod types;
 mod worker;
 
-pub(crate) use closure::{Delta, Deltas, Status};
+pub(crate) use closure::{Delta, Deltas, Status, Visitor};
 pub(crate) use commit::Engine;
 pub(crate) use fixpoint::RowUpdate;
-pub(crate) use guard::{Limits, too_many_triples};
+pub(crate) use guard::too_many_triples;
+pub(crate) use program::Options;

@@ -7,12 +7,14 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use timely::communication::{Allocator, WorkerGuards, initialize};
-use timely::{CommunicationConfig, WorkerConfig};
+use timely::WorkerConfig;
+use timely::communication::{Allocator, WorkerGuards, initialize_from};
 
+use super::channels::allocators;
 use super::program::Program;
 use super::worker::{Reply, Request, Worker};
 use crate::Error;
+use crate::cluster::Cluster;
 
 /// How long a worker waits for its peers before it sleeps. Waking it costs about as much.
 const SPIN: Duration = Duration::from_micros(50);
@@ -30,17 +32,17 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub fn start(program: Arc<Program>, workers: usize) -> Result<Self, Error> {
+    pub fn start(program: Arc<Program>, workers: usize, cluster: &Cluster) -> Result<Self, Error> {
         let (answer, answers) = channel();
         let (requests, inboxes): (_, Vec<_>) = (0..workers)
             .map(|_| channel())
             .map(|(send, receive)| (send, Mutex::new(receive)))
             .unzip();
-        let threads = initialize(CommunicationConfig::Process(workers), {
+        let threads = initialize_from(allocators(workers, cluster)?, Box::new(()), {
             let program = Arc::clone(&program);
             move |allocator| {
-                let inbox = inboxes[allocator.index()].lock();
-                work(allocator, Arc::clone(&program), &inbox, &answer);
+                let index = allocator.index() % workers;
+                work(allocator, Arc::clone(&program), index == 0, &inboxes[index].lock(), &answer);
             }
         });
         Ok(Self {
@@ -98,6 +100,7 @@ impl Drop for Pool {
 fn work(
     allocator: Allocator,
     program: Arc<Program>,
+    is_first_here: bool,
     requests: &Receiver<Request>,
     answers: &Sender<Answer>,
 ) {
@@ -108,8 +111,11 @@ fn work(
             allocator,
             Some(Instant::now()),
         );
-        let mut worker = Worker::new(timely, program);
-        requests.iter().for_each(|request| drop(answers.send(Ok(worker.serve(request)))));
+        let mut worker = Worker::new(timely, program, is_first_here);
+        for request in requests {
+            drop(answers.send(Ok(worker.serve(request))));
+            worker.tidy();
+        }
     }));
     if let Err(panic) = served {
         drop(answers.send(Err(format!("a worker panicked: {}", panic_message(&*panic)))));

@@ -13,6 +13,15 @@ use crate::term::{ClassSet, Dictionary, IdTriple, TermClass, TermId};
 /// The terms of a step's variables, by number.
 pub(super) type Bindings = Vec<TermId>;
 
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    /// Triples that RDF does not allow are kept too, for proofs.
+    pub keeps_generalized: bool,
+    /// Nothing is prepared for later commits, though they still work.
+    pub is_for_one_commit: bool,
+    pub limits: Limits,
+}
+
 pub(super) struct Program {
     pub steps: Vec<CompiledStep>,
     pub facts: Vec<Atom>,
@@ -21,8 +30,7 @@ pub(super) struct Program {
     pub dictionary: Arc<Dictionary>,
     /// Where the asserted triples about equal terms go, if the plan has equality.
     pub mentions: Option<RelationId>,
-    /// Triples that RDF does not allow are kept too, for proofs.
-    pub keeps_generalized: bool,
+    pub options: Options,
     pub constants: HashSet<TermId>,
     pub guard: Guard,
     pub has_strata: bool,
@@ -80,12 +88,7 @@ enum Column {
 }
 
 impl Program {
-    pub fn new(
-        plan: &Plan,
-        dictionary: &Arc<Dictionary>,
-        keeps_generalized: bool,
-        limits: Limits,
-    ) -> Self {
+    pub fn new(plan: &Plan, dictionary: &Arc<Dictionary>, options: Options) -> Self {
         let mut readers: Vec<Readers> = plan.relations.iter().map(|_| Readers::default()).collect();
         plan.reports
             .iter()
@@ -111,9 +114,9 @@ impl Program {
         Self {
             dictionary: Arc::clone(dictionary),
             mentions: mentions.map(|step| step.heads[0].relation),
-            keeps_generalized,
+            options,
             constants: plan.constants.clone(),
-            guard: Guard::new(limits),
+            guard: Guard::new(options.limits),
             has_strata: steps.iter().any(|step| step.operator == Operator::Seal),
             invents: steps
                 .iter()
@@ -144,7 +147,8 @@ impl Program {
 
     /// False if no instance of the template would be kept.
     pub fn may_be_kept(&self, [subject, ..]: IdTriple) -> bool {
-        self.keeps_generalized || !ClassSet::LITERALS.contains(self.dictionary.class(subject))
+        self.options.keeps_generalized
+            || !ClassSet::LITERALS.contains(self.dictionary.class(subject))
     }
 
     pub fn seals(&self) -> usize {

@@ -1,100 +1,91 @@
 //! Reads the batches of triple indexes as one sorted sequence, with history summed.
 
-use differential_dataflow::trace::{Cursor, Navigable};
-
-use super::triples::{Key, Stored, TripleBatch};
+use super::batch::Position;
+use super::triples::{Stored, TripleBatch};
 use super::types::{Diff, Epoch};
 use crate::term::TermId;
 
+/// A stored triple as one number, which compares as it does.
+type Packed = u128;
+
+/// After every record, as no id has all its bits set.
+const END: Packed = Packed::MAX;
+
+#[inline]
+fn pack(&((predicate, object), (subject, source)): &Stored) -> Packed {
+    [predicate, object, subject, source]
+        .iter()
+        .fold(0, |all, term| all << 32 | Packed::from(term.bits()))
+}
+
+#[inline]
+fn unpack(packed: Packed) -> Stored {
+    let [predicate, object, subject, source] =
+        [96, 64, 32, 0].map(|at| TermId::from_bits((packed >> at) as u32));
+    ((predicate, object), (subject, source))
+}
+
 pub(super) struct Reader(Vec<Place>);
 
-/// A place in one batch that has not been read to its end.
 struct Place {
     batch: TripleBatch<Epoch>,
-    cursor: <TripleBatch<Epoch> as Navigable>::Cursor,
-    head: Stored,
+    position: Position,
+    head: Packed,
 }
 
 impl Place {
-    /// Reads the record at the cursor, or returns false at the end of the batch.
-    fn settle(&mut self) -> bool {
-        while let Some(&key) = self.cursor.get_key(&self.batch) {
-            if let Some(&val) = self.cursor.get_val(&self.batch) {
-                self.head = (key, val);
-                return true;
-            }
-            self.cursor.step_key(&self.batch);
-        }
-        false
-    }
-
-    fn seek(&mut self, target: &Stored) -> bool {
-        if self.head >= *target {
-            return true;
-        }
-        if self.head.0 != target.0 {
-            self.cursor.seek_key(&self.batch, &target.0);
-        }
-        if self.cursor.get_key(&self.batch) == Some(&target.0) {
-            self.cursor.seek_val(&self.batch, &target.1);
-        }
-        self.settle()
+    #[inline]
+    fn settle(&mut self) {
+        self.head = self.position.peek(&self.batch).map_or(END, |(&key, &val)| pack(&(key, val)));
     }
 }
 
 impl Reader {
     pub fn new(batches: Vec<TripleBatch<Epoch>>) -> Self {
-        let place = |batch: TripleBatch<Epoch>| {
-            let mut place = Place { cursor: batch.cursor(), batch, head: Stored::default() };
-            place.settle().then_some(place)
-        };
-        Self(batches.into_iter().filter_map(place).collect())
+        let place = |batch| Place { batch, position: Position::default(), head: END };
+        let mut places: Vec<Place> = batches.into_iter().map(place).collect();
+        places.iter_mut().for_each(Place::settle);
+        Self(places)
     }
 
+    #[inline]
     pub fn peek(&self) -> Option<Stored> {
-        self.0.iter().map(|place| place.head).min()
+        self.0.iter().map(|place| place.head).min().filter(|&head| head != END).map(unpack)
     }
 
-    /// Moves forward to the first record that is not less than `target`.
-    pub fn seek(&mut self, target: &Stored) {
-        self.0.retain_mut(|place| place.seek(target));
-    }
-
-    /// Consumes the records of one triple, if they are next. A source may be reported repeatedly.
+    /// Consumes one triple's records, and passes over all before them. A source may be reported repeatedly.
+    #[inline]
     pub fn take_triple(
         &mut self,
-        key: Key,
-        subject: TermId,
-        mut on_source: impl FnMut(TermId, Diff),
+        (key, (subject, _)): Stored,
+        on_source: impl FnMut(TermId, Diff),
     ) {
-        self.take_while(
-            |head| head.0 == key && head.1.0 == subject,
-            |head, diff| on_source(head.1.1, diff),
-        );
+        let first = (key, (subject, TermId::NONE));
+        self.take_range(first, pack(&first) | Packed::from(u32::MAX), on_source);
     }
 
     /// Consumes one record and returns its count, which is 0 if it is absent.
+    #[inline]
     pub fn take(&mut self, record: &Stored) -> Diff {
         let mut count = 0;
-        self.seek(record);
-        self.take_while(|head| head == record, |_, diff| count += diff);
+        self.take_range(*record, pack(record), |_, diff| count += diff);
         count
     }
 
-    fn take_while(
-        &mut self,
-        wanted: impl Fn(&Stored) -> bool,
-        mut on_update: impl FnMut(&Stored, Diff),
-    ) {
-        self.0.retain_mut(|place| {
-            while wanted(&place.head) {
-                place.cursor.map_times(&place.batch, |_, &diff| on_update(&place.head, diff));
-                place.cursor.step_val(&place.batch);
-                if !place.settle() {
-                    return false;
-                }
+    #[inline]
+    fn take_range(&mut self, first: Stored, last: Packed, mut on_source: impl FnMut(TermId, Diff)) {
+        for place in &mut self.0 {
+            if place.head < pack(&first) {
+                place.position.seek(&place.batch, &first.0, &first.1);
+                place.settle();
             }
-            true
-        });
+            while place.head <= last {
+                on_source(
+                    TermId::from_bits(place.head as u32),
+                    place.position.take_diff(&place.batch),
+                );
+                place.settle();
+            }
+        }
     }
 }

@@ -23,46 +23,73 @@ pub(super) struct Size {
 
 /// Sums duplicates whenever it has grown enough, so that many derivations of few facts stay small.
 struct Run<U> {
-    updates: Vec<U>,
-    limit: usize,
+    summed: Vec<U>,
+    fresh: Vec<U>,
 }
 
 impl<U> Default for Run<U> {
     fn default() -> Self {
-        Self { updates: Vec::new(), limit: Self::FIRST_LIMIT }
+        Self { summed: Vec::new(), fresh: Vec::new() }
     }
 }
 
-impl<U> Run<U> {
-    const FIRST_LIMIT: usize = 1 << 20;
-}
-
-trait Update {
-    fn sort(updates: &mut [Self])
-    where
-        Self: Sized;
+trait Update: Clone {
+    fn sort(updates: &mut [Self]);
+    /// Whether its record comes before the other's.
+    fn precedes(&self, other: &Self) -> bool;
     /// Takes over the count of `next`, if that is about the same record.
     fn absorb(&mut self, next: &Self) -> bool;
     fn is_zero(&self) -> bool;
 }
 
 impl<U: Update> Run<U> {
+    /// The tests must reach it.
+    const LEAST_FRESH: usize = if cfg!(test) { 4 } else { 1 << 17 };
+
+    fn len(&self) -> usize {
+        self.summed.len() + self.fresh.len()
+    }
+
+    #[inline]
     fn push(&mut self, update: U) {
-        if self.updates.len() == self.limit {
+        if self.fresh.len() >= Self::LEAST_FRESH.max(self.summed.len()) {
             self.consolidate();
-            self.limit = (4 * self.updates.len()).next_power_of_two().max(Self::FIRST_LIMIT);
         }
-        self.updates.push(update);
+        self.fresh.push(update);
     }
 
     fn consolidate(&mut self) {
-        U::sort(&mut self.updates);
-        self.updates.dedup_by(|next, kept| kept.absorb(next));
-        self.updates.retain(|update| !update.is_zero());
+        let Self { summed, fresh } = self;
+        U::sort(fresh);
+        fresh.dedup_by(|next, kept| kept.absorb(next));
+        if summed.is_empty() {
+            std::mem::swap(summed, fresh);
+        }
+        let mut at = 0;
+        fresh.retain(|update| {
+            at += summed[at..].iter().take_while(|known| known.precedes(update)).count();
+            !summed.get_mut(at).is_some_and(|known| known.absorb(update))
+        });
+        // Merging from the back needs no third buffer.
+        let mut unmoved = summed.len();
+        summed.extend_from_slice(fresh);
+        while let Some(update) = fresh.pop() {
+            while unmoved > 0 && update.precedes(&summed[unmoved - 1]) {
+                summed.swap(unmoved - 1, unmoved + fresh.len());
+                unmoved -= 1;
+            }
+            summed[unmoved + fresh.len()] = update;
+        }
+        summed.retain(|update| !update.is_zero());
+    }
+
+    fn finish(mut self) -> Vec<U> {
+        self.consolidate();
+        self.summed
     }
 }
 
-impl<K: Ord, V: Ord> Update for ((K, V), Diff) {
+impl<K: Ord + Clone, V: Ord + Clone> Update for ((K, V), Diff) {
     /// By key first, as comparing keys alone needs no branches.
     fn sort(updates: &mut [Self]) {
         updates.sort_unstable_by(|a, b| a.0.0.cmp(&b.0.0));
@@ -71,6 +98,10 @@ impl<K: Ord, V: Ord> Update for ((K, V), Diff) {
                 ties.sort_unstable_by(|a, b| a.0.1.cmp(&b.0.1));
             }
         }
+    }
+
+    fn precedes(&self, other: &Self) -> bool {
+        self.0 < other.0
     }
 
     fn absorb(&mut self, next: &Self) -> bool {
@@ -93,18 +124,17 @@ impl<K, V> Default for PlainSorter<K, V> {
     }
 }
 
-impl<K: Ord + 'static, V: Ord + 'static> Sorter<K, V> for PlainSorter<K, V> {
+impl<K: Ord + Clone + 'static, V: Ord + Clone + 'static> Sorter<K, V> for PlainSorter<K, V> {
     fn push(&mut self, record: (K, V), diff: Diff) {
         self.0.push((record, diff));
     }
 
     fn len(&self) -> usize {
-        self.0.updates.len()
+        self.0.len()
     }
 
-    fn finish(mut self) -> (impl Iterator<Item = ((K, V), Diff)>, Size) {
-        self.0.consolidate();
-        let updates = self.0.updates;
+    fn finish(self) -> (impl Iterator<Item = ((K, V), Diff)>, Size) {
+        let updates = self.0.finish();
         let keys = updates.chunk_by(|a, b| a.0.0 == b.0.0).count();
         let size = Size { keys, records: updates.len() };
         (updates.into_iter(), size)
@@ -119,6 +149,7 @@ pub(super) struct TripleSorter {
     len: usize,
 }
 
+#[derive(Clone)]
 struct Packed {
     object_and_subject: u64,
     source: TermId,
@@ -132,6 +163,10 @@ impl Update for Packed {
         for ties in updates.chunk_by_mut(|a, b| a.object_and_subject == b.object_and_subject) {
             ties.sort_unstable_by_key(|update| update.source);
         }
+    }
+
+    fn precedes(&self, other: &Self) -> bool {
+        (self.object_and_subject, self.source) < (other.object_and_subject, other.source)
     }
 
     fn absorb(&mut self, next: &Self) -> bool {
@@ -149,13 +184,13 @@ impl Sorter<Key, Val> for TripleSorter {
     fn push(&mut self, ((predicate, object), (subject, source)): Stored, mut diff: Diff) {
         let object_and_subject = u64::from(object.bits()) << 32 | u64::from(subject.bits());
         let run = self.by_predicate.entry(predicate).or_default();
-        self.len -= run.updates.len();
+        self.len -= run.len();
         while diff != 0 {
             let part = diff.clamp(i32::MIN.into(), i32::MAX.into());
             run.push(Packed { object_and_subject, source, diff: part as i32 });
             diff -= part;
         }
-        self.len += run.updates.len();
+        self.len += run.len();
     }
 
     fn len(&self) -> usize {
@@ -163,18 +198,21 @@ impl Sorter<Key, Val> for TripleSorter {
     }
 
     fn finish(self) -> (impl Iterator<Item = (Stored, Diff)>, Size) {
-        let mut runs: Vec<_> = self.by_predicate.into_iter().collect();
+        let mut runs: Vec<_> = self
+            .by_predicate
+            .into_iter()
+            .map(|(predicate, run)| (predicate, run.finish()))
+            .collect();
         runs.sort_unstable_by_key(|&(predicate, _)| predicate);
         let mut size = Size::default();
-        for (_, run) in &mut runs {
-            run.consolidate();
+        for (_, run) in &runs {
             let same_object =
                 |a: &Packed, b: &Packed| (a.object_and_subject ^ b.object_and_subject) >> 32 == 0;
-            size.keys += run.updates.chunk_by(same_object).count();
-            size.records += run.updates.len();
+            size.keys += run.chunk_by(same_object).count();
+            size.records += run.len();
         }
         let updates = runs.into_iter().flat_map(|(predicate, run)| {
-            run.updates.into_iter().map(move |Packed { object_and_subject: both, source, diff }| {
+            run.into_iter().map(move |Packed { object_and_subject: both, source, diff }| {
                 let [object, subject] =
                     [both >> 32, both].map(|bits| TermId::from_bits(bits as u32));
                 (((predicate, object), (subject, source)), Diff::from(diff))
@@ -187,6 +225,25 @@ impl Sorter<Key, Val> for TripleSorter {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    proptest::proptest! {
+        #[test]
+        fn sorters_sum_as_differential_does(updates in proptest::collection::vec(([0..4_u32, 0..4, 0..9, 0..2], -2..3_i64), 0..300)) {
+            let stored = |bits: [u32; 4]| {
+                let [predicate, object, subject, source] = bits.map(TermId::from_bits);
+                ((predicate, object), (subject, source))
+            };
+            let mut expected: Vec<(Stored, Diff)> = updates.into_iter().map(|(it, diff)| (stored(it), diff)).collect();
+            let (mut plain, mut triples) = (PlainSorter::default(), TripleSorter::default());
+            for &(record, diff) in &expected {
+                plain.push(record, diff);
+                triples.push(record, diff);
+            }
+            differential_dataflow::consolidation::consolidate(&mut expected);
+            assert_eq!(plain.finish().0.collect::<Vec<_>>(), expected);
+            assert_eq!(triples.finish().0.collect::<Vec<_>>(), expected);
+        }
+    }
 
     #[test]
     fn counts_beyond_32_bits_are_kept() {

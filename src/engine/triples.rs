@@ -3,15 +3,11 @@
 
 use differential_dataflow::Hashable;
 use differential_dataflow::batcher::{Batcher, Extract};
-use differential_dataflow::operators::arrange::arrangement::arrange_core;
-use differential_dataflow::trace::Span;
-use timely::dataflow::channels::pact::Pipeline;
-use timely::dataflow::operators::Concatenate;
 use timely::progress::frontier::AntichainRef;
 
 use super::arrange::{SortingBatcher, arrange_with};
 use super::sorter::TripleSorter;
-use super::types::{Batch, Index, Time, Updates};
+use super::types::{Batch, Epoch, Index, Time, Updates};
 use crate::term::{IdTriple, TermId};
 
 /// Predicate and object.
@@ -55,39 +51,19 @@ impl Order {
     }
 }
 
-/// The triples of some indexes in the other order, each on the worker where it is.
-pub(super) fn by_subject<'s, T: Time>(indexes: &[&TripleIndex<'s, T>]) -> TripleIndex<'s, T> {
-    let batches = indexes[0].stream.scope().concatenate(indexes.iter().map(|it| it.stream.clone()));
-    arrange_core(batches, Pipeline, "BySubject", |_, _| Reordering(TripleBatcher::default()))
-}
-
-/// Takes whole batches, so that their triples are never all in flight at once.
-struct Reordering<T>(TripleBatcher<T>);
-
-impl<T: Time> Batcher<Vec<Span<T, TripleBatch<T>>>> for Reordering<T> {
-    fn insert(&mut self, spans: &mut Vec<Span<T, TripleBatch<T>>>) {
-        const CHUNK: usize = 1024;
-        let mut chunk = Vec::new();
-        for batch in spans.drain(..).filter_map(|span| span.inner) {
-            batch.for_each(|&(predicate, object), &(subject, _), time, diff| {
-                chunk.push((store([object, predicate, subject], TermId::NONE), time, diff));
-                if chunk.len() == CHUNK {
-                    self.0.insert(&mut chunk);
-                }
-            });
-        }
-        self.0.insert(&mut chunk);
-    }
-}
-
-impl<T: Time> Extract for Reordering<T> {
-    type Time = T;
-    type Output = TripleBatch<T>;
-
-    fn extract<'a>(
-        &'a mut self,
-        upper: AntichainRef<'_, T>,
-    ) -> (Option<Self::Output>, AntichainRef<'a, T>) {
-        self.0.extract(upper)
-    }
+/// Only equality looks triples up by subject, so a batch is put in that order when it first has to be.
+pub(super) fn by_subject(batch: &TripleBatch<Epoch>) -> Option<TripleBatch<Epoch>> {
+    const CHUNK: usize = 1024;
+    let reorder = || {
+        let (mut batcher, mut chunk) = (TripleBatcher::default(), Vec::new());
+        batch.for_each(|&(predicate, object), &(subject, _), time, diff| {
+            chunk.push((store([object, predicate, subject], TermId::NONE), time, diff));
+            if chunk.len() == CHUNK {
+                batcher.insert(&mut chunk);
+            }
+        });
+        batcher.insert(&mut chunk);
+        batcher.extract(AntichainRef::new(&[])).0
+    };
+    batch.reordered.get_or_init(reorder).clone()
 }

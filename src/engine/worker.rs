@@ -10,7 +10,7 @@ use timely::container::CapacityContainerBuilder;
 use timely::dataflow::operators::Probe;
 use timely::dataflow::{InputHandle, ProbeHandle};
 
-use super::closure::{Closure, Deltas};
+use super::closure::{Closure, Deltas, Visitor};
 use super::dataflow;
 use super::fixpoint::Relations;
 use super::program::Program;
@@ -24,6 +24,9 @@ use crate::term::{FlatRows, IdQuad, Marks};
 /// the same core, and waking from sleep is slow beside a small commit.
 const WAKEFUL: Duration = Duration::from_millis(5);
 
+/// More often saves more memory, but pages that are given back cost time to get again.
+const BETWEEN_TRIMS: Duration = Duration::from_millis(300);
+
 pub(super) enum Request {
     /// Starts a commit. With `finish`, it is also the `Finish` that follows.
     Commit {
@@ -35,6 +38,7 @@ pub(super) enum Request {
     /// Asks for the commit's changes to reported relations, and if set, to triples.
     Finish(bool),
     Closure,
+    Visit(Visitor),
     Rows(RelationId),
     /// The asserted quads as they were before the last commit, even if that did not complete.
     AssertedBefore,
@@ -56,6 +60,8 @@ type Input<D> = InputHandle<Epoch, CapacityContainerBuilder<Vec<D>>>;
 pub(super) struct Worker {
     timely: timely::worker::Worker,
     program: Arc<Program>,
+    /// Of the workers in this process.
+    is_first_here: bool,
     edits: Input<(Stored, Epoch, Diff)>,
     corrections: Input<()>,
     probe: ProbeHandle<Epoch>,
@@ -64,7 +70,11 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(mut timely: timely::worker::Worker, program: Arc<Program>) -> Self {
+    pub fn new(
+        mut timely: timely::worker::Worker,
+        program: Arc<Program>,
+        is_first_here: bool,
+    ) -> Self {
         let (mut edits, mut corrections, probe) =
             (InputHandle::new(), InputHandle::new(), ProbeHandle::new());
         let (traces, relations) = timely.dataflow(|scope| {
@@ -80,6 +90,7 @@ impl Worker {
         Self {
             timely,
             program,
+            is_first_here,
             edits,
             corrections,
             probe,
@@ -109,6 +120,7 @@ impl Worker {
                 reply.deltas.rows = self.relations.borrow_mut().take_reported();
             }
             Request::Closure => reply.deltas = self.closure.all(),
+            Request::Visit(visitor) => self.closure.visit(visitor),
             Request::Rows(relation) => reply.rows = self.relations.borrow().rows(relation),
             Request::AssertedBefore => reply.quads = self.closure.asserted_before(),
             Request::LiveTerms => {
@@ -121,15 +133,30 @@ impl Worker {
         reply
     }
 
+    /// Work that no caller need wait for.
+    pub fn tidy(&self) {
+        let program = &self.program;
+        if program.mentions.is_some()
+            && !program.options.is_for_one_commit
+            && !program.guard.is_tripped()
+        {
+            self.closure.reorder();
+        }
+    }
+
     fn feed(&mut self, edits: Edits) {
-        const QUADS_BETWEEN_STEPS: usize = 1 << 14;
+        const QUADS_BETWEEN_STEPS: usize = 1 << 13;
         let epoch = *self.edits.time();
-        let mut fed = 0;
+        let (mut fed, mut updates) = (0, Vec::new());
         for (chunks, diff) in [(edits.added, 1), (edits.removed, -1)] {
-            for [subject, predicate, object, graph] in chunks.into_iter().flatten() {
-                self.edits.send((store([subject, predicate, object], graph), epoch, diff));
-                fed += 1;
-                if fed % QUADS_BETWEEN_STEPS == 0 {
+            for chunk in chunks {
+                updates.extend(
+                    chunk.iter().map(|&[s, p, o, graph]| (store([s, p, o], graph), epoch, diff)),
+                );
+                fed += updates.len();
+                self.edits.send_batch(&mut updates);
+                if fed >= QUADS_BETWEEN_STEPS {
+                    fed = 0;
                     self.timely.step();
                 }
             }
@@ -141,12 +168,16 @@ impl Worker {
         let epoch = *self.edits.time();
         self.edits.advance_to(epoch + 1);
         self.corrections.advance_to(epoch + 1);
-        let start = Instant::now();
+        let (start, mut trimmed) = (Instant::now(), Duration::ZERO);
         while self.probe.less_equal(&epoch) && !self.program.guard.is_tripped() {
             if start.elapsed() < WAKEFUL {
                 self.timely.step();
                 std::thread::yield_now();
             } else {
+                if self.is_first_here && start.elapsed() > trimmed + BETWEEN_TRIMS {
+                    super::heap::trim();
+                    trimmed = start.elapsed();
+                }
                 self.timely.step_or_park(None);
             }
         }

@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use parking_lot::Mutex;
 
 use super::interner::Interner;
-use super::line::{self, Parsed};
-use super::source::OnInvalid;
+use super::line::{self, Guesses, Parsed};
+use super::source::{OnInvalid, Share};
 use super::{Format, in_parallel};
 use crate::limits::MAX_TERM_BYTES;
 use crate::term::IdQuad;
@@ -22,6 +22,7 @@ pub(super) fn read<'a>(
     format: Format,
     interner: &(impl Fn() -> Interner<'a> + Sync),
     threads: usize,
+    share: Share,
     on_invalid: OnInvalid<'_>,
 ) -> Result<Vec<Vec<IdQuad>>, Error> {
     let parser = ChunkParser { name, format, skip_invalid: on_invalid.skips() };
@@ -43,9 +44,12 @@ pub(super) fn read<'a>(
         let (mut interner, mut text) = (interner(), Vec::new());
         for _ in 0..chunks {
             let Some((index, filled)) = input.lock().next(&mut text) else { break };
-            let chunk = filled
-                .map_err(|error| Error::io(name, error))
-                .and_then(|()| parser.parse(&text, &mut interner));
+            let chunk = filled.map_err(|error| Error::io(name, error)).and_then(|()| {
+                match index % share.count == share.index {
+                    true => parser.parse(&text, &mut interner),
+                    false => Ok(Chunk::passed_over(&text)),
+                }
+            });
             if !output.lock().accept(index, chunk) {
                 input.lock().finished = true;
             }
@@ -138,13 +142,31 @@ struct Chunk {
     errors: Vec<SyntaxError>,
 }
 
+impl Chunk {
+    /// Another process reads it, but errors further on need their line numbers.
+    fn passed_over(mut text: &[u8]) -> Self {
+        let mut lines = 0;
+        while !text.is_empty() {
+            (text, lines) = (line::split_line(text).1, lines + 1);
+        }
+        Self { lines, ..Self::default() }
+    }
+}
+
 impl ChunkParser<'_> {
     fn parse(&self, mut text: &[u8], interner: &mut Interner<'_>) -> Result<Chunk, Error> {
-        let mut chunk = Chunk::default();
+        let (mut chunk, mut guesses) = (Chunk::default(), Guesses::default());
         while !text.is_empty() && (self.skip_invalid || chunk.errors.is_empty()) {
+            chunk.lines += 1;
+            if let Some((quad, rest)) =
+                line::take_line(text, self.format, interner, Some(&mut guesses))?
+            {
+                chunk.quads.push(quad);
+                text = rest;
+                continue;
+            }
             let line;
             (line, text) = line::split_line(text);
-            chunk.lines += 1;
             match line::parse(line, self.format, interner)? {
                 Parsed::Quad(quad) => chunk.quads.push(quad),
                 Parsed::Nothing => {}

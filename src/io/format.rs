@@ -65,7 +65,7 @@ impl Format {
         matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
     }
 
-    pub(super) fn is_line_based(self) -> bool {
+    pub(crate) fn is_line_based(self) -> bool {
         matches!(self, Self::NTriples | Self::NQuads)
     }
 

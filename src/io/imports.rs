@@ -7,30 +7,35 @@ use oxrdf::vocab::rdf;
 
 use super::EditLog;
 use super::source::file_iri;
+use crate::cluster::Cluster;
 use crate::term::{Dictionary, owl};
 
 /// An import is met by an ontology with that IRI or version IRI, or by the file that it names.
+/// In a cluster, the first process gets them all.
 pub(crate) fn unmet_imports(
     loaded: &EditLog,
     files: &[PathBuf],
     dictionary: &Dictionary,
+    cluster: &Cluster,
 ) -> BTreeSet<String> {
+    cluster.meet();
     let [imports, version_iri, rdf_type, ontology] =
         [owl::IMPORTS, owl::VERSION_IRI, rdf::TYPE, owl::ONTOLOGY]
             .map(|iri| dictionary.find(iri.into()));
-    let terms = dictionary.terms();
-    let stem = |iri: &str| iri.trim_matches(['<', '>']).trim_end_matches(['#', '/']).to_owned();
-    let mut given: HashSet<String> = files.iter().filter_map(|path| file_iri(path)).collect();
-    let mut wanted = BTreeSet::new();
+    let (mut wanted, mut declared) = (Vec::new(), Vec::new());
     for &[subject, predicate, object, _] in loaded.additions().take_while(|_| imports.is_some()) {
         if Some(predicate) == imports {
-            wanted.insert(terms.text(object).to_owned());
+            wanted.push(object);
         } else if Some(predicate) == version_iri {
-            given.insert(stem(terms.text(object)));
+            declared.push(object);
         } else if (Some(predicate), Some(object)) == (rdf_type, ontology) {
-            given.insert(stem(terms.text(subject)));
+            declared.push(subject);
         }
     }
-    wanted.retain(|iri| !given.contains(&stem(iri)));
-    wanted
+    let [wanted, declared] = [wanted, declared]
+        .map(|ids| cluster.gather(ids).into_iter().map(|id| dictionary.term(id).to_string()));
+    let stem = |iri: &str| iri.trim_matches(['<', '>']).trim_end_matches(['#', '/']).to_owned();
+    let mut given: HashSet<String> = files.iter().filter_map(|path| file_iri(path)).collect();
+    given.extend(declared.map(|iri| stem(&iri)));
+    wanted.filter(|iri| !given.contains(&stem(iri))).collect()
 }

@@ -103,38 +103,82 @@ pub(super) fn parse_fast(
     format: Format,
     interner: &mut Interner<'_>,
 ) -> Result<Option<IdQuad>, Error> {
-    let Some(tokens) = tokenize(line, format) else { return Ok(None) };
-    let mut quad = [TermId::NONE; 4];
-    for (id, token) in quad.iter_mut().zip(tokens) {
-        let found = match token {
-            [] => break,
-            [b'<', ..] => interner.staging.intern_raw(token, canonical_iri)?,
-            [b'"', ..] => {
-                interner.staging.intern_raw(without_string_datatype(token), canonical_literal)?
-            }
-            _ => str::from_utf8(&token[2..]).ok().map(|label| interner.blank(label)).transpose()?,
-        };
-        match found {
-            Some(found) => *id = found,
-            None => return Ok(None),
-        }
-    }
-    Ok(Some(quad))
+    Ok(take_line(line, format, interner, None)?.map(|(quad, _)| quad))
 }
 
-/// The text of each term; the graph's is empty if there is none.
-fn tokenize(line: &[u8], format: Format) -> Option<[&[u8]; 4]> {
-    let mut rest = skip_blanks(line);
-    let mut take = |length: fn(&[u8]) -> Option<usize>| {
-        let (token, after) = rest.split_at(length(rest)?);
-        rest = skip_blanks(after);
-        Some(token)
+/// Dumps repeat the last subject, and the order of predicates. Comparing with a guess spares
+/// finding the term's end, hashing it and looking it up.
+pub(super) struct Guesses<'a> {
+    subject: Guess<'a>,
+    /// What last followed each predicate, by the low bits of its id.
+    after_predicate: [Guess<'a>; 64],
+    last_predicate: TermId,
+}
+
+/// An IRI with its brackets, so that no other term starts with it.
+type Guess<'a> = Option<(&'a [u8], TermId)>;
+
+impl Default for Guesses<'_> {
+    fn default() -> Self {
+        Self { subject: None, after_predicate: [None; 64], last_predicate: TermId::NONE }
+    }
+}
+
+/// The quad of the first line, if the fast path takes it, and what follows that line's end.
+/// No valid term holds a line end, so the text need not be split first.
+#[inline]
+pub(super) fn take_line<'a>(
+    text: &'a [u8],
+    format: Format,
+    interner: &mut Interner<'_>,
+    guesses: Option<&mut Guesses<'a>>,
+) -> Result<Option<(IdQuad, &'a [u8])>, Error> {
+    let (mut rest, mut quad) = (skip_blanks(text), [TermId::NONE; 4]);
+    let (mut by_position, last_predicate) = match guesses {
+        Some(Guesses { subject, after_predicate, last_predicate }) => {
+            let predicate = &mut after_predicate[last_predicate.slot() % 64];
+            ([Some(subject), Some(predicate)], Some(last_predicate))
+        }
+        None => ([None, None], None),
     };
-    let (subject, predicate) = (take(node_length)?, take(iri_length)?);
-    let object = take(|text| node_length(text).or_else(|| literal_length(text)))?;
-    let graph = if format.has_graphs() { take(node_length) } else { None };
-    let is_complete = skip_blanks(rest.strip_prefix(b".")?).is_empty();
-    is_complete.then_some([subject, predicate, object, graph.unwrap_or_default()])
+    for (position, term) in quad.iter_mut().enumerate().take(3 + usize::from(format.has_graphs())) {
+        let guess = by_position.get_mut(position).and_then(Option::take);
+        let (token, id) = match (guess.as_deref().copied().flatten(), position) {
+            (Some((token, id)), _) if rest.starts_with(token) => (token, id),
+            (_, 3) if rest.starts_with(b".") => break,
+            _ => {
+                let length = match position {
+                    1 => iri_length(rest),
+                    2 => node_length(rest).or_else(|| literal_length(rest)),
+                    _ => node_length(rest),
+                };
+                let Some(token) = length.map(|length| &rest[..length]) else { return Ok(None) };
+                let Some(id) = intern(token, interner)? else { return Ok(None) };
+                if let Some(guess) = guess.filter(|_| token[0] == b'<') {
+                    *guess = Some((token, id));
+                }
+                (token, id)
+            }
+        };
+        (*term, rest) = (id, skip_blanks(&rest[token.len()..]));
+    }
+    last_predicate.into_iter().for_each(|last| *last = quad[1]);
+    let is_short = |end: &&[u8]| text.len() - end.len() <= MAX_TERM_BYTES;
+    Ok(match rest.strip_prefix(b".").map(skip_blanks).filter(is_short) {
+        Some([b'\r', b'\n', after @ ..] | [b'\n' | b'\r', after @ ..] | after @ []) => {
+            Some((quad, after))
+        }
+        _ => None,
+    })
+}
+
+#[inline]
+fn intern(token: &[u8], interner: &mut Interner<'_>) -> Result<Option<TermId>, Error> {
+    match token[0] {
+        b'<' => interner.staging.intern_raw(token, canonical_iri),
+        b'"' => interner.staging.intern_raw(without_string_datatype(token), canonical_literal),
+        _ => str::from_utf8(&token[2..]).ok().map(|label| interner.blank(label)).transpose(),
+    }
 }
 
 pub(super) fn skip_blanks(mut text: &[u8]) -> &[u8] {
@@ -200,16 +244,27 @@ fn is_plain_web_iri(iri: &str) -> bool {
     let Some(rest) = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://")) else {
         return false;
     };
-    let is_plain = |b: u8| b.is_ascii_alphanumeric() | matches!(b, b'-'..=b'/' | b'_' | b'#');
-    // No early exit, so that the loops are vectorised.
-    rest.bytes().fold(true, |plain, b| plain & is_plain(b))
-        && rest.bytes().filter(|&b| b == b'#').count() <= 1
+    // One `#` is allowed, and no byte that is not plain.
+    const WEIGHTS: [u8; 256] = {
+        let (mut weights, mut byte) = ([2; 256], 0_u8);
+        while byte < 128 {
+            let is_plain =
+                byte.is_ascii_alphanumeric() || matches!(byte, b'-'..=b'/' | b'_' | b'~');
+            weights[byte as usize] = if is_plain { 0 } else { 2 - (byte == b'#') as u8 };
+            byte += 1;
+        }
+        weights
+    };
+    rest.bytes().map(|byte| usize::from(WEIGHTS[usize::from(byte)])).sum::<usize>() <= 1
 }
 
 fn canonical_literal(raw: &[u8]) -> Option<&str> {
     let text = str::from_utf8(raw).ok()?;
     let (quoted, suffix) = text.split_at_checked(string_length(raw)?)?;
-    let mut chars = quoted.chars();
+    // No early exit, so that the loop is vectorised. U+FFFE and U+FFFF start with 0xEF.
+    let is_suspect =
+        quoted.bytes().fold(false, |any, b| any | (b < 0x20) | matches!(b, b'\\' | 0x7f | 0xef));
+    let mut chars = if is_suspect { quoted } else { "" }.chars();
     while let Some(c) = chars.next() {
         let is_canonical = match c {
             '\\' => matches!(chars.next(), Some('"' | '\\' | 'b' | 'f' | 'n' | 'r' | 't')),

@@ -24,8 +24,8 @@ pub use format::Format;
 pub(crate) use imports::unmet_imports;
 pub(crate) use interner::{BlankScope, map_quad};
 pub use source::Source;
-pub(crate) use source::{file_iri, read_text};
-pub(crate) use write::{CHUNK, Rows, Writer, patch_rows};
+pub(crate) use source::{Share, file_iri, read_text};
+pub(crate) use write::{CHUNK, Rows, Writer, format_lines};
 
 /// A string for Graphviz.
 pub(crate) fn dot_string(text: &str) -> String {

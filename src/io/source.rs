@@ -21,6 +21,18 @@ pub struct Source<'a> {
     on_invalid: OnInvalid<'a>,
     /// Hears how many bytes of a file each read took.
     pub(crate) on_read: Box<dyn FnMut(u64) + Send + 'a>,
+    pub(crate) share: Share,
+}
+
+/// Which of several readers of one document this is. The first takes all of one that cannot be split.
+#[derive(Clone, Copy)]
+pub(crate) struct Share {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Share {
+    pub const ALL: Self = Self { index: 0, count: 1 };
 }
 
 enum Content<'a> {
@@ -47,6 +59,7 @@ impl OnInvalid<'_> {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Document {
     pub quads: Vec<Vec<IdQuad>>,
     pub prefixes: Prefixes,
@@ -75,6 +88,7 @@ impl<'a> Source<'a> {
             base_iri: None,
             on_invalid: OnInvalid(None),
             on_read: Box::new(drop),
+            share: Share::ALL,
         }
     }
 
@@ -105,7 +119,7 @@ impl<'a> Source<'a> {
         blanks: &BlankScope,
         threads: usize,
     ) -> Result<Document, Error> {
-        let Self { name, content, format, mut base_iri, on_invalid, on_read } = self;
+        let Self { name, content, format, mut base_iri, on_invalid, on_read, share } = self;
         let io_error = |error| Error::io(&name, error);
         let (reader, hint) = match content {
             Content::File(path) => {
@@ -126,8 +140,10 @@ impl<'a> Source<'a> {
         let format = format.unwrap_or_else(|| sniff::format(&sample, hint));
         let interner = || Interner::new(dictionary, blanks.clone());
         if format.is_line_based() {
-            let quads = chunks::read(&name, reader, format, &interner, threads, on_invalid)?;
-            return Ok(Document { quads, prefixes: Prefixes::default() });
+            let quads = chunks::read(&name, reader, format, &interner, threads, share, on_invalid)?;
+            return Ok(Document { quads, ..Document::default() });
+        } else if share.index > 0 {
+            return Ok(Document::default());
         }
         with_large_stack(|| {
             structured::read(&name, Box::new(reader), format, base_iri, interner(), on_invalid)

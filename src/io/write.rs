@@ -8,7 +8,7 @@ use oxrdf::GraphName;
 use parking_lot::{Condvar, Mutex};
 
 use super::{Format, in_parallel};
-use crate::term::{Dictionary, IdQuad, Kind, Prefixes, TermId, Terms};
+use crate::term::{Dictionary, IdQuad, Kind, Prefixes, TermId};
 
 /// How many quads a chunk should hold.
 pub(crate) const CHUNK: usize = 2048;
@@ -94,8 +94,9 @@ impl Writer<'_> {
                 && index < rows.chunks()
             {
                 quads.clear();
+                text.clear();
                 rows.chunk(index, &mut quads);
-                format_lines(&quads, patch_keyword, &self.dictionary.terms(), &mut text);
+                format_lines(&quads, patch_keyword, self.dictionary, &mut text);
                 let mut output = output.lock();
                 next_turn.wait_while(&mut output, |(_, turn, _)| self.sorted && *turn != index);
                 let (out, turn, result) = &mut *output;
@@ -139,34 +140,45 @@ impl Writer<'_> {
     }
 }
 
-pub(crate) fn patch_rows(quads: &[IdQuad], keyword: u8, dictionary: &Dictionary) -> Vec<u8> {
-    let mut text = Vec::new();
-    format_lines(quads, Some(keyword), &dictionary.terms(), &mut text);
-    text
-}
-
-fn format_lines(quads: &[IdQuad], patch_keyword: Option<u8>, terms: &Terms, text: &mut Vec<u8>) {
-    let bytes = |&id: &TermId| if id == TermId::NONE { &[] } else { terms.bytes(id) };
-    // Finding all terms first lets the cache misses overlap.
-    let lines: Vec<&[u8]> = quads.as_flattened().iter().map(bytes).collect();
+/// Appends a line for each quad. With a `patch_keyword`, they are rows of RDF Patch.
+pub(crate) fn format_lines(
+    quads: &[IdQuad],
+    patch_keyword: Option<u8>,
+    dictionary: &Dictionary,
+    text: &mut Vec<u8>,
+) {
+    let terms = dictionary.texts(quads.as_flattened().iter().copied());
+    // Finding these first lets the cache misses overlap.
+    let ends: Vec<[&[u8]; 2]> =
+        quads.iter().map(|quad| [terms.bytes(quad[0]), terms.bytes(quad[2])]).collect();
     std::hint::black_box(
-        lines.iter().filter_map(|term| term.last()).fold(0, |all, last| all ^ last),
+        ends.as_flattened().iter().filter_map(|term| term.last()).fold(0, |all, last| all ^ last),
     );
-    text.clear();
-    for (quad, line) in quads.iter().zip(lines.chunks_exact(4)) {
+    let push = |text: &mut Vec<u8>, id: TermId, term: &[u8]| {
+        let is_bracketed = patch_keyword.is_some() && id.kind() == Kind::Blank;
+        text.extend(is_bracketed.then_some(b'<'));
+        text.extend_from_slice(term);
+        text.extend(is_bracketed.then_some(b'>'));
+        text.push(b' ');
+    };
+    // In the order of the indexes, most lines differ from the last in their subject alone.
+    let (mut last_rest, mut last_text) = ([TermId::NONE; 3], 0..0);
+    for (&[subject, rest @ ..], [subject_text, object_text]) in quads.iter().zip(ends) {
         if let Some(keyword) = patch_keyword {
             text.extend([keyword, b' ']);
         }
-        for (id, term) in quad.iter().zip(line).filter(|(_, term)| !term.is_empty()) {
-            if patch_keyword.is_some() && id.kind() == Kind::Blank {
-                text.push(b'<');
-                text.extend_from_slice(term);
-                text.push(b'>');
-            } else {
-                text.extend_from_slice(term);
-            }
-            text.push(b' ');
+        push(text, subject, subject_text);
+        if rest == last_rest {
+            text.extend_from_within(last_text.clone());
+            continue;
+        }
+        let (start, [predicate, object, graph]) = (text.len(), rest);
+        push(text, predicate, terms.bytes(predicate));
+        push(text, object, object_text);
+        if graph != TermId::NONE {
+            push(text, graph, terms.bytes(graph));
         }
         text.extend_from_slice(b".\n");
+        (last_rest, last_text) = (rest, start..text.len());
     }
 }

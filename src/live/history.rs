@@ -57,7 +57,7 @@ impl Commit {
     pub(super) fn with_rules_before(mut self, before: &State) -> Self {
         let rules = before.settings.rules.clone();
         self.bytes += rules.iter().map(|it| it.text.len()).sum::<usize>();
-        self.bytes += before.snapshot.dictionary.text_bytes();
+        self.bytes += before.snapshot.dictionary.terms().text_bytes();
         Self { rules_before: Some(rules), ..self }
     }
 }

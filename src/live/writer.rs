@@ -185,8 +185,8 @@ impl Draft {
         let is_kept = !self.is_dry_run && !is_rejected;
         reasoner.prefixes.clone_from(&self.settings.prefixes);
         let proofs = reasoner.explain_inconsistencies(&found[..found.len().min(MOST_PROOFS)])?;
-        let [removed, added] =
-            [Side::Removed, Side::Added].map(|side| View::ASSERTED.rows(&change, side).collect());
+        let [removed, added] = [Side::Removed, Side::Added]
+            .map(|side| View::ASSERTED.rows(&change.deltas, side).collect());
         let has_new_rules = !Arc::ptr_eq(&program, &self.before.program);
         let is_commit = is_kept && (has_new_rules || removed.len() + added.len() > 0);
 

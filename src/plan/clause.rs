@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Test;
 use crate::error::Location;
 use crate::rule::AggregateFunction;
@@ -11,7 +13,7 @@ use crate::term::TermId;
 pub(crate) type Var = usize;
 pub(super) type Vars = BTreeSet<Var>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct RelationId(pub u32);
 
 impl RelationId {

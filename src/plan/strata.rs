@@ -69,12 +69,11 @@ fn readers(clauses: &[Clause], rdf_type: TermId, dictionary: &Dictionary) -> Vec
     let is_generic = |clause: &Clause| {
         let constants =
             clause.atoms().flat_map(|atom| &atom.args).filter(|arg| arg.var().is_none());
-        let terms = dictionary.terms();
         clause.is_monotone()
             && clause.heads.iter().all(|head| head.relation.is_graph())
             && constants
-                .map(|arg| terms.text(arg.resolve(&[])))
-                .all(|text| text.starts_with("<http://www.w3.org/"))
+                .map(|arg| arg.resolve(&[]))
+                .all(|id| dictionary.texts([id]).bytes(id).starts_with(b"<http://www.w3.org/"))
     };
     let mut heads: HashMap<_, Vec<(usize, &Atom)>> = HashMap::new();
     for (index, clause) in clauses.iter().enumerate().filter(|(_, clause)| !is_generic(clause)) {

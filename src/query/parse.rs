@@ -71,8 +71,13 @@ impl Syntax<'_> {
 fn order_columns_as_written(mut pattern: &mut GraphPattern, text: &str) {
     let tokens = || sparql::tokens(text).map(|(_, token)| token);
     let is_modifier = |token: &&[u8]| token.first().is_some_and(u8::is_ascii_alphabetic);
-    let selection = tokens().skip_while(|token| !token.eq_ignore_ascii_case(b"SELECT")).find(|it| !is_modifier(it));
-    while let GraphPattern::Slice { inner, .. } | GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } = pattern {
+    let selection = tokens()
+        .skip_while(|token| !token.eq_ignore_ascii_case(b"SELECT"))
+        .find(|it| !is_modifier(it));
+    while let GraphPattern::Slice { inner, .. }
+    | GraphPattern::Distinct { inner }
+    | GraphPattern::Reduced { inner } = pattern
+    {
         pattern = inner;
     }
     if let (Some(b"*"), GraphPattern::Project { variables, .. }) = (selection, pattern) {

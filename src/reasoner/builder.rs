@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Reasoner;
-use crate::engine::{Engine, Limits};
+use crate::cluster::Cluster;
+use crate::engine::{Engine, Options};
 use crate::io::EditLog;
 use crate::limits::MAX_WORKERS;
 use crate::plan::Plan;
@@ -18,8 +19,8 @@ pub struct ReasonerBuilder {
     rules: Vec<Rules>,
     workers: Option<usize>,
     datatypes: Datatypes,
-    has_proofs: bool,
-    limits: Limits,
+    options: Options,
+    cluster: Cluster,
 }
 
 impl ReasonerBuilder {
@@ -51,31 +52,42 @@ impl ReasonerBuilder {
     /// Lets the reasoner [`explain`](Reasoner::explain). It then also keeps the triples that RDF does
     /// not allow, such as the datatypes of each literal, since a proof may pass through them.
     pub fn with_proofs(mut self) -> Self {
-        self.has_proofs = true;
+        self.options.keeps_generalized = true;
         self
     }
 
     /// Makes a commit fail, and change nothing, if it would leave more triples in the closure.
     pub fn with_max_triples(mut self, limit: usize) -> Self {
-        self.limits.triples = Some(limit);
+        self.options.limits.triples = Some(limit);
         self
     }
 
     /// Sets how many terms the rules may invent in one commit before it fails as never-ending.
     /// The default is a million, and ten more for each asserted triple.
     pub fn with_max_invented(mut self, limit: usize) -> Self {
-        self.limits.invented = Some(limit);
+        self.options.limits.invented = Some(limit);
         self
     }
 
     /// Makes the dataflow count its work, for `Reasoner::limit_work`.
     pub(crate) fn with_limited_work(mut self) -> Self {
-        self.limits.counts_work = true;
+        self.options.limits.counts_work = true;
         self
     }
 
-    /// Plans the rules and starts the workers.
-    pub fn build(self) -> Result<Reasoner, Error> {
+    /// For a batch run, which has no use for indexes that only speed up later commits.
+    pub(crate) fn for_one_commit(mut self) -> Self {
+        self.options.is_for_one_commit = true;
+        self
+    }
+
+    /// Each process of the cluster must then make the same calls, with its own share of the edits.
+    pub(crate) fn with_cluster(mut self, cluster: Cluster) -> Self {
+        self.cluster = cluster;
+        self
+    }
+
+    pub(crate) fn workers(&self) -> Result<usize, Error> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
         let workers = self.workers.unwrap_or_else(cores);
         if !(1..=MAX_WORKERS).contains(&workers) {
@@ -83,15 +95,32 @@ impl ReasonerBuilder {
                 format!("the number of workers must be from 1 to {MAX_WORKERS}, not {workers}");
             return Err(Error::Invalid(message));
         }
+        Ok(workers)
+    }
+
+    /// Plans the rules and starts the workers.
+    pub fn build(self) -> Result<Reasoner, Error> {
+        let workers = self.workers()?;
         let (rules, dictionary, plan) = self.plan()?;
         dictionary.pin_all();
+        // Rows name steps by their number.
+        if self.cluster.size() > 1 {
+            let listings =
+                self.cluster.exchange(plan.listing(&dictionary, &rules.prefixes).to_text());
+            if listings.iter().any(|listing| *listing != listings[0]) {
+                return Err(Error::Invalid(
+                    "the processes plan the rules differently; build them from one source".into(),
+                ));
+            }
+        }
         let mut reasoner = Reasoner {
-            engine: Engine::start(&plan, &dictionary, workers, self.has_proofs, self.limits)?,
+            engine: Engine::start(&plan, &dictionary, workers, &self.cluster, self.options)?,
+            cluster: self.cluster,
             plan: Arc::new(plan),
-            has_proofs: self.has_proofs,
+            has_proofs: self.options.keeps_generalized,
             findings: Default::default(),
             snapshot: None,
-            size: self.limits.triples.map(|limit| (limit, 0)),
+            size: self.options.limits.triples.map(|limit| (limit, 0)),
             reclaimer: Default::default(),
             dictionary,
             prefixes: rules.prefixes,
@@ -108,7 +137,8 @@ impl ReasonerBuilder {
 
     pub(crate) fn plan(&self) -> Result<(Rules, Arc<Dictionary>, Plan), Error> {
         let rules = self.all_rules()?;
-        let dictionary = Arc::new(Dictionary::new(rules.by_value.then_some(self.datatypes)));
+        let dictionary =
+            Dictionary::start(rules.by_value.then_some(self.datatypes), &self.cluster)?;
         let plan = crate::io::with_large_stack(|| Plan::new(&rules, &dictionary))?;
         Ok((rules, dictionary, plan))
     }

@@ -104,7 +104,12 @@ impl Closure {
         let graphs = if format.has_graphs() { Graphs::Kept(TermId::NONE) } else { Graphs::Merged };
         let view = View { graphs, ..View::default() };
         Writer { dictionary: &self.0.dictionary, threads: self.0.deltas.len(), sorted: false }
-            .document(&view.rows(&self.0, Side::Added), format, &Prefixes::default(), &mut out)
+            .document(
+                &view.rows(&self.0.deltas, Side::Added),
+                format,
+                &Prefixes::default(),
+                &mut out,
+            )
             .and_then(|()| out.flush())
             .map_err(|error| Error::io("<output>", error))
     }

@@ -176,7 +176,7 @@ impl Context<'_> {
         if rows.iter().any(|row| self.plan.reports[&row.0] == Report::List) {
             return None;
         }
-        let terms = self.dictionary.terms();
+        let terms = self.dictionary.texts(rows.iter().flat_map(|(_, row)| row.iter().copied()));
         rows.iter().min_by_key(|(relation, row)| {
             let distinct = row.iter().collect::<BTreeSet<_>>().len();
             (

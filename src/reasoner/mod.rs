@@ -25,7 +25,8 @@ pub use transaction::Transaction;
 pub(crate) use trial::{Trial, inverse};
 pub(crate) use view::{Graphs, Origin, Side, Trivial, View};
 
-use crate::engine::{Deltas, Engine, too_many_triples};
+use crate::cluster::Cluster;
+use crate::engine::{Deltas, Engine, Visitor, too_many_triples};
 use crate::io::{EditLog, Edits};
 use crate::plan::Plan;
 use crate::term::{Dictionary, Prefixes};
@@ -49,6 +50,7 @@ pub struct Reasoner {
     /// From the loaded documents and the rules.
     pub(crate) prefixes: Prefixes,
     pub(crate) workers: usize,
+    pub(crate) cluster: Cluster,
     /// It numbers the blank nodes of the next document.
     pub(crate) documents_loaded: u64,
 }
@@ -70,6 +72,11 @@ impl Reasoner {
     pub fn closure(&mut self) -> Result<Closure, Error> {
         let deltas = self.engine.closure()?;
         Ok(Closure(self.change(deltas, News::default())))
+    }
+
+    /// As `closure`, but it is never all in memory a second time.
+    pub(crate) fn visit_closure(&mut self, visitor: impl FnMut() -> Visitor) -> Result<(), Error> {
+        self.engine.visit(visitor)
     }
 
     /// The closure as of the last commit, indexed for look-ups.
@@ -120,13 +127,14 @@ impl Reasoner {
         run: fn(&mut Engine, Edits, bool) -> Result<Vec<Deltas>, Error>,
     ) -> Result<Change, Error> {
         let edits = edits.net();
-        self.reclaimer.before_commit(&edits, &mut self.engine, &self.dictionary)?;
+        self.reclaimer.before_commit(&edits, &mut self.engine, &self.dictionary, &self.cluster)?;
         let report = report || self.snapshot.is_some() || self.size.is_some();
         let mut deltas = run(&mut self.engine, edits, report)?;
         if let Some((limit, size)) = &mut self.size {
             let changed = || deltas.iter().flat_map(|share| &share.triples);
-            let grown = *size + changed().filter(|it| !it.before.is_present()).count()
-                - changed().filter(|it| !it.after.is_present()).count();
+            let grown = *size
+                + self.cluster.sum(changed().filter(|it| !it.before.is_present()).count())
+                - self.cluster.sum(changed().filter(|it| !it.after.is_present()).count());
             if grown > *limit {
                 self.engine.restore(inverse(&deltas).net(), false)?;
                 return Err(Error::Limit(too_many_triples(*limit)));
@@ -137,9 +145,20 @@ impl Reasoner {
             snapshot.apply(&deltas).for_each(|run| self.reclaimer.track(&run));
         }
         let rows = deltas.iter_mut().flat_map(|share| std::mem::take(&mut share.rows)).collect();
-        let news =
-            self.findings.update(rows, &Context { plan: &self.plan, dictionary: &self.dictionary });
+        let news = self.findings.update(
+            self.cluster.gather(rows),
+            &Context { plan: &self.plan, dictionary: &self.dictionary },
+        );
         Ok(self.change(deltas, news))
+    }
+
+    /// In a cluster, a change is each process's share until the first has gathered them.
+    pub(crate) fn gathered(&mut self, change: Change) -> Change {
+        if self.cluster.size() == 1 {
+            return change;
+        }
+        let deltas = self.cluster.gather(Arc::unwrap_or_clone(change.deltas));
+        self.change(deltas, change.news)
     }
 
     fn change(&mut self, deltas: Vec<Deltas>, news: News) -> Change {

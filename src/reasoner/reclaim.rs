@@ -3,9 +3,10 @@
 use std::sync::{Arc, Weak};
 
 use crate::Error;
+use crate::cluster::Cluster;
 use crate::engine::Engine;
 use crate::io::Edits;
-use crate::term::{Dictionary, HoldsTerms};
+use crate::term::{Dictionary, HoldsTerms, Marks};
 
 #[derive(Default)]
 pub(super) struct Reclaimer {
@@ -31,10 +32,11 @@ impl Reclaimer {
         edits: &Edits,
         engine: &mut Engine,
         dictionary: &Dictionary,
+        cluster: &Cluster,
     ) -> Result<(), Error> {
         const LEAST_GROWTH: usize = 1 << 13;
         if self.has_commits {
-            if dictionary.weight() < self.live + self.live / 8 + LEAST_GROWTH {
+            if cluster.sum(dictionary.weight()) < self.live + self.live / 8 + LEAST_GROWTH {
                 return Ok(());
             }
             let mut marks = engine.live_terms()?;
@@ -47,10 +49,12 @@ impl Reclaimer {
                 .iter()
                 .filter_map(Weak::upgrade)
                 .for_each(|holder| holder.mark(&mut marks));
-            dictionary.sweep(marks);
+            dictionary
+                .sweep(cluster.exchange(marks).into_iter().fold(Marks::default(), Marks::union));
         }
-        self.has_commits |= !edits.added.is_empty() || !edits.removed.is_empty();
-        self.live = dictionary.weight();
+        // No process gets past this before all have swept.
+        self.has_commits |= cluster.sum(edits.added.len() + edits.removed.len()) > 0;
+        self.live = cluster.sum(dictionary.weight());
         Ok(())
     }
 }

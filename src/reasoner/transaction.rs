@@ -65,6 +65,11 @@ impl<'a> Transaction<'a> {
         self.reasoner.commit(self.edits, true)
     }
 
+    /// For a document that another process reads. Its number must stay its own.
+    pub(crate) fn pass_over_document(&mut self) {
+        self.reasoner.documents_loaded += 1;
+    }
+
     pub(crate) fn into_edits(self) -> EditLog {
         self.edits
     }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::{rdf, rdfs};
 
-use super::{Change, Reasoner};
-use crate::engine::{Delta, Status};
+use super::Reasoner;
+use crate::engine::{Delta, Deltas, Status};
 use crate::io::{CHUNK, Rows};
 use crate::term::{IdQuad, IdTriple, TermId, owl};
 use crate::{Error, Snapshot};
@@ -66,8 +66,8 @@ impl View {
     }
 
     /// One side of the change, as this view sees it.
-    pub fn rows<'a>(&'a self, change: &'a Change, side: Side) -> impl Rows + 'a {
-        let shares = || change.deltas.iter();
+    pub fn rows<'a>(&'a self, change: &'a [Deltas], side: Side) -> impl Rows + 'a {
+        let shares = || change.iter();
         let with_named = shares().filter(|_| self.shows_named());
         ViewRows {
             view: self,
@@ -133,10 +133,10 @@ pub(crate) struct Trivial {
 impl Trivial {
     /// The reasoner must be empty.
     pub fn new(reasoner: &mut Reasoner) -> Result<Arc<Self>, Error> {
-        let of_empty_graph = reasoner.closure()?;
+        let own: Vec<IdTriple> = reasoner.closure()?.0.all().map(|delta| delta.triple).collect();
         let id = |iri: NamedNodeRef<'_>| reasoner.dictionary.intern(iri);
         let trivial = Self {
-            from_empty_graph: of_empty_graph.0.all().map(|delta| delta.triple).collect(),
+            from_empty_graph: reasoner.cluster.exchange(own).into_iter().flatten().collect(),
             reflexive: [
                 id(owl::SAME_AS)?,
                 id(rdfs::SUB_CLASS_OF)?,

@@ -6,7 +6,7 @@ use std::time::UNIX_EPOCH;
 use serde_json::{Value, json};
 
 use super::call::Selection;
-use crate::io::{CHUNK, Rows, patch_rows};
+use crate::io::{CHUNK, Rows, format_lines};
 use crate::live::{Commit, State};
 use crate::reasoner::{Side, View};
 use crate::term::{Dictionary, IdQuad, Prefixes, TermId};
@@ -37,8 +37,8 @@ impl Patch {
             _source: Arc::clone(commit) as _,
             dictionary: Arc::clone(&change.dictionary),
             opening: Some(headers + "TX .\n"),
-            removed: view.rows(change, Side::Removed).collect().into_iter(),
-            added: view.rows(change, Side::Added).collect().into_iter(),
+            removed: view.rows(&change.deltas, Side::Removed).collect().into_iter(),
+            added: view.rows(&change.deltas, Side::Added).collect().into_iter(),
             is_closed: false,
         }
     }
@@ -68,8 +68,8 @@ impl Iterator for Patch {
             (!self.is_closed).then(|| self.opening.take().unwrap_or_default().into_bytes())?;
         let removed: Vec<IdQuad> = self.removed.by_ref().take(CHUNK).collect();
         let added: Vec<IdQuad> = self.added.by_ref().take(CHUNK - removed.len()).collect();
-        text.extend(patch_rows(&removed, b'D', &self.dictionary));
-        text.extend(patch_rows(&added, b'A', &self.dictionary));
+        format_lines(&removed, Some(b'D'), &self.dictionary, &mut text);
+        format_lines(&added, Some(b'A'), &self.dictionary, &mut text);
         self.is_closed = self.removed.len() + self.added.len() == 0;
         text.extend(if self.is_closed { &b"TC .\n"[..] } else { &[] });
         Some(text)
@@ -89,8 +89,9 @@ impl Summary<'_> {
     /// `proofs` are those of the first new inconsistencies.
     pub fn of_commit(&self, commit: &Commit, proofs: &[Option<Proof>]) -> Value {
         let (view, change) = (self.selection.changes(&commit.trivial), &commit.change);
-        let side =
-            |view: &View, side| self.quads(&view.rows(change, side).collect(), &change.dictionary);
+        let side = |view: &View, side| {
+            self.quads(&view.rows(&change.deltas, side).collect(), &change.dictionary)
+        };
         json!({
             "version": commit.version,
             "cause": commit.cause,

@@ -1,145 +1,57 @@
-//! Terms to ids and back.
-//!
-//! Ids and text are laid out in order of arrival. Terms that are close in a file stay close in
-//! memory, which matters more to reading and writing than anything else here. Threads do most of
-//! their interning in a [`Staging`] of their own, and take the lock once for many terms.
+//! Terms to ids and back. In a cluster, each process holds a part and asks the others for the rest.
 
-use std::hash::{BuildHasher, Hasher};
-use std::ops::Range;
-use std::sync::LazyLock;
-
-use foldhash::fast::RandomState;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use oxrdf::{Term, TermRef, Triple};
 use parking_lot::{RwLock, RwLockReadGuard};
 
 use super::datatype::Meaning;
 use super::meanings::Meanings;
-use super::table::Table;
-use super::{Datatypes, IdQuad, IdTriple, Kind, Marks, TermClass, TermId, text};
+use super::remote::{Fetched, Remote};
+use super::terms::{Partition, Terms, hash};
+use super::{Datatypes, IdTriple, Kind, Marks, TermClass, TermId, text};
 use crate::Error;
+use crate::cluster::Cluster;
 
 #[derive(Default)]
 pub(crate) struct Dictionary {
+    /// Never ask another process while holding this: it may be waiting for an answer from here.
     terms: RwLock<Terms>,
     /// Without these, literals are compared as terms.
     datatypes: Option<Datatypes>,
-    meanings: Meanings,
+    pub(super) meanings: Meanings,
+    remote: Option<Remote>,
+    /// Of the new terms that this process has interned, wherever they are kept.
+    interned_bytes: AtomicUsize,
 }
 
-/// Distinct canonical texts, numbered.
-#[derive(Default)]
-pub(crate) struct Terms {
-    table: Table,
-    spans: Vec<Span>,
-    /// Text, in blocks that never move: growing one buffer would copy it and double its size.
-    blocks: Vec<String>,
-    text_bytes: usize,
-    /// Slots that were reclaimed.
-    free: Vec<u32>,
-    /// Slots below this are never reclaimed.
-    pinned: usize,
+/// The texts of some terms. Nothing can be interned while this is held.
+pub(crate) struct Texts<'a> {
+    own: RwLockReadGuard<'a, Terms>,
+    fetched: Fetched,
 }
 
-#[derive(Clone, Copy)]
-struct Span {
-    block: u32,
-    start: u32,
-    len: u32,
-}
-
-impl Span {
-    fn range(self) -> Range<usize> {
-        self.start as usize..self.start as usize + self.len as usize
-    }
-}
-
-fn hash(text: &[u8]) -> u32 {
-    static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
-    let mut hasher = SEED.build_hasher();
-    hasher.write(text);
-    hasher.finish() as u32
-}
-
-impl Terms {
-    pub fn text(&self, id: TermId) -> &str {
-        self.text_at(id.slot())
-    }
-
-    fn text_at(&self, slot: usize) -> &str {
-        let span = self.spans[slot];
-        &self.blocks[span.block as usize][span.range()]
-    }
-
-    /// Unlike `text`, this does not touch the text itself.
+impl Texts<'_> {
+    #[inline]
     pub fn bytes(&self, id: TermId) -> &[u8] {
-        let span = self.spans[id.slot()];
-        &self.blocks[span.block as usize].as_bytes()[span.range()]
-    }
-
-    fn find(&self, hash: u32, text: &[u8]) -> Option<TermId> {
-        self.table.find(hash, |id| self.bytes(id) == text)
-    }
-
-    fn push(&mut self, hash: u32, text: &str, kind: Kind) -> Result<TermId, Error> {
-        let slot = self.free.last().map_or(self.spans.len(), |&slot| slot as usize);
-        let id = TermId::new(kind, slot).ok_or_else(|| {
-            Error::Limit(format!("there are more than {slot} distinct terms, which is the limit"))
-        })?;
-        let span = self.store(text);
-        match self.free.pop() {
-            Some(_) => self.spans[slot] = span,
-            None => self.spans.push(span),
+        if self.own.partition.has(id) {
+            self.own.bytes(id)
+        } else {
+            self.fetched.text(id).as_bytes()
         }
-        self.table.insert(hash, id);
-        Ok(id)
-    }
-
-    fn store(&mut self, text: &str) -> Span {
-        const BLOCK: usize = 1 << 20;
-        if self.blocks.last().is_none_or(|block| block.len() + text.len() > BLOCK) {
-            // The first block grows as needed, to keep a small dictionary small.
-            self.blocks.push(String::with_capacity(if self.blocks.is_empty() { 0 } else { BLOCK }));
-        }
-        let block = self.blocks.len() - 1;
-        let span = Span {
-            block: block as u32,
-            start: self.blocks[block].len() as u32,
-            len: text.len() as u32,
-        };
-        self.blocks[block].push_str(text);
-        self.text_bytes += text.len();
-        span
-    }
-
-    /// Frees each slot that is neither marked nor pinned, and closes the gaps in the text.
-    fn sweep(&mut self, marks: &Marks) {
-        let pinned = self.pinned;
-        let is_live = |slot: usize| slot < pinned || marks.contains(slot);
-        self.table.retain(|id| is_live(id.slot()));
-        let mut live: Vec<usize> = self.table.ids().map(TermId::slot).collect();
-        live.sort_unstable_by_key(|&slot| (self.spans[slot].block, self.spans[slot].start));
-        let mut old = std::mem::take(&mut self.blocks);
-        self.text_bytes = 0;
-        // History that sums to nothing may still name a freed slot, so it must stay readable.
-        let mut spans = vec![self.store("<urn:entail:reclaimed>"); self.spans.len()];
-        let mut is_free = vec![true; spans.len()];
-        for slot in live {
-            let span = self.spans[slot];
-            if let Some(passed) = (span.block as usize).checked_sub(1) {
-                old[passed] = String::new();
-            }
-            (spans[slot], is_free[slot]) =
-                (self.store(&old[span.block as usize][span.range()]), false);
-        }
-        self.free = (0..spans.len() as u32).rev().filter(|&slot| is_free[slot as usize]).collect();
-        self.spans = spans;
     }
 }
 
 impl Dictionary {
-    pub fn new(datatypes: Option<Datatypes>) -> Self {
-        Self { datatypes, ..Self::default() }
+    pub fn start(datatypes: Option<Datatypes>, cluster: &Cluster) -> Result<Arc<Self>, Error> {
+        let partition = Partition::new(cluster.index(), cluster.size());
+        let remote = (cluster.size() > 1).then(|| Remote::new(cluster, partition));
+        let terms = RwLock::new(Terms::new(partition));
+        let dictionary = Arc::new(Self { terms, datatypes, remote, ..Self::default() });
+        super::remote::answer_peers(&dictionary, cluster)
+            .map_err(|error| Error::io("starting a thread", error))?;
+        Ok(dictionary)
     }
 
     pub fn datatypes(&self) -> Option<Datatypes> {
@@ -151,15 +63,42 @@ impl Dictionary {
         self.intern_text(&term.into().to_string())
     }
 
-    /// `text` must be the canonical text of a valid term.
-    pub fn intern_text(&self, text: &str) -> Result<TermId, Error> {
-        self.intern_in(&mut self.terms.write(), hash(text.as_bytes()), text)
-    }
-
     /// For terms from outside, which may not be valid.
     pub fn intern_checked(&self, term: TermRef<'_>) -> Result<TermId, Error> {
         text::validate(term).map_err(Error::Invalid)?;
         self.intern(term)
+    }
+
+    /// `text` must be the canonical text of a valid term.
+    pub fn intern_text(&self, text: &str) -> Result<TermId, Error> {
+        if let Some(id) = self.remote.as_ref().and_then(|remote| remote.recall(text)) {
+            return Ok(id);
+        }
+        let id = self.intern_all(&[(hash(text.as_bytes()), text)])?[0];
+        self.remote.iter().for_each(|remote| remote.remember(id, text));
+        Ok(id)
+    }
+
+    /// Each text comes with its hash.
+    pub(super) fn intern_all(&self, texts: &[(u32, &str)]) -> Result<Vec<TermId>, Error> {
+        let (ids, bytes) = match &self.remote {
+            None => self.intern_own(texts)?,
+            Some(remote) => remote.intern(texts, self)?,
+        };
+        self.interned_bytes.fetch_add(bytes, Ordering::Relaxed);
+        Ok(ids)
+    }
+
+    /// Also returns the bytes of the new ones.
+    pub(super) fn intern_own(&self, texts: &[(u32, &str)]) -> Result<(Vec<TermId>, usize), Error> {
+        let mut terms = self.terms.write();
+        let before = terms.text_bytes();
+        terms.prefetch(texts.iter().map(|&(hash, _)| hash));
+        let mut ids = Vec::with_capacity(texts.len());
+        for &(hash, text) in texts {
+            ids.push(self.intern_in(&mut terms, hash, text)?);
+        }
+        Ok((ids, terms.text_bytes() - before))
     }
 
     fn intern_in(&self, terms: &mut Terms, text_hash: u32, text: &str) -> Result<TermId, Error> {
@@ -179,8 +118,13 @@ impl Dictionary {
             None => (kind, class),
         };
         let id = terms.push(text_hash, text, kind)?;
-        self.meanings.set(id, class, value.unwrap_or(id));
+        self.meanings.set(id.slot(), (class, value.unwrap_or(id)));
         Ok(id)
+    }
+
+    /// The text that all terms of this one's value share, unless that is its own.
+    pub(super) fn canonical(&self, text: &str) -> Option<String> {
+        self.datatypes.filter(|_| text.starts_with('"'))?.meaning(text).canonical
     }
 
     pub fn find(&self, term: TermRef<'_>) -> Option<TermId> {
@@ -191,19 +135,26 @@ impl Dictionary {
     pub fn find_value(&self, term: TermRef<'_>) -> Option<TermId> {
         text::validate(term).ok()?;
         let text = term.to_string();
-        let canonical =
-            self.datatypes.filter(|_| term.is_literal()).and_then(|it| it.meaning(&text).canonical);
-        self.find_text(&canonical.unwrap_or(text))
+        self.find_text(&self.canonical(&text).unwrap_or(text))
     }
 
     pub fn find_text(&self, text: &str) -> Option<TermId> {
+        let own = self.find_own(text);
+        own.or_else(|| self.remote.as_ref()?.find(text, self))
+    }
+
+    pub(super) fn find_own(&self, text: &str) -> Option<TermId> {
         self.terms.read().find(hash(text.as_bytes()), text.as_bytes())
     }
 
     /// An id that all terms of equal value share. It is only for comparing: no data need hold it.
     #[inline]
     pub fn value(&self, term: TermId) -> TermId {
-        if term.kind() == Kind::RespelledLiteral { self.meanings.get(term).1 } else { term }
+        if term.kind() != Kind::RespelledLiteral {
+            return term;
+        }
+        // A slot that was freed may have gone to a literal with no other value.
+        Some(self.meaning(term).1).filter(|&value| value != TermId::NONE).unwrap_or(term)
     }
 
     #[inline]
@@ -216,8 +167,13 @@ impl Dictionary {
             Kind::Triple => TermClass::TRIPLE,
             Kind::BareValue => TermClass::OPAQUE,
             Kind::Literal if self.datatypes.is_none() => TermClass::OPAQUE,
-            Kind::Literal | Kind::RespelledLiteral => self.meanings.get(term).0,
+            Kind::Literal | Kind::RespelledLiteral => self.meaning(term).0,
         }
+    }
+
+    fn meaning(&self, literal: TermId) -> (TermClass, TermId) {
+        let fetch = || self.remote.as_ref()?.meaning(literal, &self.meanings);
+        self.meanings.get(literal.slot()).or_else(fetch).unwrap_or((TermClass::OPAQUE, literal))
     }
 
     /// If the terms have one value, the spelling that a variable matching both takes. It is the
@@ -228,13 +184,18 @@ impl Dictionary {
             return Some(a);
         }
         (self.value(a) == self.value(b)).then(|| {
-            let terms = self.terms();
-            std::cmp::min_by_key(a, b, |&id| terms.bytes(id))
+            let texts = self.texts([a, b]);
+            std::cmp::min_by_key(a, b, |&id| texts.bytes(id))
         })
     }
 
     pub fn term(&self, id: TermId) -> Term {
-        text::to_term(self.terms.read().text(id))
+        let texts = self.texts([id]);
+        text::to_term(if texts.own.partition.has(id) {
+            texts.own.text(id)
+        } else {
+            texts.fetched.text(id)
+        })
     }
 
     /// `ids` must be a legal triple.
@@ -243,125 +204,72 @@ impl Dictionary {
         Triple::from_terms(subject, predicate, object).expect("only legal triples are decoded")
     }
 
-    /// For reading many terms. Nothing can be interned while the result is held.
+    /// Only a cluster looks at `ids`, to fetch what other processes hold.
+    pub fn texts(&self, ids: impl IntoIterator<Item = TermId>) -> Texts<'_> {
+        let fetched =
+            self.remote.as_ref().map(|remote| remote.fetch(ids.into_iter())).unwrap_or_default();
+        Texts { own: self.terms.read(), fetched }
+    }
+
+    /// This process's terms, which outside a cluster are all. Nothing can be interned meanwhile.
     pub fn terms(&self) -> RwLockReadGuard<'_, Terms> {
         self.terms.read()
     }
 
-    /// `NONE` comes first. Unlike a holder of `terms`, this lets others intern meanwhile.
+    /// `NONE` comes first. Unlike a holder of `texts`, this lets others intern meanwhile.
     pub fn sort_by_text(&self, ids: &mut [TermId]) {
-        let mut terms = self.terms.read();
+        let mut texts = self.texts(ids.iter().copied());
         ids.sort_unstable_by(|&a, &b| {
-            RwLockReadGuard::bump(&mut terms);
-            let text = |id| (id != TermId::NONE).then(|| terms.bytes(id));
+            RwLockReadGuard::bump(&mut texts.own);
+            let text = |id| (id != TermId::NONE).then(|| texts.bytes(id));
             text(a).cmp(&text(b))
         });
     }
 
-    /// Visits the text of each slot, and lets others intern meanwhile.
+    /// Visits each of this process's texts with its index, and lets others intern meanwhile.
     pub fn scan(&self, mut visit: impl FnMut(usize, &str)) {
         let mut terms = self.terms.read();
-        for slot in 0..terms.spans.len() {
+        for index in 0..terms.end() {
             RwLockReadGuard::bump(&mut terms);
-            visit(slot, terms.text_at(slot));
+            visit(index, terms.text_at(index));
         }
     }
 
-    /// Nothing, if the slot is free.
-    pub fn at_slot(&self, slot: usize) -> Option<TermId> {
-        let terms = self.terms.read();
-        let text = terms.text_at(slot).as_bytes();
-        terms.find(hash(text), text)
+    pub fn interned_bytes(&self) -> usize {
+        self.interned_bytes.load(Ordering::Relaxed)
     }
 
-    pub fn text_bytes(&self) -> usize {
-        self.terms.read().text_bytes
-    }
-
-    /// About the memory in use, counted in terms of an ordinary length.
+    /// About the memory in use here, counted in terms of an ordinary length.
     pub fn weight(&self) -> usize {
-        self.len() + self.text_bytes() / 128
+        let terms = self.terms.read();
+        terms.len() + terms.text_bytes() / 128
     }
 
     /// Keeps all terms so far for ever, for callers that hold their ids across commits.
     pub fn pin_all(&self) {
-        let mut terms = self.terms.write();
-        terms.pinned = terms.spans.len();
+        self.pin_own();
+        self.remote.iter().for_each(Remote::pin_all);
+    }
+
+    pub(super) fn pin_own(&self) {
+        self.terms.write().pin_all();
     }
 
     /// Reclaims the terms that are not marked. No id of one may be used again.
+    /// In a cluster, all processes must sweep with the same marks before any goes on.
     pub fn sweep(&self, mut marks: Marks) {
         let mut terms = self.terms.write();
         let kept = terms
-            .table
             .ids()
-            .filter(|id| id.kind() == Kind::RespelledLiteral && marks.contains(id.slot()));
-        marks.mark(&kept.map(|id| self.value(id)).collect::<Vec<_>>());
+            .filter(|&id| id.kind() == Kind::RespelledLiteral && terms.keeps(id, &marks));
+        let values: Vec<TermId> = kept.map(|id| self.value(id)).collect();
+        marks.mark(&values);
         terms.sweep(&marks);
+        self.remote.iter().for_each(|remote| remote.forget(&self.meanings));
     }
 
+    /// Of this process.
     pub fn len(&self) -> usize {
-        self.terms.read().table.len()
-    }
-}
-
-/// A small private dictionary. Its ids are provisional, and tell no kind, until `publish` replaces them.
-#[derive(Default)]
-pub(crate) struct Staging {
-    terms: Terms,
-    arrivals: Vec<(TermId, u32)>,
-}
-
-impl Staging {
-    /// Only a new term is checked: `canonical` returns it as a string if it is valid and spelled
-    /// as the dictionary spells it.
-    pub fn intern_raw(
-        &mut self,
-        raw: &[u8],
-        canonical: impl FnOnce(&[u8]) -> Option<&str>,
-    ) -> Result<Option<TermId>, Error> {
-        let hash = hash(raw);
-        match self.terms.find(hash, raw) {
-            Some(id) => Ok(Some(id)),
-            None => canonical(raw).map(|text| self.push(hash, text)).transpose(),
-        }
-    }
-
-    /// `text` must be the canonical text of a valid term.
-    pub fn intern_text(&mut self, text: &str) -> Result<TermId, Error> {
-        let hash = hash(text.as_bytes());
-        self.terms.find(hash, text.as_bytes()).map_or_else(|| self.push(hash, text), Ok)
-    }
-
-    fn push(&mut self, hash: u32, text: &str) -> Result<TermId, Error> {
-        let id = self.terms.push(hash, text, Kind::Iri)?;
-        self.arrivals.push((id, hash));
-        Ok(id)
-    }
-
-    /// Moves the terms to `dictionary`, and gives `quads` their real ids.
-    pub fn publish(&mut self, quads: &mut [IdQuad], dictionary: &Dictionary) -> Result<(), Error> {
-        let mut shared = dictionary.terms.write();
-        shared.table.prefetch(self.arrivals.iter().map(|&(_, hash)| hash));
-        let ids = self
-            .arrivals
-            .iter()
-            .map(|&(id, hash)| dictionary.intern_in(&mut shared, hash, self.terms.text(id)));
-        let ids: Vec<TermId> = ids.collect::<Result<_, _>>()?;
-        drop(shared);
-        for id in quads.as_flattened_mut().iter_mut().filter(|id| **id != TermId::NONE) {
-            *id = ids[id.slot()];
-        }
-        self.clear();
-        Ok(())
-    }
-
-    pub fn clear(&mut self) {
-        self.arrivals.clear();
-        self.terms.table.clear();
-        self.terms.spans.clear();
-        self.terms.text_bytes = 0;
-        self.terms.blocks.truncate(1);
-        self.terms.blocks.iter_mut().for_each(String::clear);
+        self.terms.read().len()
     }
 }

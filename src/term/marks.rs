@@ -1,9 +1,11 @@
 //! The terms that are still in use, for reclaiming the others.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Kind, TermId};
 
 /// A set of dictionary slots.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Marks(Vec<u64>);
 
 /// Something outside the engine that holds ids, such as a change or a snapshot that a caller keeps.

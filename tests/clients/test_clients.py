@@ -1,4 +1,4 @@
-"""Real clients against the real server: `ENTAIL=target/debug/entail python tests/clients/test_clients.py`."""
+"""Real clients against the real server. The variable ENTAIL names the binary."""
 
 import json
 import os

@@ -21,7 +21,11 @@ fn each_form_of_query_has_its_formats() {
         query("--query 'ASK { :tom a :Dog }' --output-format json").clean(),
         "{\"head\":{},\"boolean\":false}\n"
     );
-    assert!(query("--query 'SELECT DISTINCT * { ?s ?p ?o } LIMIT 1'").clean().starts_with("?s\t?p\t?o\n"));
+    assert!(
+        query("--query 'SELECT DISTINCT * { ?s ?p ?o } LIMIT 1'")
+            .clean()
+            .starts_with("?s\t?p\t?o\n")
+    );
     let construct = "--query 'CONSTRUCT WHERE { :tom a ?c }'";
     assert_eq!(
         query(&format!("{construct} --inferred-only --hide-trivial")).graph(),

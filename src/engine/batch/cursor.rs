@@ -27,7 +27,7 @@ impl<T: Time, K: Ord + Clone + 'static, V: Ord + Clone + 'static> Navigable for 
 
 /// How many leading items are less than `target`, in time logarithmic in that number.
 #[inline]
-fn gallop<X: Ord>(sorted: &[X], target: &X) -> usize {
+pub(super) fn gallop<X: Ord>(sorted: &[X], target: &X) -> usize {
     let mut bound = 1;
     while sorted.get(bound - 1).is_some_and(|item| item < target) {
         bound *= 2;

@@ -7,7 +7,7 @@ use differential_dataflow::trace::implementations::spine_fueled::{Merger, SpineB
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
-use super::{Builder, Columns};
+use super::{Builder, Columns, Position};
 use crate::engine::types::{Diff, Time};
 
 impl<T: Time, K: Ord + Clone, V: Ord + Clone> SpineBatch for Columns<T, K, V> {
@@ -27,25 +27,9 @@ pub(in crate::engine) struct Merge<T, K, V> {
 
 #[derive(Default)]
 struct Side {
-    key: usize,
-    update: usize,
+    at: Position,
     /// The result's code for each of this side's, once it is needed.
     recoded: Vec<Option<u32>>,
-}
-
-impl Side {
-    #[inline]
-    fn peek<'a, T, K, V>(&self, batch: &'a Columns<T, K, V>) -> Option<(&'a K, &'a V)> {
-        Some((batch.keys.get(self.key)?, &batch.vals[self.update]))
-    }
-
-    /// Returns the code of the update that it passes.
-    #[inline]
-    fn step<T, K, V>(&mut self, batch: &Columns<T, K, V>) -> usize {
-        self.update += 1;
-        self.key += usize::from(self.update == batch.start(self.key + 1));
-        batch.code(self.update - 1)
-    }
 }
 
 impl<T: Time, K: Ord + Clone, V: Ord + Clone> Merger<Columns<T, K, V>> for Merge<T, K, V> {
@@ -66,7 +50,7 @@ impl<T: Time, K: Ord + Clone, V: Ord + Clone> Merger<Columns<T, K, V>> for Merge
         };
         let mut history = Vec::new();
         while *fuel > 0 {
-            let (record, order) = match (sides[0].peek(a), sides[1].peek(b)) {
+            let (record, order) = match (sides[0].at.peek(a), sides[1].at.peek(b)) {
                 (None, None) => return,
                 (Some(record), None) => (record, Ordering::Less),
                 (None, Some(record)) => (record, Ordering::Greater),
@@ -76,9 +60,9 @@ impl<T: Time, K: Ord + Clone, V: Ord + Clone> Merger<Columns<T, K, V>> for Merge
                 }
             };
             let (side, batch) = if order.is_gt() { (&mut sides[1], b) } else { (&mut sides[0], a) };
-            let (key, code) = (side.key, side.step(batch));
+            let (key, code) = (side.at.key, side.at.step(batch));
             *fuel -= 1;
-            if order.is_ne() && (side.key != key || batch.vals[side.update] != *record.1) {
+            if order.is_ne() && (side.at.key != key || batch.vals[side.at.update] != *record.1) {
                 let code = *side.recoded[code]
                     .get_or_insert_with(|| result.code_for(compact(batch.stamps[code])));
                 result.push_coded(record.0, record.1.clone(), code);
@@ -86,8 +70,8 @@ impl<T: Time, K: Ord + Clone, V: Ord + Clone> Merger<Columns<T, K, V>> for Merge
             }
             history.push(compact(batch.stamps[code]));
             for (side, batch) in sides.iter_mut().zip([a, b]) {
-                while side.peek(batch) == Some(record) {
-                    history.push(compact(batch.stamps[side.step(batch)]));
+                while side.at.peek(batch) == Some(record) {
+                    history.push(compact(batch.stamps[side.at.step(batch)]));
                     *fuel -= 1;
                 }
             }

@@ -6,9 +6,14 @@
 
 mod cursor;
 mod merge;
+mod position;
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::ops::Range;
+use std::rc::Rc;
+
+pub(super) use position::Position;
 
 use super::types::{Diff, Time};
 
@@ -22,6 +27,8 @@ pub(super) struct Columns<T, K, V> {
     /// Each update's index in `stamps`. Empty if all have the first.
     codes: Vec<u32>,
     stamps: Vec<(T, Diff)>,
+    /// The same updates in another order, once that is needed. They may sum to nothing there.
+    pub reordered: OnceCell<Option<Rc<Self>>>,
 }
 
 impl<T, K, V> Columns<T, K, V> {
@@ -69,13 +76,14 @@ pub(super) struct Builder<T, K, V> {
 
 impl<T: Time, K: Ord + Clone, V> Builder<T, K, V> {
     pub fn with_capacity(keys: usize, updates: usize) -> Self {
-        let (ends, codes, stamps) = Default::default();
+        let (ends, codes, stamps, reordered) = Default::default();
         let batch = Columns {
             keys: Vec::with_capacity(keys),
             vals: Vec::with_capacity(updates),
             ends,
             codes,
             stamps,
+            reordered,
         };
         Self { batch, codes: HashMap::default(), expected: (keys, updates) }
     }

@@ -27,7 +27,7 @@ use timely::order::Product;
 use super::program::Program;
 use super::row::Row;
 use super::shapes::Shape;
-use super::triples::{Key, Order, Stored, TripleIndex, Val};
+use super::triples::{Key, Stored, TripleIndex, Val};
 use super::types::{Diff, Epoch, Round, Trace, Updates};
 use crate::plan::RelationId;
 use crate::term::{FlatRows, IdTriple, Marks, TermId};
@@ -59,21 +59,17 @@ pub(super) trait Relations {
 }
 
 pub(super) fn build<'s, R: Row>(
-    asserted: &[(Order, TripleIndex<'s, Epoch>)],
+    asserted: &TripleIndex<'s, Epoch>,
     corrections: Option<Corrections<'s>>,
     program: &Arc<Program>,
 ) -> Results<'s> {
-    let outer = asserted[0].1.stream.scope();
+    let outer = asserted.stream.scope();
     outer.iterative::<u64, _, _>(|scope| {
         let (feedback, incoming) = scope.feedback::<Vec<(usize, Mail<R>)>>(Product::new(0, 1));
         let mut builder = OperatorBuilder::new("FixedPoint".to_owned(), scope);
         let mut mail_input =
             builder.new_input(incoming, Exchange::new(|(to, _): &(usize, Mail<R>)| *to as u64));
-        let mut batch_inputs: Vec<_> = (asserted.iter())
-            .map(|(order, index)| {
-                (*order, builder.new_input(index.stream.clone().enter(scope), Pipeline))
-            })
-            .collect();
+        let mut batch_input = builder.new_input(asserted.stream.clone().enter(scope), Pipeline);
         let mut correction_input =
             corrections.map(|it| builder.new_input(it.enter(scope), Pipeline));
         let (mut mail_output, outgoing) = builder.new_output();
@@ -84,13 +80,12 @@ pub(super) fn build<'s, R: Row>(
 
         let info = builder.operator_info();
         let activator = scope.activator_for(Rc::clone(&info.address));
-        let traces = asserted.iter().map(|(order, index)| (*order, index.trace.clone())).collect();
         let rounds = Rc::new(RefCell::new(Rounds::<R>::new(
             program,
             &info,
             scope.index(),
             scope.peers(),
-            traces,
+            asserted.trace.clone(),
         )));
         let relations = Rc::clone(&rounds);
 
@@ -101,17 +96,15 @@ pub(super) fn build<'s, R: Row>(
                     keep_earliest(&mut capabilities, &capability);
                     parcels.drain(..).for_each(|(_, mut mail)| rounds.receive(&mut mail));
                 });
-                for (order, input) in &mut batch_inputs {
-                    input.for_each(
-                        |capability, spans: &mut Vec<SpanOf<Trace<Epoch, Key, Val>>>| {
-                            keep_earliest(&mut capabilities, &capability);
-                            let epoch = capabilities[0].time().outer;
-                            for batch in spans.drain(..).filter_map(|span| span.inner) {
-                                rounds.receive_asserted(*order, batch, epoch);
-                            }
-                        },
-                    );
-                }
+                batch_input.for_each(
+                    |capability, spans: &mut Vec<SpanOf<Trace<Epoch, Key, Val>>>| {
+                        keep_earliest(&mut capabilities, &capability);
+                        let epoch = capabilities[0].time().outer;
+                        for batch in spans.drain(..).filter_map(|span| span.inner) {
+                            rounds.receive_asserted(batch, epoch);
+                        }
+                    },
+                );
                 if let Some(input) = &mut correction_input {
                     input.for_each(|capability, _| {
                         keep_earliest(&mut capabilities, &capability);

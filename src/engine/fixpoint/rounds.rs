@@ -27,7 +27,7 @@ use crate::engine::program::{Program, instantiate};
 use crate::engine::row::Row;
 use crate::engine::shapes::{Demand, Shape, Template, count_shapes};
 use crate::engine::sorter::TripleSorter;
-use crate::engine::triples::{Key, Order, TripleBatch, Val};
+use crate::engine::triples::{Key, TripleBatch, Val};
 use crate::engine::types::{Batch, Container, Epoch, Round, Trace, batches_of, release};
 use crate::plan::RelationId;
 use crate::term::{FlatRows, Marks, TermId};
@@ -40,9 +40,9 @@ type DemandBatch<R> = Batch<Round, Key, (Shape, Demand<R>)>;
 pub(super) struct Rounds<R: Row> {
     rules: Rules<R>,
     worker: usize,
-    asserted: Vec<(Order, Trace<Epoch, Key, Val>)>,
+    asserted: Trace<Epoch, Key, Val>,
     /// This commit's changes to the asserted triples, which belong to its first round.
-    arrivals: Vec<(Order, TripleBatch<Epoch>, Round)>,
+    arrivals: Vec<(TripleBatch<Epoch>, Round)>,
     /// All helper relations.
     rows: Reduce<R, ()>,
     /// The two sides of all joins, by a hash of the key.
@@ -68,9 +68,9 @@ impl<R: Row> Rounds<R> {
         info: &OperatorInfo,
         worker: usize,
         workers: usize,
-        mut asserted: Vec<(Order, Trace<Epoch, Key, Val>)>,
+        mut asserted: Trace<Epoch, Key, Val>,
     ) -> Self {
-        asserted.iter_mut().for_each(|(_, trace)| release(trace));
+        release(&mut asserted);
         let mut rules = Rules::new(program, workers);
         for fact in program.facts.iter().skip(worker).step_by(workers) {
             rules.outbox.post(instantiate(fact, &[]), Stamp::after(Round::default(), 1));
@@ -109,8 +109,8 @@ impl<R: Row> Rounds<R> {
         self.sought.receive(&mut mail.sought);
     }
 
-    pub fn receive_asserted(&mut self, order: Order, batch: TripleBatch<Epoch>, epoch: Epoch) {
-        self.arrivals.push((order, batch, Round::new(epoch, 0)));
+    pub fn receive_asserted(&mut self, batch: TripleBatch<Epoch>, epoch: Epoch) {
+        self.arrivals.push((batch, Round::new(epoch, 0)));
     }
 
     /// Seals the rows that came too late in the last epoch, as if they had come in time.
@@ -131,7 +131,7 @@ impl<R: Row> Rounds<R> {
     pub fn next_round(&self) -> Option<Round> {
         let waiting = [
             (!self.tasks.is_empty()).then_some(self.current),
-            self.arrivals.first().map(|arrival| arrival.2),
+            self.arrivals.first().map(|arrival| arrival.1),
             self.rows.next_round(),
             self.left.next_round(),
             self.right.next_round(),
@@ -193,14 +193,12 @@ impl<R: Row> Rounds<R> {
 
     /// New triples meet the old demands and sought terms, then new ones of those meet all triples.
     fn read_triples(&mut self, now: Round) {
-        for (order, batch, _) in std::mem::take(&mut self.arrivals) {
-            if order == Order::ByObject {
-                for (shape, _, diff) in count_shapes(&batch, &self.rules.program) {
-                    self.rules.on_shape(shape, Stamp::after(now, diff));
-                }
-                self.scan(vec![Entered::make_from(batch.clone())], self.demands.batches(), now);
+        for (batch, _) in std::mem::take(&mut self.arrivals) {
+            for (shape, _, diff) in count_shapes(&batch, &self.rules.program) {
+                self.rules.on_shape(shape, Stamp::after(now, diff));
             }
-            self.look_up(order, vec![batch], self.sought.batches());
+            self.scan(vec![Entered::make_from(batch.clone())], self.demands.batches(), now);
+            self.look_up(vec![batch], self.sought.batches());
         }
         if let Some(batch) = self.derived.advance(now) {
             for (shape, _, diff) in count_shapes(&batch, &self.rules.program) {
@@ -211,15 +209,12 @@ impl<R: Row> Rounds<R> {
             self.scan(vec![batch], self.demands.batches(), now);
         }
         if let Some(demands) = self.demands.advance(now) {
-            let asserted = batches_of(&self.asserted[0].1).into_iter().map(Entered::make_from);
+            let asserted = batches_of(&self.asserted).into_iter().map(Entered::make_from);
             self.scan(asserted.collect(), vec![demands.clone()], now);
             self.scan(self.derived.batches(), vec![demands], now);
         }
         if let Some(sought) = self.sought.advance(now) {
-            for index in 0..self.asserted.len() {
-                let (order, trace) = &self.asserted[index];
-                self.look_up(*order, batches_of(trace), vec![sought.clone()]);
-            }
+            self.look_up(batches_of(&self.asserted), vec![sought]);
         }
     }
 
@@ -232,18 +227,12 @@ impl<R: Row> Rounds<R> {
         self.tasks.push_back(task(chunks, |rules, row, stamp| rules.outbox.post_row(row, stamp)));
     }
 
-    fn look_up(
-        &mut self,
-        order: Order,
-        triples: Vec<TripleBatch<Epoch>>,
-        sought: Vec<Batch<Round, TermId, ()>>,
-    ) {
+    fn look_up(&mut self, triples: Vec<TripleBatch<Epoch>>, sought: Vec<Batch<Round, TermId, ()>>) {
         let Some(relation) = self.rules.program.mentions.filter(|_| !sought.is_empty()) else {
             return;
         };
         let now = self.current;
-        let chunks =
-            mentions(order, triples.into_iter().map(Entered::make_from).collect(), sought, now);
+        let chunks = mentions(triples, Entered::make_from, sought, now);
         self.tasks.push_back(task(chunks, move |rules, triple, stamp| {
             rules.outbox.post_row(R::new(relation.0, triple.into_iter()), stamp);
         }));

@@ -50,12 +50,13 @@ impl<R: Row> Rules<R> {
             }
             match step.operator {
                 Operator::Map => {
-                    let known = (!step.outputs.is_empty()).then(|| program.dictionary.text_bytes());
+                    let known =
+                        (!step.outputs.is_empty()).then(|| program.dictionary.interned_bytes());
                     if !program.guard.is_tripped() && program.passes_tests(step, bindings) {
                         step.heads(bindings).for_each(|head| outbox.post(head, stamp));
                     }
                     if let Some(added @ 1..) =
-                        known.map(|known| program.dictionary.text_bytes() - known)
+                        known.map(|known| program.dictionary.interned_bytes() - known)
                     {
                         program.guard.invented(&step.rule, added, stamp.round);
                     }

@@ -23,7 +23,8 @@ pub(in crate::server) async fn search(call: Call) -> Result<Response, Problem> {
 
         let label_predicates = page.label_predicates();
         let mut seen = HashSet::new();
-        let found = hits.into_iter().filter_map(|(.., slot)| snapshot.dictionary.at_slot(slot));
+        let found =
+            hits.into_iter().filter_map(|(.., slot)| snapshot.dictionary.terms().id_at(slot));
         let resources = found.flat_map(|term| {
             let holders =
                 term.is_literal().then(|| snapshot.exact_matches([None, None, Some(term)]));

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use super::{Graph, graph, with_prefixes};
 
@@ -70,14 +70,18 @@ impl Folder {
         let (mut input, stdin) = (child.stdin.take().unwrap(), stdin.as_ref().to_vec());
         // The command may rightly stop before it has read everything.
         std::thread::spawn(move || input.write_all(&stdin));
-        let output = child.wait_with_output().unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-        Run { status: output.status.code().unwrap(), stdout, stderr }
+        Run::of(child)
     }
 }
 
 impl Run {
+    pub fn of(child: Child) -> Self {
+        let output = child.wait_with_output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Self { status: output.status.code().unwrap(), stdout, stderr }
+    }
+
     /// The output of a run that succeeded and had nothing to say.
     #[track_caller]
     pub fn clean(self) -> String {
