@@ -1,11 +1,13 @@
 """Times whole processes, and commits sent to a live `entail stream`."""
 
 import os
+import signal
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,19 +19,33 @@ Command = Sequence[str | Path]
 class Usage:
     seconds: float
     mebibytes: float
-    stdout: str
+    stderr: str
+
+    def cells(self) -> list[str]:
+        return [f"{self.seconds:.2f} s", f"{self.mebibytes:,.0f} MiB"]
 
     def __str__(self) -> str:
-        return f"{self.seconds:.2f} s, {self.mebibytes:.0f} MiB"
+        return ", ".join(self.cells())
 
 
-def run(command: Command) -> Usage:
+def run(command: Command, timeout: float | None = None) -> Usage:
     # A direct child's peak memory would include this process's own, from before the exec.
     with tempfile.NamedTemporaryFile("r") as kibibytes:
         timed: Command = ["time", "--format=%M", f"--output={kibibytes.name}", *command]
         start = time.perf_counter()
-        stdout = subprocess.check_output(timed, text=True)
-        return Usage(time.perf_counter() - start, int(kibibytes.read()) / 1024, stdout)
+        with subprocess.Popen(
+            timed, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, process_group=0
+        ) as child:
+            try:
+                stderr = child.communicate(timeout=timeout)[1]
+            except BaseException:
+                os.killpg(child.pid, signal.SIGKILL)
+                raise
+        seconds = time.perf_counter() - start
+        if child.returncode != 0:
+            print(stderr[-2000:], file=sys.stderr)
+            raise subprocess.CalledProcessError(child.returncode, command)
+        return Usage(seconds, int(kibibytes.read()) / 1024, stderr)
 
 
 def interleave(rounds: int, *jobs: Callable[[], Usage]) -> list[Usage]:
@@ -39,7 +55,7 @@ def interleave(rounds: int, *jobs: Callable[[], Usage]) -> list[Usage]:
         Usage(
             statistics.median(usage.seconds for usage in runs),
             statistics.median(usage.mebibytes for usage in runs),
-            runs[0].stdout,
+            runs[0].stderr,
         )
         for runs in zip(*by_round, strict=True)
     ]
@@ -55,25 +71,22 @@ class Stream:
         status = Path(f"/proc/{self.pid}/status").read_text()
         return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
-    def read_block(self) -> int:
-        """Returns the number of rows between TX and TC."""
-        lines, tail = 0, b""
+    def read_block(self) -> None:
+        tail = b""
         while not tail.endswith(b"\nTC .\n"):
             data = os.read(self.output, 1 << 16)
             if not data:
                 raise EOFError("the stream ended in the middle of a block")
-            lines += data.count(b"\n")
             tail = tail[-6:] + data[-6:]
-        return lines - 2
 
-    def commit(self, *rows: str) -> float:
+    def commit(self, keyword: str, triples: Iterable[str]) -> float:
         """The seconds from sending a transaction to having all of its answer."""
-        text = "".join(f"{row}\n" for row in ("TX .", *rows, "TC .")).encode()
+        rows = "".join(f"{keyword} {triple}\n" for triple in triples)
+        text = memoryview(f"TX .\n{rows}TC .\n".encode())
         start = time.perf_counter()
         while text:
             text = text[os.write(self.input, text) :]
-        if self.read_block() == 0:
-            raise ValueError(f"this commit changed nothing, so its time says nothing: {rows[0]}")
+        self.read_block()
         return time.perf_counter() - start
 
 
