@@ -16,6 +16,7 @@ mod rules;
 #[cfg(feature = "server")]
 mod serve;
 mod stream;
+mod written;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

@@ -61,8 +61,9 @@ pub(crate) struct Deltas {
     pub named: Vec<(IdQuad, bool)>,
 }
 
-/// Sees one worker's share of the closure in parts, on that worker's thread. False stops it.
-pub(crate) type Visitor = Box<dyn FnMut(&Deltas) -> bool + Send>;
+/// Sees one worker's share of the closure in parts, on that worker's thread, and hears which part is
+/// the last. It returns whether to go on.
+pub(crate) type Visitor = Box<dyn FnMut(&Deltas, bool) -> bool + Send>;
 
 pub(super) struct Closure {
     /// The first holds the asserted triples.
@@ -80,11 +81,13 @@ impl Closure {
         Comparison::new(Vec::new(), batches(&self.traces, |_| true)).all()
     }
 
-    /// Shows all of it a part at a time, for as long as `visit` returns true.
-    pub fn visit(&self, mut visit: impl FnMut(&Deltas) -> bool) {
+    pub fn visit(&self, mut visit: Visitor) {
         let (mut comparison, mut part) =
             (Comparison::new(Vec::new(), batches(&self.traces, |_| true)), Deltas::default());
-        while comparison.read(CHUNK, &mut part) && visit(&part) {
+        while let has_more = comparison.read(CHUNK, &mut part)
+            && visit(&part, !has_more)
+            && has_more
+        {
             part.triples.clear();
             part.generalized.clear();
             part.named.clear();
@@ -211,9 +214,9 @@ impl Comparison {
         deltas
     }
 
-    /// Reads up to so many triples, and returns whether there were any.
+    /// Reads up to so many triples, and returns whether there are more.
     fn read(&mut self, count: usize, deltas: &mut Deltas) -> bool {
-        let (mut graphs, has_more) = (Vec::new(), self.new.peek().is_some());
+        let mut graphs = Vec::new();
         for _ in 0..count {
             let Some(next @ ((predicate, object), (subject, _))) = self.new.peek() else { break };
             let mut counts = Counts::default();
@@ -239,6 +242,6 @@ impl Comparison {
                 deltas.named.extend(quads);
             }
         }
-        has_more
+        self.new.peek().is_some()
     }
 }

@@ -24,8 +24,12 @@ pub(super) fn store([subject, predicate, object]: IdTriple, source: TermId) -> S
     ((predicate, object), (subject, source))
 }
 
+/// Neighbouring subjects stay together, so that each worker reads its own part of the dictionary's
+/// memory. The first few thousand go one by one, or a small graph would not be spread.
+#[inline]
 pub(super) fn route(&(_, (subject, _)): &Stored) -> u64 {
-    subject.hashed()
+    let (slot, block) = (subject.slot(), 64);
+    if slot < block * block { slot } else { slot / block * block }.hashed()
 }
 
 pub(super) fn arrange<'s, T: Time>(

@@ -25,7 +25,7 @@ use crate::term::{FlatRows, IdQuad, Marks};
 const WAKEFUL: Duration = Duration::from_millis(5);
 
 /// More often saves more memory, but pages that are given back cost time to get again.
-const BETWEEN_TRIMS: Duration = Duration::from_millis(300);
+const BETWEEN_TRIMS: Duration = Duration::from_millis(400);
 
 pub(super) enum Request {
     /// Starts a commit. With `finish`, it is also the `Finish` that follows.
