@@ -4,12 +4,14 @@ Without CLOSURE it ends as soon as the peer has the closure in memory.
 """
 
 import importlib
+import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+STRING = "http://www.w3.org/2001/XMLSchema#string"
 Lines = Callable[[], Iterable[str]]
 
 
@@ -28,6 +30,7 @@ def sparq(data: str, program: str) -> Lines:
 
 
 def reasonable(data: str, _: str) -> Lines:
+    vars(importlib.import_module("rdflib"))["NORMALIZE_LITERALS"] = False
     reasoner = importlib.import_module("reasonable").PyReasoner()
     # It takes no `.nt`, but N-Triples is Turtle.
     link = Path(data).with_name("as-turtle.ttl")
@@ -35,7 +38,15 @@ def reasonable(data: str, _: str) -> Lines:
     link.symlink_to(data)
     reasoner.load_file(str(link))
     triples = reasoner.reason()
-    return lambda: (" ".join(term.n3() for term in triple) + " ." for triple in triples)
+
+    def spell(term: Any) -> str:
+        if not hasattr(term, "datatype"):
+            return str(term.n3())
+        # `n3` would write some literals on several lines.
+        suffix = f"@{term.language}" if term.language else f"^^<{term.datatype or STRING}>"
+        return json.dumps(str(term), ensure_ascii=False) + suffix
+
+    return lambda: (" ".join(map(spell, triple)) + " ." for triple in triples)
 
 
 def nemo(data: str, program: str) -> Lines:

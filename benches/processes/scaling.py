@@ -3,6 +3,7 @@
 import os
 import re
 import socket
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
@@ -11,15 +12,35 @@ from pathlib import Path
 import inputs
 import programs
 from bench import PROFILES, Bench, count_lines, heading, row
-from measure import Usage, interleave, run
+from measure import Command, Usage, interleave, run
 
 
 def workers(bench: Bench) -> None:
-    heading("Workers", "profile", "one", "two", "speed-up")
+    """Two lone runs side by side show how much a second core gives on this machine at best."""
+    heading("Workers", "profile", "one", "two", "speed-up", "two lone runs at once")
     for name, options in PROFILES.items():
-        job = partial(bench.materialize, bench.universities(), *options)
-        one, two = interleave(bench.rounds, partial(job, workers=1), partial(job, workers=2))
-        row([name, one, two, f"{one.seconds / two.seconds:.2f}x"])
+        arguments = [bench.universities(), *options]
+        job = partial(bench.materialize, *arguments)
+        jobs = [partial(job, workers=1), partial(job, workers=2)]
+        pair = partial(side_by_side, bench, *arguments)
+        one, two, both = interleave(2 * bench.rounds + 1, *jobs, pair)
+        ratios = [one.seconds / two.seconds, 2 * one.seconds / both.seconds]
+        row([name, one, two, *(f"{ratio:.2f}x" for ratio in ratios)])
+
+
+def side_by_side(bench: Bench, *arguments: str | Path) -> Usage:
+    outputs = [bench.output, bench.folder / "second.nt"]
+    for output in outputs:
+        output.unlink(missing_ok=True)
+    return at_once([bench.entail("materialize", *arguments, "-o", it, workers=1) for it in outputs])
+
+
+def at_once(commands: Sequence[Command]) -> Usage:
+    """The longest time, the highest peak, and all messages."""
+    with ThreadPoolExecutor(len(commands)) as threads:
+        usages = list(threads.map(run, commands))
+    seconds, peak = max(it.seconds for it in usages), max(it.mebibytes for it in usages)
+    return Usage(seconds, peak, "".join(it.stderr for it in usages))
 
 
 def size(bench: Bench) -> None:
@@ -36,7 +57,7 @@ def size(bench: Bench) -> None:
 
 
 def in_cluster(bench: Bench, processes: int, *arguments: str | Path) -> Usage:
-    """Of one worker each: the longest time, the highest peak, and all statistics."""
+    """Of one worker each."""
     with ExitStack() as stack:
         free = [
             stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(processes)
@@ -46,11 +67,7 @@ def in_cluster(bench: Bench, processes: int, *arguments: str | Path) -> Usage:
     for old in bench.folder.glob("share*.nt"):
         old.unlink()
     command = bench.entail("materialize", *arguments, "--stats", "-o", output, workers=1)
-    commands = [[*command, "--hosts", hosts, "--process", str(it)] for it in range(processes)]
-    with ThreadPoolExecutor(processes) as threads:
-        usages = list(threads.map(run, commands))
-    seconds, peak = max(it.seconds for it in usages), max(it.mebibytes for it in usages)
-    return Usage(seconds, peak, "".join(it.stderr for it in usages))
+    return at_once([[*command, "--hosts", hosts, "--process", str(it)] for it in range(processes)])
 
 
 def processes(bench: Bench) -> None:

@@ -9,6 +9,7 @@ use clap::Args;
 
 use super::args::{InputOptions, ViewOptions, parse_seconds};
 use super::load::is_stdio;
+use super::output::is_replaced;
 use crate::cluster::{Cluster, Hosts, Membership};
 use crate::io::{BlankScope, Share};
 use crate::term::function::digest;
@@ -122,10 +123,7 @@ pub(super) fn shares(files: &[PathBuf], cluster: &Cluster) -> Result<Vec<Option<
 /// Processes that share a file system would overwrite each other's share of the closure.
 pub(super) fn refuse_shared_output(output: Option<&Path>, cluster: &Cluster) -> Result<(), Error> {
     let run = cluster.exchange(BlankScope::unused_number())[0];
-    let is_replaced =
-        |path: &&Path| !is_stdio(path) && path.metadata().map_or(true, |it| it.is_file());
-    let path =
-        output.filter(|path| cluster.size() > 1 && is_replaced(path) && !path.starts_with("/dev"));
+    let path = output.filter(|path| cluster.size() > 1 && is_replaced(path));
     let claim = path.map(|path| {
         let name = digest(&path.file_name().unwrap_or_default().to_string_lossy());
         path.with_file_name(format!(".entail-{run}-{name}"))

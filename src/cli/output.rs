@@ -58,17 +58,23 @@ impl Output {
     }
 }
 
+/// A device or a pipe cannot be replaced, and what `/dev/stdout` leads to should not be.
+pub(super) fn is_replaced(path: &Path) -> bool {
+    let is_stream =
+        is_stdio(path) || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout");
+    !is_stream && path.metadata().map_or(true, |it| it.is_file())
+}
+
 fn open(path: Option<&Path>) -> io::Result<(Box<Sink>, Option<Draft>)> {
     let Some(path) = path else { return Ok((unbuffered_stdout(), None)) };
     let existing = match fs::metadata(path) {
         Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
         existing => existing.ok(),
     };
-    if let Some(existing) = &existing {
+    if existing.is_some() {
         // This refuses a directory or a file that we may not write, and truncates nothing.
         let file = File::options().append(true).open(path)?;
-        // A device or a pipe cannot be replaced, and what `/dev/stdout` leads to should not be.
-        if !existing.is_file() || path.starts_with("/dev/fd") || path == Path::new("/dev/stdout") {
+        if !is_replaced(path) {
             return Ok((Box::new(file), None));
         }
     }

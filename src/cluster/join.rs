@@ -114,7 +114,7 @@ impl Membership {
 
     fn absent(&self, peer: usize, cause: &str) -> Error {
         let (peer, seconds) = (self.hosts.describe(peer), self.timeout.as_secs_f64());
-        Error::Engine(format!(
+        Error::Limit(format!(
             "{peer} did not join within {seconds} s, the limit set by --peer-timeout: {cause}"
         ))
     }

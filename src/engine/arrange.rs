@@ -8,12 +8,13 @@ use differential_dataflow::batcher::{Batcher, Extract};
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
 
 use differential_dataflow::{ExchangeData, Hashable};
-use timely::dataflow::channels::pact::{Exchange, Pipeline};
+use timely::dataflow::channels::pact::{DistributorPact, Pipeline};
 use timely::dataflow::operators::vec::Broadcast;
 use timely::progress::Antichain;
 use timely::progress::frontier::AntichainRef;
 
 use super::batch::Builder;
+use super::exchange::Router;
 use super::sorter::{PlainSorter, Size, Sorter};
 use super::types::{Batch, Container, Diff, Index, Time, Updates};
 
@@ -24,7 +25,9 @@ pub(super) fn arrange_with<'s, T: Time, K: ExchangeData, V: ExchangeData>(
     route: impl Fn(&(K, V)) -> u64 + 'static,
     batcher: SortingBatcher<T, K, V, impl Sorter<K, V>>,
 ) -> Index<'s, T, K, V> {
-    let exchange = Exchange::new(move |(record, _, _): &((K, V), T, Diff)| route(record));
+    let exchange = DistributorPact(move |workers| {
+        Router::new(move |(record, _, _): &((K, V), T, Diff)| route(record), workers)
+    });
     arrange_core(updates.inner, exchange, name, |_, _| batcher)
 }
 

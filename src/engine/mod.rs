@@ -12,6 +12,7 @@ mod channels;
 mod closure;
 mod commit;
 mod dataflow;
+mod exchange;
 mod expand;
 mod fixpoint;
 mod groups;
