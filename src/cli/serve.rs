@@ -51,7 +51,7 @@ struct SafetyOptions {
     /// Let anyone who can reach the address read and write
     #[arg(long, conflicts_with = "token_file")]
     no_auth: bool,
-    /// Let pages from this origin use the API, such as https://editor.example; may repeat
+    /// Let pages from this origin use the API, given as scheme://host:port; may repeat
     #[arg(long, value_name = "ORIGIN", value_parser = parse_origin)]
     cors_origin: Vec<String>,
     /// Without a token, answer to this name as well as to localhost and IP addresses; may repeat
