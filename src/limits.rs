@@ -34,6 +34,8 @@ pub(crate) const INVENTED_PER_GENERATION: usize = 50;
 pub(crate) const BYTES_PER_INVENTED: usize = 64;
 /// What may be derived in all, once terms have been invented in several rounds, for each term that they may invent.
 pub(crate) const UPDATES_PER_INVENTED: usize = 12;
+/// Passes of a loop in which an aggregate's input may still change.
+pub(crate) const MAX_AGGREGATE_PASSES: u64 = 1000;
 
 /// Derivations that a write to the server may store, and how many more for each triple of the closure.
 pub(crate) const MAX_WORK: (usize, usize) = (20_000_000, 8);

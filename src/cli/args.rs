@@ -16,7 +16,7 @@ use crate::{Datatypes, Format, Profile, RuleLanguage};
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
-    /// Print counts, phase times and peak memory on stderr
+    /// Print counts, phase times, the costliest rules and peak memory on stderr
     #[arg(long, global = true, help_heading = "Messages")]
     pub stats: bool,
     /// Print no progress and no warnings

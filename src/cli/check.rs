@@ -19,7 +19,10 @@ pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, E
     if conclusion.as_deref().is_some_and(is_stdio) && files.iter().any(|path| is_stdio(path)) {
         return Err(Error::Invalid("the data and --entails cannot both be stdin".into()));
     }
-    let mut reasoner = input.reasoning.builder(console)?.for_one_commit().with_proofs().build()?;
+    let builder = input.reasoning.builder(console)?.with_proofs();
+    // To decide entailment, more triples are asserted afterwards.
+    let mut reasoner =
+        if conclusion.is_some() { builder } else { builder.for_one_commit() }.build()?;
     let graph =
         conclusion.as_deref().map(|path| read_graph(path, options, &reasoner)).transpose()?;
     input.load(&files, &mut reasoner, console)?;

@@ -1,5 +1,6 @@
 //! Errors, warnings and statistics, on stderr.
 
+use std::cmp::Reverse;
 use std::fmt::Display;
 use std::io::Write;
 use std::time::{Duration, Instant};
@@ -12,7 +13,7 @@ use crate::{Change, Error, Inconsistency, Reasoner, SyntaxError};
 
 pub(super) struct Console {
     pub quiet: bool,
-    stats: bool,
+    pub stats: bool,
     started: Instant,
     /// Hidden unless stderr is a terminal.
     pub progress: ProgressBar,
@@ -113,6 +114,25 @@ impl Console {
         let result = work();
         self.stat(phase, || seconds_since(start));
         result
+    }
+
+    /// The rules that have taken the most time so far, and those that have derived the most rows.
+    pub fn rule_costs(&self, reasoner: &Reasoner) {
+        const SHOWN: usize = 5;
+        let mut costs = reasoner.rule_costs();
+        costs.retain(|cost| cost.rows > 0 || cost.time >= Duration::from_millis(1));
+        let mut rows: Vec<u64> = costs.iter().map(|cost| cost.rows).collect();
+        rows.sort_unstable_by_key(|&rows| Reverse(rows));
+        let not_among_most = rows.get(SHOWN).copied().unwrap_or(0);
+        costs.sort_by_key(|cost| Reverse(cost.time));
+        for (rank, cost) in costs.iter().enumerate() {
+            if rank < SHOWN || cost.rows > not_among_most {
+                let seconds = cost.time.as_secs_f64();
+                self.stat("rule", || {
+                    format!("{seconds:.3} s {:>11} rows  {}", cost.rows, cost.rule)
+                });
+            }
+        }
     }
 
     pub fn traffic(&self, cluster: &Cluster) {

@@ -26,8 +26,8 @@ impl ReasoningOptions {
     }
 
     /// With the workers and the limits.
-    pub fn builder_without_rules(&self) -> ReasonerBuilder {
-        let mut builder = Reasoner::builder();
+    pub fn builder_without_rules(&self, console: &Console) -> ReasonerBuilder {
+        let mut builder = Reasoner::builder().measuring_rules(console.stats);
         builder = self.workers.into_iter().fold(builder, ReasonerBuilder::with_workers);
         builder = self.max_triples.into_iter().fold(builder, ReasonerBuilder::with_max_triples);
         self.max_invented.into_iter().fold(builder, ReasonerBuilder::with_max_invented)
@@ -35,7 +35,7 @@ impl ReasoningOptions {
 
     pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
         let mut builder =
-            self.builder_without_rules().with_datatypes(self.datatypes.unwrap_or_default());
+            self.builder_without_rules(console).with_datatypes(self.datatypes.unwrap_or_default());
         builder = self.profiles().into_iter().fold(builder, ReasonerBuilder::with_profile);
         for path in &self.rule_files {
             builder = builder.with_rules(self.read_rules(path)?);
@@ -103,6 +103,7 @@ impl InputOptions {
         let change = console.timed("reasoning", || reasoner.commit(edits, false))?;
         console.warnings(&change, &reasoner.prefixes);
         console.stat("distinct terms", || reasoner.dictionary.len());
+        console.rule_costs(reasoner);
         Ok(())
     }
 

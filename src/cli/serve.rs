@@ -91,7 +91,7 @@ pub(super) fn run(options: &ServeOptions, console: &Console) -> Result<Answer, E
             datatypes: reasoning.datatypes,
             rules: rules.collect::<Result<_, _>>()?,
         },
-        builder: reasoning.builder_without_rules(),
+        builder: reasoning.builder_without_rules(console),
         rejects_inconsistent: options.reject_inconsistent,
     };
     let live = Live::start(start, |files, reasoner| input.load(files, reasoner, console))?;

@@ -73,6 +73,9 @@ fn stream(
     stream.output.finish_with(|| drop(cluster.exchange(Next::End)))?;
     cluster.leave();
     console.stat("commits", || stream.commits);
+    if stream.commits > 0 {
+        console.rule_costs(&stream.reasoner);
+    }
     console.traffic(cluster);
     console.final_stats();
     Ok(Answer::Yes)

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::closure::{Deltas, Visitor};
-use super::pool::Pool;
+use super::RuleCost;
 use super::program::{Options, Program};
-use super::worker::{Reply, Request};
+use super::runtime::{Pool, Reply, Request};
+use super::store::{Deltas, Visitor};
 use crate::Error;
 use crate::cluster::Cluster;
 use crate::io::Edits;
@@ -26,7 +26,7 @@ pub(crate) struct Engine {
 impl Engine {
     /// The rules' own facts take effect with the first commit.
     pub fn start(
-        plan: &Plan,
+        plan: &Arc<Plan>,
         dictionary: &Arc<Dictionary>,
         workers: usize,
         cluster: &Cluster,
@@ -40,6 +40,12 @@ impl Engine {
             asserted: 0,
             work_limit: None,
         })
+    }
+
+    /// Another engine for the same plan, on one worker of this process alone.
+    pub fn understudy(&self) -> Result<Self, Error> {
+        let Program { plan, dictionary, options, .. } = &*self.pool.program;
+        Self::start(plan, dictionary, 1, &Cluster::default(), *options)
     }
 
     /// Applies the edits. Returns each worker's share of the change, with the triples only if `report`.
@@ -73,33 +79,14 @@ impl Engine {
     }
 
     fn run(&mut self, edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
-        let program = Arc::clone(&self.pool.program);
         let mut shares = edits.into_shares(self.pool.workers());
-        let finish = (!program.has_strata).then_some(report);
-        let mut replies = self
+        let replies = self
             .pool
-            .ask(|| Request::Commit { edits: shares.pop().unwrap_or_default(), finish })?;
-        // Each correction settles at least one more seal, unless they depend on each other.
-        let mut corrections_left = program.seals() + 1;
-        while program.has_strata && !program.guard.is_tripped() {
-            let own: Vec<usize> =
-                replies.iter().flat_map(|reply| reply.unsettled.iter().copied()).collect();
-            let unsettled = self.cluster.exchange(own).concat();
-            if unsettled.is_empty() {
-                break;
-            } else if corrections_left == 0 {
-                program.guard.trip(unsettled_message(&program, &unsettled));
-                break;
-            }
-            corrections_left -= 1;
-            replies = self.pool.ask(|| Request::Correct)?;
-        }
-        if program.guard.is_tripped() {
+            .ask(|| Request::Commit { edits: shares.pop().unwrap_or_default(), report })?;
+        let guard = &self.pool.program.guard;
+        if guard.is_tripped() {
             self.is_spoiled = true;
-            return Err(Error::Limit(program.guard.cause()));
-        }
-        if finish.is_none() {
-            replies = self.pool.ask(|| Request::Finish(report))?;
+            return Err(Error::Limit(guard.cause()));
         }
         Ok(replies.into_iter().map(|reply| reply.deltas).collect())
     }
@@ -146,22 +133,17 @@ impl Engine {
         Ok(shares.reduce(FlatRows::append).unwrap_or_default())
     }
 
+    /// So far, in this process. Empty unless the engine was started to measure them.
+    pub fn rule_costs(&self) -> Vec<RuleCost> {
+        self.pool.program.costs.by_rule(&self.pool.program.plan)
+    }
+
     /// The terms of all that holds now.
     pub fn live_terms(&mut self) -> Result<Marks, Error> {
         Ok(self
             .ask(|| Request::LiveTerms)?
             .fold(Marks::default(), |all, reply| all.union(reply.marks)))
     }
-}
-
-fn unsettled_message(program: &Program, steps: &[usize]) -> String {
-    let rules: std::collections::BTreeSet<&str> =
-        steps.iter().map(|&step| program.steps[step].rule.as_str()).collect();
-    format!(
-        "with this data, a rule depends on its own result through negation or an aggregate, so it has no one meaning; \
-         the cycle passes through {}",
-        Vec::from_iter(rules).join(", ")
-    )
 }
 
 #[cfg(test)]
@@ -176,12 +158,17 @@ mod tests {
         for workers in 1..=3 {
             let dictionary = Arc::default();
             let rules = Rules::parse("seen(?x) :- [?x, <e:p>, ?y] .").unwrap();
-            let mut plan = Plan::new(&rules, &dictionary).unwrap();
+            let mut plan = Plan::new(&rules, &dictionary, Default::default()).unwrap();
             // Only the worker that holds the triple reaches this missing variable.
             plan.steps[0].clause.heads[0].args[0] = Arg::Var(99);
-            let mut engine =
-                Engine::start(&plan, &dictionary, workers, &Cluster::default(), Options::default())
-                    .unwrap();
+            let mut engine = Engine::start(
+                &plan.into(),
+                &dictionary,
+                workers,
+                &Cluster::default(),
+                Options::default(),
+            )
+            .unwrap();
             let p = dictionary.intern(oxrdf::NamedNodeRef::new_unchecked("e:p")).unwrap();
             let edits = Edits { added: vec![vec![[p, p, p, TermId::NONE]]], removed: vec![] };
 

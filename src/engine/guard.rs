@@ -6,12 +6,15 @@ use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
 use parking_lot::Mutex;
 
 use super::growth::Growth;
-use super::types::Round;
+use super::time::Time;
 use crate::Error;
 use crate::limits::{
     BYTES_PER_INVENTED, INVENTED_PER_GENERATION, MAX_INVENTED, UPDATES_PER_INVENTED,
 };
-use crate::plan::Plan;
+use crate::plan::{Plan, RelationId};
+
+/// Terms that are invented in more rounds than this are taken to come from a recursion.
+const GENERATIONS_OF_A_RECURSION: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Limits {
@@ -25,10 +28,12 @@ pub(super) struct Guard {
     limits: Limits,
     /// Once set, workers stop stepping.
     is_tripped: AtomicBool,
+    /// Whether invented terms lead to further ones.
+    is_generating: AtomicBool,
     tally: Mutex<Tally>,
     updates: AtomicIsize,
     /// Kept up only if the guard counts work.
-    pub growth: Growth,
+    growth: Growth,
 }
 
 /// Of the commit in flight.
@@ -41,7 +46,7 @@ struct Tally {
     terms: usize,
     bytes: usize,
     generations: usize,
-    last_round: Round,
+    last_round: Time,
     cause: Option<String>,
 }
 
@@ -50,13 +55,14 @@ impl Guard {
         Self {
             limits,
             is_tripped: AtomicBool::new(false),
+            is_generating: AtomicBool::new(false),
             tally: Mutex::default(),
             updates: AtomicIsize::new(0),
             growth: Growth::new(plan),
         }
     }
 
-    pub fn counts_work(&self) -> bool {
+    fn counts_work(&self) -> bool {
         self.limits.triples.is_some() || self.limits.counts_work
     }
 
@@ -67,6 +73,7 @@ impl Guard {
         *self.tally.lock() = Tally { allowance, work_limit, ..Tally::default() };
         self.updates.store(0, Ordering::Relaxed);
         self.growth.clear();
+        self.is_generating.store(false, Ordering::Relaxed);
         self.is_tripped.store(false, Ordering::Release);
     }
 
@@ -77,6 +84,13 @@ impl Guard {
     pub fn trip(&self, cause: String) {
         self.tally.lock().cause.get_or_insert(cause);
         self.is_tripped.store(true, Ordering::Release);
+    }
+
+    pub fn trip_on_cycle(&self, rules: &str) {
+        self.trip(format!(
+            "with this data, a rule depends on its own result through negation or an aggregate, so it has \
+             no one meaning; the cycle passes through {rules}"
+        ));
     }
 
     /// An expression that fails stops the commit. In a state that has held before, it has no value.
@@ -94,13 +108,22 @@ impl Guard {
         self.tally.lock().cause.clone().unwrap_or_default()
     }
 
-    /// A rule has made a term that was not known before.
-    pub fn invented(&self, rule: &str, bytes: usize, round: Round) {
+    /// A rule has computed a term. `bytes` is 0 if it was known before.
+    pub fn computed(&self, rule: &str, bytes: usize, round: Time) {
+        if bytes == 0 {
+            // Nothing stores the matches, but a rule that never ends may have far more of them than
+            // it has terms.
+            if self.is_generating.load(Ordering::Relaxed) {
+                self.stored(1);
+            }
+            return;
+        }
         let mut tally = self.tally.lock();
         let Some(allowance) = tally.allowance else { return };
         *tally.by_rule.entry(rule.to_owned()).or_default() += 1;
         (tally.terms, tally.bytes) = (tally.terms + 1, tally.bytes + bytes);
         tally.generations += usize::from(std::mem::replace(&mut tally.last_round, round) != round);
+        self.is_generating.store(tally.generations > GENERATIONS_OF_A_RECURSION, Ordering::Relaxed);
         // Rounds are slow, so large data must not put off the error for long.
         let for_generations = self.limits.invented.unwrap_or(allowance.min(3 * MAX_INVENTED.0));
         let excess = if tally.terms > allowance {
@@ -118,7 +141,21 @@ impl Guard {
         self.trip(cause);
     }
 
-    /// The indexes have grown by `count` updates. They bound the memory, but count more than the closure's
+    /// So many rows were derived for a relation.
+    pub fn grow(&self, relation: RelationId, count: usize) {
+        if self.counts_work() {
+            self.growth.add(relation, count);
+        }
+    }
+
+    /// Whether the commit may go on with so many rows on their way to a relation.
+    pub fn may_hold(&self, count: usize) -> bool {
+        self.stored(count as isize);
+        self.stored(-(count as isize));
+        !self.is_tripped()
+    }
+
+    /// The operators have grown by `count` updates. They bound the memory, but count more than the closure's
     /// triples; those are counted exactly once the commit is complete.
     pub fn stored(&self, count: isize) {
         const SLACK: (usize, usize) = (1 << 22, 16);
@@ -133,7 +170,7 @@ impl Guard {
                 let allowed = format!("--max-triples {limit} allows for");
                 self.too_much_work(updates, &allowed, "raise --max-triples")
             }
-            _ if tally.generations > 4
+            _ if tally.generations > GENERATIONS_OF_A_RECURSION
                 && updates > allowance.max(MAX_INVENTED.0).saturating_mul(UPDATES_PER_INVENTED) =>
             {
                 tally.blame(&format!("{updates} derivations"))

@@ -25,10 +25,31 @@ impl RelationId {
     pub const PATHS: Self = Self(2);
     /// In a body: enough of the graph that transitivity gives the rest.
     pub const EDGES: Self = Self(3);
-    pub(super) const RESERVED: [&str; 4] = ["true", "triples", "path", "edge"];
+    /// In a head: triples that only restate two others. See `echoes`.
+    pub const ECHOES: Self = Self(4);
+    /// In a body: the graph without its echoes.
+    pub const ORIGINALS: Self = Self(5);
+    /// In a body: only the asserted triples, and the rules' own facts.
+    pub const ASSERTED: Self = Self(6);
+    /// In a head: triples that no scan needs. In a body: the graph with those.
+    pub const RESULTS: Self = Self(7);
+    /// In a head: what holds of a representative, said of another member of its group.
+    pub const COPIES: Self = Self(8);
+    /// A shape in two columns, then a triple with placeholders that follows from any one triple of
+    /// that shape.
+    pub const TEMPLATES: Self = Self(9);
+    pub(super) const RESERVED: [&str; 10] = [
+        "true", "triples", "path", "edge", "echo", "original", "asserted", "result", "copy",
+        "template",
+    ];
 
     pub fn is_graph(self) -> bool {
-        matches!(self, Self::TRIPLES | Self::PATHS | Self::EDGES)
+        (Self::TRIPLES..=Self::COPIES).contains(&self)
+    }
+
+    /// Whether it is the graph as rules both read and write it.
+    pub fn is_shared_graph(self) -> bool {
+        (Self::TRIPLES..=Self::ORIGINALS).contains(&self)
     }
 
     pub fn index(self) -> usize {
@@ -69,7 +90,7 @@ pub(crate) struct Atom {
 }
 
 impl Atom {
-    pub(super) const UNIT: Self = Self { relation: RelationId::UNIT, args: Vec::new() };
+    pub const UNIT: Self = Self { relation: RelationId::UNIT, args: Vec::new() };
 
     pub(super) fn of_vars(relation: RelationId, vars: impl IntoIterator<Item = Var>) -> Self {
         Self { relation, args: vars.into_iter().map(Arg::Var).collect() }
@@ -77,6 +98,21 @@ impl Atom {
 
     pub fn vars(&self) -> impl Iterator<Item = Var> {
         self.args.iter().filter_map(|arg| arg.var())
+    }
+
+    /// What the engine stores. A row needs a column to be counted, so an empty atom gets one.
+    pub fn columns(&self) -> &[Arg] {
+        if self.args.is_empty() { &[Arg::Const(TermId::NONE)] } else { &self.args }
+    }
+
+    pub fn is_about_class(&self, rdf_type: TermId) -> bool {
+        self.relation.is_graph() && self.args[1] == Arg::Const(rdf_type)
+    }
+
+    /// The variable that stands for a triple atom's predicate or class.
+    pub(super) fn shape_var(&self, rdf_type: TermId) -> Option<Var> {
+        let position = if self.is_about_class(rdf_type) { 2 } else { 1 };
+        self.relation.is_graph().then(|| self.args[position].var())?
     }
 
     pub fn has(&self, var: Var) -> bool {
@@ -116,11 +152,13 @@ pub(crate) struct Clause {
     /// Atoms over helper relations, with no variables of their own.
     pub negated: Vec<Atom>,
     pub aggregation: Option<Aggregation>,
+    /// In a loop that also derives what the clause negates or aggregates, it waits for all clauses
+    /// of lower strata. Stratum 0 waits for nothing.
     pub stratum: u64,
     /// Not part of a built-in profile.
     pub is_users: bool,
-    /// In a step: the relation that also gets each triple of `heads` that RDF does not allow.
-    pub illegal_conclusions: Option<RelationId>,
+    /// Part of a recursion that gains from reasoning on shapes.
+    pub is_shapely: bool,
 }
 
 impl Clause {

@@ -66,10 +66,23 @@ impl<'a> Lowering<'a> {
                 self.plan.rules.push(clause);
             }
         }
-        let (facts, clauses) =
+        let (facts, mut clauses) =
             self.plan.rules.iter().cloned().partition::<Vec<_>, _>(Clause::is_fact);
         self.plan.facts.extend(facts.into_iter().flat_map(|fact| fact.heads));
+        clauses.iter_mut().for_each(|clause| self.sort_body(clause));
         Ok(clauses)
+    }
+
+    /// Later passes break ties by position, and the order that was written must not matter.
+    fn sort_body(&self, Clause { body, variables, .. }: &mut Clause) {
+        let text = |arg: &Arg| match *arg {
+            Arg::Var(var) => format!("?{}", variables[var]),
+            Arg::Const(term) => self.dictionary.texts([term]).text(term).to_owned(),
+        };
+        body.sort_by_cached_key(|atom| {
+            let name = self.plan.relations[atom.relation.index()].clone();
+            (name, atom.args.iter().map(text).collect::<Vec<_>>())
+        });
     }
 
     /// A rule that ranges over datatypes gives one clause for each.

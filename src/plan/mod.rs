@@ -1,27 +1,35 @@
 //! Rules to a plan: plain data that the engine runs and `entail rules --plan` prints.
 //!
-//! A plan is a Datalog program whose every step has one of a few forms ([`Operator`]). The passes run
-//! in the order `lower`, `strata`, `equality`, `stages`, `transitive`, `split`, which uses `schema` and `order`,
-//! and `illegal`.
-//! Their heuristics affect speed only: any choice gives the same closure.
+//! A plan is a Datalog program whose rules, its *steps*, each have one of a few forms
+//! ([`Operator`]). Steps are grouped into *stages*, which run in order. [`Plan::new`] lists the
+//! passes, one file each. Their heuristics affect speed only: any choice gives the same closure.
 
+mod binds;
 mod clause;
+mod demands;
+mod dependencies;
+mod echoes;
 mod equality;
 mod formula;
 mod illegal;
+mod indexes;
 mod lower;
 mod nested;
-mod order;
 mod print;
+mod queries;
 mod schema;
 mod split;
 mod stages;
 mod strata;
+mod tables;
 mod test;
 mod transitive;
 
 pub(crate) use clause::{Aggregation, Arg, Atom, Clause, RelationId, Var};
+pub(crate) use demands::{DEMAND_GATE, DEMAND_SCAN, DEMAND_TRIPLE};
 pub(crate) use formula::contained;
+pub(crate) use indexes::{Index, IndexId, Spread};
+pub(crate) use queries::{Level, Lookup, Query};
 pub(crate) use test::Test;
 
 use std::collections::{HashMap, HashSet};
@@ -39,6 +47,13 @@ pub(crate) struct Plan {
     /// Atoms without variables.
     pub facts: Vec<Atom>,
     pub steps: Vec<Step>,
+    pub stages: Vec<Stage>,
+    /// By relation, the stage that completes it: the last that writes it.
+    pub homes: Vec<usize>,
+    pub indexes: Vec<Index>,
+    /// Whether derivations are counted, so that they can be taken back. If not, relations are
+    /// plain sets, and the plan serves one commit.
+    pub has_counts: bool,
     /// The one predicate whose object is part of a triple's shape.
     pub rdf_type: TermId,
     /// The relations whose changes the engine reports with each commit.
@@ -47,6 +62,13 @@ pub(crate) struct Plan {
     pub constants: HashSet<TermId>,
     /// The predicate whose rules of equality were replaced by representatives.
     pub equality: Option<TermId>,
+}
+
+/// How a plan will be run.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Usage {
+    pub is_for_one_commit: bool,
+    pub has_many_processes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,50 +83,91 @@ pub(crate) enum Report {
     NamedLiteral,
     /// Two literals that are said to be equal, and are kept apart.
     EquatedLiterals,
-    /// A triple that RDF does not allow. The relation is named after the rule that concludes it.
+    /// A triple that RDF does not allow. The relation is named after the rule that concludes it,
+    /// and takes no other rows.
     IllegalConclusion,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stage {
+    /// Its steps run again and again, until nothing changes.
+    pub is_loop: bool,
+    /// Says which triples the stage's scans want, unless they all want the same ones always.
+    pub demands: Option<RelationId>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Step {
     pub operator: Operator,
     pub clause: Clause,
+    pub stage: usize,
+    /// For a join: what it does when each of its atoms changes.
+    pub queries: Vec<Query>,
+    /// The variable that a cluster splits the join on.
+    pivot: Option<Var>,
+    /// For a step that reads triples: the index that says which.
+    pub wanted: Option<IndexId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
-    /// Triples from a schema atom and a triple pattern that a triple's shape alone decides.
-    /// It runs once for each shape, not once for each triple.
-    Shape,
-    /// Anything from a schema atom and a triple pattern. It runs for each triple of a fitting shape.
-    Scan,
-    /// Anything from one atom over a helper relation.
-    Map,
-    /// Anything from two atoms over helper relations.
+    /// Anything from any number of atoms over helper relations, some of them negated.
     Join,
+    /// Anything from a *gate*, an atom that picks shapes, and a triple pattern. It runs for each
+    /// triple of those shapes.
+    Scan,
+    /// For each shape that occurs, the template that is the shape itself.
+    Census,
+    /// A join that derives templates from templates. It stands for a scan that treats all triples
+    /// of a shape alike, and runs once for each shape.
+    Shape { skips_echoes: bool },
+    /// A join that tells a scan or a fill which triples to read.
+    Demand,
+    /// The triple that a template gives, for each triple of the template's shape.
+    Fill,
+    /// The stored triples that mention a term, in any position.
+    Mentions,
     /// For each value in the first column, the best representative in the second.
     Choose,
-    /// The asserted triples that mention a term, in any position.
-    Mentions,
-    /// A copy of a relation that appears all at once, when the strata below are complete.
+    /// A copy of a relation that a loop both derives and negates or aggregates. It changes only
+    /// between the loop's passes.
     Seal,
-    /// The rows of the first atom that the second, a sealed one, does not match.
-    Antijoin,
-    /// One row for each group of a sealed relation.
+    /// One row for each group.
     Aggregate,
 }
 
+impl Operator {
+    pub fn is_join(self) -> bool {
+        matches!(self, Self::Join | Self::Shape { .. } | Self::Demand)
+    }
+}
+
+impl Step {
+    fn new(operator: Operator, clause: Clause) -> Self {
+        Self { operator, clause, stage: 0, queries: Vec::new(), pivot: None, wanted: None }
+    }
+}
+
 impl Plan {
-    pub fn new(rules: &Rules, dictionary: &Dictionary) -> Result<Self, Error> {
+    pub fn new(rules: &Rules, dictionary: &Dictionary, usage: Usage) -> Result<Self, Error> {
         let mut lowering = lower::Lowering::new(dictionary, &rules.prefixes)?;
         let mut clauses = lowering.program(&rules.rules)?;
-        strata::assign(&mut clauses, lowering.plan.rdf_type, dictionary)?;
+        strata::assign(&mut clauses, lowering.plan.rdf_type)?;
         equality::use_representatives(&mut lowering, &mut clauses)?;
         let mut plan = lowering.plan;
-        stages::split_off(&mut plan, &mut clauses);
+        binds::store_joined_values(&mut plan, &mut clauses);
         transitive::follow_edges(&mut clauses);
+        echoes::skip_echoes(&mut clauses, plan.rdf_type);
+        illegal::watch_conclusions(&mut plan, &mut clauses);
+        tables::give_own_relations(&mut plan, &mut clauses, dictionary, &rules.prefixes);
         split::into_steps(&mut plan, &clauses);
-        illegal::watch_conclusions(&mut plan);
+        stages::assign(&mut plan, dictionary);
+        demands::connect(&mut plan, dictionary);
+        stages::number(&mut plan);
+        // A loop with a seal takes back what it concluded too early, even in its first commit.
+        plan.has_counts =
+            !usage.is_for_one_commit || plan.steps.iter().any(|it| it.operator == Operator::Seal);
+        indexes::assign(&mut plan, dictionary, usage);
         Ok(plan)
     }
 
@@ -113,15 +176,19 @@ impl Plan {
         RelationId(self.relations.len() as u32 - 1)
     }
 
-    /// An atom over a new relation, which holds a rule's matches part of the way through.
-    fn add_stage(&mut self, columns: impl IntoIterator<Item = Var>) -> Atom {
-        Atom::of_vars(self.add_relation(format!("$stage{}", self.relations.len())), columns)
+    /// An atom over a new relation, which holds part of a rule's work.
+    fn add_part(&mut self, columns: impl IntoIterator<Item = Var>) -> Atom {
+        Atom::of_vars(self.add_relation(format!("$part{}", self.relations.len())), columns)
     }
 
-    /// The most columns of any relation.
-    pub fn width(&self) -> usize {
-        let in_steps = self.steps.iter().flat_map(|step| step.clause.atoms());
-        in_steps.chain(&self.facts).map(|atom| atom.args.len()).max().unwrap_or(0)
+    fn add_step(&mut self, operator: Operator, clause: Clause, stage: usize) {
+        self.steps.push(Step { stage, ..Step::new(operator, clause) });
+    }
+
+    /// Every atom of every step and fact.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        let in_steps = self.steps.iter().flat_map(|it| it.clause.atoms().chain(&it.clause.negated));
+        in_steps.chain(&self.facts)
     }
 }
 

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::{Arg, Atom, Operator, Plan, RelationId, Report, Step};
+use super::{
+    Arg, Atom, Clause, DEMAND_SCAN, Index, Operator, Plan, Query, RelationId, Report, Step,
+};
 use crate::io::dot_string;
 use crate::term::{Dictionary, Prefixes};
 
@@ -12,7 +14,16 @@ use crate::term::{Dictionary, Prefixes};
 #[derive(Serialize)]
 pub(crate) struct Listing {
     facts: Vec<String>,
+    stages: Vec<ListedStage>,
+    /// In the order of their stages.
     steps: Vec<ListedStep>,
+}
+
+#[derive(Serialize)]
+struct ListedStage {
+    is_loop: bool,
+    /// Those that are stored, of the relations that the stage completes.
+    indexes: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -22,6 +33,9 @@ struct ListedStep {
     text: String,
     reads: BTreeSet<String>,
     writes: BTreeSet<String>,
+    stage: usize,
+    /// For a join of several atoms.
+    queries: Vec<String>,
 }
 
 struct Names<'a> {
@@ -33,26 +47,36 @@ struct Names<'a> {
 impl Plan {
     pub fn listing(&self, dictionary: &Dictionary, prefixes: &Prefixes) -> Listing {
         let names = Names { plan: self, dictionary, prefixes };
-        // What only serves a warning is no part of how the closure comes about.
-        let is_listed =
-            |head: &Atom| self.reports.get(&head.relation) != Some(&Report::IllegalConclusion);
-        let facts = shown(&self.facts).filter(|fact| is_listed(fact));
-        let steps = self.steps.iter().filter(|step| is_listed(&step.clause.heads[0]));
-        Listing {
-            facts: facts.map(|fact| names.atom(fact, &[])).collect(),
-            steps: steps.map(|step| names.step(step)).collect(),
+        let steps = self.steps.iter().filter(|step| names.shown(&step.clause.heads).count() > 0);
+        let mut steps: Vec<ListedStep> = steps.map(|step| names.step(step)).collect();
+        steps.sort_by_key(|step| step.stage);
+        let stages =
+            self.stages.iter().map(|it| ListedStage { is_loop: it.is_loop, indexes: vec![] });
+        let mut stages: Vec<ListedStage> = stages.collect();
+        for index in self.indexes.iter().filter(|index| index.is_stored) {
+            stages[self.homes[index.relation.index()]].indexes.push(names.index(index));
         }
+        let facts = names.shown(&self.facts).map(|fact| names.atom(fact, &[])).collect();
+        Listing { facts, stages, steps }
     }
 }
 
-fn shown(atoms: &[Atom]) -> impl Iterator<Item = &Atom> {
-    atoms.iter().filter(|atom| atom.relation != RelationId::UNIT)
-}
-
 impl Names<'_> {
-    fn step(&self, Step { operator, clause }: &Step) -> ListedStep {
+    /// What only serves a warning is no part of how the closure comes about.
+    fn shown<'b>(&self, atoms: &'b [Atom]) -> impl Iterator<Item = &'b Atom> {
+        atoms.iter().filter(|atom| {
+            atom.relation != RelationId::UNIT
+                && self.plan.reports.get(&atom.relation) != Some(&Report::IllegalConclusion)
+        })
+    }
+
+    fn step(&self, step @ Step { operator, clause, stage, queries, .. }: &Step) -> ListedStep {
         let show = |atom| self.atom(atom, &clause.variables);
-        let heads: Vec<String> = clause.heads.iter().map(show).collect();
+        let heads: Vec<String> = match operator {
+            Operator::Demand => vec![self.demand(&clause.heads[0])],
+            _ => self.shown(&clause.heads).map(show).collect(),
+        };
+        let negated = clause.negated.iter().map(|atom| format!("NOT {}", show(atom)));
         let tests = (clause.tests.iter()).map(|test| {
             if test.is_formula() {
                 test.name.clone()
@@ -60,31 +84,72 @@ impl Names<'_> {
                 format!("{}({})", test.name, self.args(&test.args, &clause.variables))
             }
         });
-        let body: Vec<String> = shown(&clause.body).map(show).chain(tests).collect();
+        let body: Vec<String> =
+            self.shown(&clause.body).map(show).chain(negated).chain(tests).collect();
+        let queries = queries.iter().filter(|query| !query.lookups.is_empty());
         ListedStep {
             operator: match operator {
-                Operator::Shape => "shape",
-                Operator::Scan => "scan",
-                Operator::Map => "map",
+                Operator::Join if clause.body.len() + clause.negated.len() == 1 => "map",
                 Operator::Join => "join",
-                Operator::Seal => "seal",
-                Operator::Antijoin => "unless",
-                Operator::Aggregate => "group",
-                Operator::Choose => "choose",
+                Operator::Scan => "scan",
+                Operator::Census => "census",
+                Operator::Shape { .. } => "shape",
+                Operator::Demand => "demand",
+                Operator::Fill => "fill",
                 Operator::Mentions => "lookup",
+                Operator::Choose => "choose",
+                Operator::Seal => "seal",
+                Operator::Aggregate => "group",
             },
             rules: clause.rules.clone(),
             text: format!("{} :- {}", heads.join(", "), body.join(", ")),
-            reads: self.relations(&clause.body),
+            reads: self.reads(step),
             writes: self.relations(&clause.heads),
+            stage: *stage,
+            queries: queries.map(|query| self.query(clause, query)).collect(),
         }
     }
 
+    /// A demand is shown as the pattern that it is for.
+    fn demand(&self, head: &Atom) -> String {
+        let scan = &self.plan.steps[head.args[DEMAND_SCAN].resolve(&[]).bits() as usize].clause;
+        self.atom(&scan.body[1], &scan.variables)
+    }
+
+    fn query(&self, clause: &Clause, query: &Query) -> String {
+        let atoms: Vec<&Atom> = clause.body.iter().chain(&clause.negated).collect();
+        let name = |at: usize| self.name(atoms[query.lookups[at].atom].relation);
+        let levels = query.levels.iter().map(|level| {
+            let sources: Vec<&str> = level.places.iter().map(|place| name(place.0)).collect();
+            format!("?{} from {}", clause.variables[level.var], sources.join(" and "))
+        });
+        let is_checked = |&at: &usize| query.lookups[at].known == query.lookups[at].args.len();
+        let checks =
+            (0..query.lookups.len()).filter(is_checked).map(|at| format!("check {}", name(at)));
+        let changed = self.atom(atoms[query.changed.atom], &clause.variables);
+        format!("on {changed}: {}", Vec::from_iter(checks.chain(levels)).join("; "))
+    }
+
+    fn index(&self, Index { relation, order, is_in_loop, .. }: &Index) -> String {
+        let order: Vec<String> = order.iter().map(|column| (column + 1).to_string()).collect();
+        let is_after = !is_in_loop && self.plan.stages[self.plan.homes[relation.index()]].is_loop;
+        let place = if is_after { ", after the loop" } else { "" };
+        format!("{} by column {}{place}", self.name(*relation), order.join(", "))
+    }
+
+    fn name(&self, relation: RelationId) -> &str {
+        let stored = if relation.is_graph() { RelationId::TRIPLES } else { relation };
+        &self.plan.relations[stored.index()]
+    }
+
     fn relations(&self, atoms: &[Atom]) -> BTreeSet<String> {
-        let stored = |id: RelationId| if id.is_graph() { RelationId::TRIPLES } else { id };
-        shown(atoms)
-            .map(|atom| self.plan.relations[stored(atom.relation).index()].clone())
-            .collect()
+        self.shown(atoms).map(|atom| self.name(atom.relation).to_owned()).collect()
+    }
+
+    fn reads(&self, Step { clause, wanted, .. }: &Step) -> BTreeSet<String> {
+        let wanted = wanted.map(|index| self.name(self.plan.indexes[index].relation).to_owned());
+        let atoms = [&clause.body, &clause.negated].map(|atoms| self.relations(atoms));
+        atoms.into_iter().flatten().chain(wanted).collect()
     }
 
     fn args(&self, args: &[Arg], variables: &[String]) -> String {
@@ -96,11 +161,12 @@ impl Names<'_> {
     }
 
     fn atom(&self, atom: &Atom, variables: &[String]) -> String {
-        let args = self.args(&atom.args, variables);
+        let is_template = atom.relation == RelationId::TEMPLATES;
+        let args = self.args(&atom.args[if is_template { 2 } else { 0 }..], variables);
         let name = &self.plan.relations[atom.relation.index()];
         match atom.relation {
             RelationId::TRIPLES => format!("[{args}]"),
-            relation if relation.is_graph() => format!("{name}[{args}]"),
+            relation if relation.is_graph() || is_template => format!("{name}[{args}]"),
             _ => format!("{name}({args})"),
         }
     }
@@ -108,11 +174,25 @@ impl Names<'_> {
 
 impl Listing {
     pub fn to_text(&self) -> String {
-        let facts = self.facts.iter().map(|fact| format!("fact   {fact}\n"));
-        let steps = (self.steps.iter()).map(|step| {
-            format!("{:<6} {}  # {}\n", step.operator, step.text, step.rules.join(", "))
-        });
-        facts.chain(steps).collect()
+        let mut text: String = self.facts.iter().map(|fact| format!("fact   {fact}\n")).collect();
+        for (number, stage) in self.stages.iter().enumerate() {
+            if number > 0 {
+                let gap = if text.is_empty() { "" } else { "\n" };
+                text += &format!("{gap}# {}\n", stage.title(number));
+            }
+            for step in self.steps_of(number) {
+                text +=
+                    &format!("{:<6} {}  # {}\n", step.operator, step.text, step.rules.join(", "));
+                text.extend(step.queries.iter().map(|query| format!("         {query}\n")));
+            }
+            text.extend(stage.indexes.iter().map(|index| format!("index  {index}\n")));
+        }
+        text
+    }
+
+    fn steps_of(&self, stage: usize) -> &[ListedStep] {
+        let before = |stage| self.steps.partition_point(|step| step.stage < stage);
+        &self.steps[before(stage)..before(stage + 1)]
     }
 
     pub fn to_dot(&self) -> String {
@@ -120,12 +200,23 @@ impl Listing {
         for (index, step) in self.steps.iter().enumerate() {
             let label = format!("{} for {}\n{}", step.operator, step.rules.join(", "), step.text);
             let node = dot_string(&format!("step {index}"));
-            dot += &format!("  {node} [shape=box, label={}];\n", dot_string(&label));
+            let (stage, title) = (step.stage, self.stages[step.stage].title(step.stage));
+            dot += &format!(
+                "  subgraph cluster_{stage} {{ label={}; {node} [shape=box, label={}]; }}\n",
+                dot_string(&title),
+                dot_string(&label)
+            );
             dot.extend(
                 step.reads.iter().map(|from| format!("  {} -> {node};\n", dot_string(from))),
             );
             dot.extend(step.writes.iter().map(|to| format!("  {node} -> {};\n", dot_string(to))));
         }
         dot + "}\n"
+    }
+}
+
+impl ListedStage {
+    fn title(&self, number: usize) -> String {
+        format!("stage {number}{}", if self.is_loop { ", a loop" } else { "" })
     }
 }

@@ -32,19 +32,17 @@ impl Schema {
         }
     }
 
-    pub fn is_class_atom(&self, atom: &Atom) -> bool {
-        atom.relation.is_graph() && atom.args[1] == Arg::Const(self.rdf_type)
-    }
-
-    /// The variable that stands for a triple atom's predicate or class.
-    pub fn shape_var(&self, atom: &Atom) -> Option<Var> {
-        let position = if self.is_class_atom(atom) { 2 } else { 1 };
-        atom.relation.is_graph().then(|| atom.args[position].var())?
+    fn shape_var(&self, atom: &Atom) -> Option<Var> {
+        atom.shape_var(self.rdf_type)
     }
 
     /// The arguments of a triple atom that its shape does not cover.
     pub fn instance_args(&self, atom: &Atom) -> Vec<Arg> {
-        if self.is_class_atom(atom) { vec![atom.args[0]] } else { vec![atom.args[0], atom.args[2]] }
+        if atom.is_about_class(self.rdf_type) {
+            vec![atom.args[0]]
+        } else {
+            vec![atom.args[0], atom.args[2]]
+        }
     }
 
     fn may_be_schema(&self, atom: &Atom) -> bool {
@@ -58,7 +56,7 @@ impl Schema {
         let instance_vars = &vars_of(variable_shapes()) - &shape_vars;
         let mut rest = body.to_vec();
         let mut groups = Vec::new();
-        for &seed in &shape_vars {
+        for seed in body.iter().filter_map(|atom| self.shape_var(atom)) {
             let mut group = Vec::new();
             let mut reached = Vars::from([seed]);
             while let Some(next) = rest.iter().position(|atom| {

@@ -1,26 +1,35 @@
-//! Splits each rule into steps that read at most two atoms. Steps that rules have in common are shared.
+//! Splits each rule into scans, which turn its triple patterns into relations, and one join of
+//! all those. Steps that rules have in common are shared.
+//!
+//! No part of a join is stored, except one that cannot be larger than an atom in it.
 
 use std::collections::HashMap;
 
 use super::clause::{Vars, vars_of};
-use super::order::{self, Operand};
 use super::schema::Schema;
-use super::{Arg, Atom, Clause, Operator, Plan, RelationId, Step, Test, Var};
+use super::{Arg, Atom, Clause, Operator, Plan, RelationId, Report, Test, Var, illegal};
 
 pub(super) fn into_steps(plan: &mut Plan, clauses: &[Clause]) {
     let schema = Schema::new(clauses, plan.rdf_type);
     #[expect(clippy::mutable_key_type, reason = "a formula is hashed by its text alone")]
     let mut shared = HashMap::new();
     for clause in clauses {
-        Splitter { plan, schema: &schema, shared: &mut shared, clause }.split();
+        if clause.aggregation.is_some() {
+            plan.add_step(Operator::Aggregate, clause.clone(), 0);
+            continue;
+        }
+        let matched = vars_of(&clause.body);
+        let tests = clause.tests.iter().cloned();
+        let (early, late) = tests.partition(|it| it.output().is_none() && it.is_bound_by(&matched));
+        let (schema, shared, passed) = (&schema, &mut shared, Vec::new());
+        Splitter { plan, schema, shared, clause, early, late, passed }.split();
     }
 }
 
 /// A step's body, tests and columns, with the variables numbered in order of appearance.
 type Definition = (Vec<Atom>, Vec<Test>, Vec<Var>);
 
-/// The body of a step that is yet to be made: a helper atom, two of them, or a schema atom and a
-/// triple pattern.
+/// The body of a step that is yet to be made: a gate and a triple pattern, or helper atoms.
 type Body = Vec<Atom>;
 
 struct Splitter<'a> {
@@ -29,98 +38,109 @@ struct Splitter<'a> {
     /// The index of the step that computes each definition.
     shared: &'a mut HashMap<Definition, usize>,
     clause: &'a Clause,
+    /// Tests that run in the first step that has their variables.
+    early: Vec<Test>,
+    /// BINDs, and the tests that wait for one. They run on whole matches.
+    late: Vec<Test>,
+    /// Stored atoms, each with a test that all its rows have passed.
+    passed: Vec<(Atom, Test)>,
 }
 
 impl Splitter<'_> {
     fn split(&mut self) {
         let clause = self.clause;
-        let (groups, mut instance_atoms) = self.schema.partition(&clause.body);
+        let mut wanted = vars_of(clause.heads.iter().chain(&clause.negated));
+        wanted.extend(self.late.iter().flat_map(Test::vars));
+        let (groups, instance_atoms) = self.schema.partition(&clause.body);
         let mut schema_atoms = Vec::new();
         for (index, group) in groups.iter().enumerate() {
             let other_groups = groups.iter().enumerate().filter(|&(other, _)| other != index);
-            let others = other_groups.flat_map(|(_, atoms)| atoms);
-            let wanted = vars_of(others.chain(&instance_atoms).chain(&clause.heads));
-            let body =
-                self.join_all(group.iter().map(|atom| read(Atom::UNIT, atom)).collect(), &wanted);
-            schema_atoms.push(self.materialize(body, &wanted));
+            let others = other_groups.flat_map(|(_, atoms)| atoms).chain(&instance_atoms);
+            let needed = &vars_of(others) | &wanted;
+            let body = match &group[..] {
+                [atom] => read(Atom::UNIT, atom),
+                _ => self.join(group.iter().map(|it| read(Atom::UNIT, it)).collect(), &needed),
+            };
+            schema_atoms.push(self.store(body, &needed));
         }
-
-        // A class tends to have fewer triples than a property, so it is the one to carry the schema.
-        instance_atoms.sort_by_key(|atom| !self.schema.is_class_atom(atom));
-        let mut unjoined = schema_atoms.clone();
-        let mut bodies = Vec::new();
-        for atom in &instance_atoms {
-            let gate = self.gate(atom, &schema_atoms, &instance_atoms, &mut unjoined);
-            bodies.push(read(gate, atom));
-        }
-        bodies.extend(unjoined.into_iter().map(|atom| vec![atom]));
-        let body = self.join_all(bodies, &vars_of(&clause.heads));
+        let body = self.one_scan(&schema_atoms, &instance_atoms).unwrap_or_else(|| {
+            let mut bodies: Vec<Body> = schema_atoms.iter().map(|it| vec![it.clone()]).collect();
+            for atom in &instance_atoms {
+                bodies.push(read(self.gate(atom, &schema_atoms, &instance_atoms), atom));
+            }
+            match &bodies[..] {
+                [only] if clause.negated.is_empty() => only.clone(),
+                _ => self.join(bodies, &wanted),
+            }
+        });
         self.conclude(&body);
     }
 
-    /// The schema atom that picks the shapes for `atom` to read. It is taken from `unjoined` if
-    /// reading can do the whole join.
-    fn gate(
-        &mut self,
-        atom: &Atom,
-        schema: &[Atom],
-        instance: &[Atom],
-        unjoined: &mut Vec<Atom>,
-    ) -> Atom {
-        let Some(shape_var) = self.schema.shape_var(atom) else { return Atom::UNIT };
+    /// The whole rule as a scan, if its schema meets its one triple pattern on the shape alone.
+    fn one_scan(&self, schema: &[Atom], instance: &[Atom]) -> Option<Body> {
+        let ([gate], [pattern], []) = (schema, instance, &self.clause.negated[..]) else {
+            return None;
+        };
+        let shares = self.schema.instance_args(pattern).iter().any(|arg| gate.args.contains(arg));
+        (!shares).then(|| vec![gate.clone(), pattern.clone()])
+    }
+
+    /// The predicates or classes that `atom` need be read for.
+    fn gate(&mut self, atom: &Atom, schema: &[Atom], instance: &[Atom]) -> Atom {
+        let Some(shape_var) = atom.shape_var(self.plan.rdf_type) else { return Atom::UNIT };
         // Any helper that limits the shapes is better than reading every triple.
         let helpers = instance.iter().filter(|atom| !atom.relation.is_graph());
-        let Some(gate) = schema.iter().chain(helpers).find(|gate| gate.has(shape_var)) else {
-            return Atom::UNIT;
-        };
-        let instance_args = self.schema.instance_args(atom);
-        let meets_on_shape_alone = !instance_args.iter().any(|arg| gate.args.contains(arg));
-        match unjoined.iter().position(|other| other == gate) {
-            Some(index) if meets_on_shape_alone => unjoined.remove(index),
-            _ => self.project(vec![gate.clone()], &Vars::from([shape_var])),
+        match schema.iter().chain(helpers).find(|gate| gate.has(shape_var)) {
+            Some(gate) => self.project(vec![gate.clone()], &Vars::from([shape_var])),
+            None => Atom::UNIT,
         }
     }
 
-    /// Makes steps for all but the last join, whose body it returns.
-    fn join_all(&mut self, mut bodies: Vec<Body>, wanted: &Vars) -> Body {
-        if bodies.len() == 1 {
-            return bodies.remove(0);
-        }
-        let mut operands = Vec::new();
+    /// Helper atoms whose join is that of `bodies`, as far as the `wanted` variables go.
+    fn join(&mut self, bodies: Vec<Body>, wanted: &Vars) -> Body {
+        let mut atoms: Vec<Atom> = Vec::new();
         for (index, body) in bodies.iter().enumerate() {
             let others = bodies.iter().enumerate().filter(|&(other, _)| other != index);
             let needed = &vars_of(others.flat_map(|(_, body)| body)) | wanted;
-            let subject = body.last().and_then(|atom| atom.args.first()?.var());
-            operands.push(Operand { atom: self.materialize(body.clone(), &needed), subject });
+            let atom = self.store(body.clone(), &needed);
+            if !atoms.contains(&atom) {
+                atoms.push(atom);
+            }
         }
-        while operands.len() > 2
-            && let Some(pair) = order::best_pair(&operands, wanted)
-        {
-            let needed = order::still_needed(&operands, pair, wanted);
-            let (second, first) = (operands.remove(pair[1]), operands.remove(pair[0]));
-            let atom = self.materialize(vec![first.atom, second.atom], &needed);
-            // Only the right side's index is shared between joins, so a new relation goes left.
-            operands.insert(0, Operand { atom, subject: first.subject });
+        while let Some(var) = self.spare_variable(&atoms, wanted) {
+            let (branch, rest): (Body, Body) = atoms.into_iter().partition(|atom| atom.has(var));
+            let stored = self.store(branch, &(&vars_of(&rest) | wanted));
+            atoms = [rest, vec![stored]].concat();
         }
-        operands.into_iter().map(|operand| operand.atom).collect()
+        atoms
+    }
+
+    /// A variable that only has to have some value, and whose atoms just filter one of them.
+    /// Left in the join, each of its values would repeat the work of all other atoms.
+    fn spare_variable(&self, atoms: &[Atom], wanted: &Vars) -> Option<Var> {
+        let is_spare = |&var: &Var| {
+            let branch: Vec<&Atom> = atoms.iter().filter(|atom| atom.has(var)).collect();
+            let vars = vars_of(branch.iter().copied());
+            let mut tests = self.early.iter().filter(|test| test.vars().any(|it| it == var));
+            !wanted.contains(&var)
+                && branch.len() < atoms.len()
+                && branch.iter().any(|&atom| vars_of([atom]) == vars)
+                && tests.all(|test| test.is_bound_by(&vars))
+        };
+        atoms.iter().flat_map(Atom::vars).find(is_spare)
     }
 
     /// As `project`, but it also keeps the variables of tests that cannot run yet.
-    fn materialize(&mut self, body: Body, wanted: &Vars) -> Atom {
+    fn store(&mut self, body: Body, wanted: &Vars) -> Atom {
         let bound = vars_of(&body);
-        let waiting = self.clause.tests.iter().filter(|test| !test.is_bound_by(&bound));
+        let waiting = self.early.iter().filter(|test| !test.is_bound_by(&bound));
         self.project(body, &waiting.flat_map(Test::vars).chain(wanted.iter().copied()).collect())
     }
 
-    /// An atom that holds the matches of `body`, cut down to the `wanted` variables.
+    /// An atom that holds the matches of `body`, cut down to the `wanted` variables. It has each
+    /// of them once.
     fn project(&mut self, body: Body, wanted: &Vars) -> Atom {
-        let tests = self.tests_for(&body);
-        if let [atom] = body.as_slice()
-            && tests.is_empty()
-            && atom.vars().all(|var| wanted.contains(&var))
-        {
-            return atom.clone();
-        }
+        let (tests, bound) = (self.tests_for(&body), vars_of(&body));
         let mut order: Vec<Var> = Vec::new();
         for var in body.iter().flat_map(Atom::vars) {
             if !order.contains(&var) {
@@ -128,65 +148,89 @@ impl Splitter<'_> {
             }
         }
         let columns: Vec<Var> = order.iter().copied().filter(|var| wanted.contains(var)).collect();
+        if let [atom] = body.as_slice()
+            && tests.is_empty()
+            && atom.vars().count() == columns.len()
+        {
+            return atom.clone();
+        }
         let renumber = |var: Var| order.iter().take_while(|&&other| other != var).count();
         let definition = (
             body.iter().map(|atom| atom.substitute(renumber)).collect(),
             tests.iter().map(|test| test.substitute(renumber)).collect(),
             columns.iter().copied().map(renumber).collect(),
         );
-        let args = columns.into_iter().map(Arg::Var).collect();
-        if let Some(&index) = self.shared.get(&definition) {
-            let step = &mut self.plan.steps[index].clause;
-            if !step.rules.ends_with(&self.clause.rules) {
-                step.rules.extend_from_slice(&self.clause.rules);
+        let relation = match self.shared.get(&definition) {
+            Some(&index) => {
+                let step = &mut self.plan.steps[index].clause;
+                if !step.rules.ends_with(&self.clause.rules) {
+                    step.rules.extend_from_slice(&self.clause.rules);
+                }
+                step.heads[0].relation
             }
-            return Atom { relation: step.heads[0].relation, args };
-        }
-        self.shared.insert(definition, self.plan.steps.len());
-        let relation = self.plan.add_relation(format!("${}", self.shared.len()));
-        let head = Atom { relation, args };
-        self.add_step(operator_for(&body), body, vec![head.clone()]);
-        head
+            None => {
+                self.shared.insert(definition, self.plan.steps.len());
+                let relation = self.plan.add_relation(format!("${}", self.shared.len()));
+                let heads = vec![Atom::of_vars(relation, columns.iter().copied())];
+                let operator = operator_for(&body);
+                self.plan.add_step(operator, self.clause.with(heads, body, tests.clone()), 0);
+                relation
+            }
+        };
+        let atom = Atom::of_vars(relation, columns);
+        let passed = self.early.iter().filter(|test| test.is_bound_by(&bound));
+        self.passed.extend(passed.map(|test| (atom.clone(), test.clone())));
+        atom
     }
 
     fn conclude(&mut self, body: &Body) {
-        let operator = operator_for(body);
-        let by_shape = operator == Operator::Scan && self.shape_decides(&body[0], &body[1]);
-        let (shape_heads, other_heads): (Vec<Atom>, Vec<Atom>) =
-            (self.clause.heads.iter().cloned())
-                .partition(|head| by_shape && head.relation == RelationId::TRIPLES);
-        for (operator, heads) in [(Operator::Shape, shape_heads), (operator, other_heads)] {
-            if !heads.is_empty() {
-                self.add_step(operator, body.clone(), heads);
+        let (clause, operator) = (self.clause, operator_for(body));
+        let tests = [self.tests_for(body), self.late.clone()].concat();
+        let mut heads = clause.heads.clone();
+        if operator == Operator::Scan && self.shape_decides(&body[0], &body[1]) {
+            let triples: Vec<Atom> =
+                heads.extract_if(.., |head| head.relation == RelationId::TRIPLES).collect();
+            if !triples.is_empty() {
+                let shape =
+                    Operator::Shape { skips_echoes: body[1].relation != RelationId::TRIPLES };
+                self.plan.add_step(shape, clause.with(triples, body.clone(), tests.clone()), 0);
+                // A shape step sees no single triples, so it cannot watch for illegal ones.
+                let reports = &self.plan.reports;
+                let is_twin =
+                    |it: &mut Atom| reports.get(&it.relation) == Some(&Report::IllegalConclusion);
+                for twin in Vec::from_iter(heads.extract_if(.., is_twin)) {
+                    for fault in illegal::faults(&twin) {
+                        let tests = [tests.clone(), vec![fault]].concat();
+                        let scan = clause.with(vec![twin.clone()], body.clone(), tests);
+                        self.plan.add_step(Operator::Scan, scan, 0);
+                    }
+                }
             }
+        }
+        if !heads.is_empty() {
+            let negated = clause.negated.clone();
+            let step = Clause { negated, ..clause.with(heads, body.clone(), tests) };
+            self.plan.add_step(operator, step, 0);
         }
     }
 
     /// Whether every triple of a shape matches, if one does.
-    fn shape_decides(&self, schema: &Atom, pattern: &Atom) -> bool {
-        pattern.relation == RelationId::TRIPLES
+    fn shape_decides(&self, gate: &Atom, pattern: &Atom) -> bool {
+        self.clause.is_shapely
+            && matches!(pattern.relation, RelationId::TRIPLES | RelationId::ORIGINALS)
             && self.clause.tests.iter().all(Test::is_on_class)
-            && self.schema.instance_args(pattern).into_iter().all(|arg| {
-                let uses = schema.args.iter().chain(&pattern.args).filter(|&&other| other == arg);
+            && self.schema.instance_args(pattern).into_iter().all(|arg: Arg| {
+                let uses = gate.args.iter().chain(&pattern.args).filter(|&&other| other == arg);
                 arg.var().is_some() && uses.count() == 1
             })
     }
 
-    /// Tests run as early as they can, so some have been passed by a join's inputs already.
+    /// The early tests that `body` can run, and that no atom of it has passed already.
     fn tests_for(&self, body: &Body) -> Vec<Test> {
-        let tested = if operator_for(body) == Operator::Join { body.as_slice() } else { &[] };
-        let last = body.last().filter(|_| tested.is_empty());
-        let is_due = |test: &&Test| {
-            test.is_bound_by(&vars_of(body))
-                && last.is_none_or(|atom| test.vars().any(|var| atom.has(var)))
-                && !tested.iter().any(|atom| test.is_bound_by(&vars_of([atom])))
-        };
-        self.clause.tests.iter().filter(is_due).cloned().collect()
-    }
-
-    fn add_step(&mut self, operator: Operator, body: Body, heads: Vec<Atom>) {
-        let tests = self.tests_for(&body);
-        self.plan.steps.push(Step { operator, clause: self.clause.with(heads, body, tests) });
+        let bound = vars_of(body);
+        let has_passed =
+            |test: &Test| self.passed.iter().any(|it| it.1 == *test && body.contains(&it.0));
+        self.early.iter().filter(|it| it.is_bound_by(&bound) && !has_passed(it)).cloned().collect()
     }
 }
 
@@ -196,7 +240,6 @@ fn read(gate: Atom, atom: &Atom) -> Body {
 
 fn operator_for(body: &Body) -> Operator {
     match body.as_slice() {
-        [_] => Operator::Map,
         [_, pattern] if pattern.relation.is_graph() => Operator::Scan,
         _ => Operator::Join,
     }

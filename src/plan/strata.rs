@@ -1,30 +1,31 @@
-//! Orders negation and aggregates so that each reads a relation that is complete.
+//! Refuses rules that spell out a cycle through negation or an aggregate.
 //!
-//! Only dependencies that the rules spell out count here. Through a rule such as rdfs7 anything may
-//! depend on anything, and only the data can say whether it does: the engine notices, and corrects.
+//! Through a rule such as rdfs7 anything may depend on anything, and only the data can say whether
+//! it does. The engine's seals find that out.
 
 use std::collections::{HashMap, VecDeque};
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
 use super::{Arg, Atom, Clause, RelationId};
 use crate::SyntaxError;
-use crate::term::{Dictionary, TermId};
+use crate::term::TermId;
 
 /// A clause, and whether it needs the other one to be complete.
 type Reader = (usize, bool);
 
-pub(super) fn assign(
-    clauses: &mut [Clause],
-    rdf_type: TermId,
-    dictionary: &Dictionary,
-) -> Result<(), SyntaxError> {
+pub(super) fn assign(clauses: &mut [Clause], rdf_type: TermId) -> Result<(), SyntaxError> {
     if clauses.iter().all(Clause::is_monotone) {
         return Ok(());
     }
-    let readers = readers(clauses, rdf_type, dictionary);
-    for (writer, &(reader, needs_all)) in
-        readers.iter().enumerate().flat_map(|(at, all)| all.iter().map(move |it| (at, it)))
-    {
-        if let Some(cycle) = needs_all.then(|| path(&readers, reader, writer)).flatten() {
+    let readers = readers(clauses, rdf_type);
+    let edges =
+        readers.iter().enumerate().flat_map(|(at, all)| all.iter().map(move |it| (at, *it)));
+    let component = components(&readers);
+    for (writer, (reader, needs_all)) in edges.clone() {
+        if needs_all && component[writer] == component[reader] {
+            let cycle = path(&readers, reader, writer).unwrap_or_default();
             let mut names: Vec<&str> =
                 cycle.iter().map(|&at| clauses[at].rules[0].as_str()).collect();
             names.dedup();
@@ -37,10 +38,23 @@ pub(super) fn assign(
             return Err(clauses[reader].location.error(message));
         }
     }
+
+    // In a loop, negations and aggregates all start at once, on what follows without any of them.
+    // That shows every cycle, but concludes too much at first. Where that could start a recursion
+    // that invents terms without end, they wait for each other instead.
+    let invents = |at: usize| clauses[at].tests.iter().any(|test| test.output().is_some());
+    let mut must_wait = vec![false; clauses.len()];
+    for (writer, (reader, _)) in edges.clone() {
+        must_wait[writer] |= component[writer] == component[reader] && invents(writer);
+    }
+    while let Some((writer, _)) = edges.clone().find(|&(at, it)| must_wait[it.0] && !must_wait[at])
+    {
+        must_wait[writer] = true;
+    }
     clauses.iter_mut().for_each(|clause| clause.stratum = u64::from(!clause.is_monotone()));
     let mut changed: VecDeque<usize> = (0..clauses.len()).collect();
     while let Some(writer) = changed.pop_front() {
-        for &(reader, needs_all) in &readers[writer] {
+        for &(reader, needs_all) in readers[writer].iter().filter(|it| must_wait[it.0]) {
             let least = clauses[writer].stratum + u64::from(needs_all);
             if clauses[reader].stratum < least {
                 clauses[reader].stratum = least;
@@ -51,8 +65,22 @@ pub(super) fn assign(
     Ok(())
 }
 
+/// For each clause, a number that it shares with those that it both feeds and reads.
+fn components(readers: &[Vec<Reader>]) -> Vec<usize> {
+    let mut graph = DiGraph::<(), (), usize>::default();
+    let nodes: Vec<_> = readers.iter().map(|_| graph.add_node(())).collect();
+    for (&writer, readers) in nodes.iter().zip(readers) {
+        graph.extend_with_edges(readers.iter().map(|&(reader, _)| (writer, nodes[reader])));
+    }
+    let mut numbers = vec![0; readers.len()];
+    for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+        members.into_iter().for_each(|node| numbers[node.index()] = number);
+    }
+    numbers
+}
+
 /// For each clause, those that read what it derives.
-fn readers(clauses: &[Clause], rdf_type: TermId, dictionary: &Dictionary) -> Vec<Vec<Reader>> {
+fn readers(clauses: &[Clause], rdf_type: TermId) -> Vec<Vec<Reader>> {
     let key = |atom: &Atom| -> Option<(RelationId, Vec<Arg>)> {
         let shape = match atom.args[..] {
             [_, predicate, class]
@@ -65,16 +93,9 @@ fn readers(clauses: &[Clause], rdf_type: TermId, dictionary: &Dictionary) -> Vec
         };
         shape.iter().all(|arg| arg.var().is_none()).then_some((atom.relation, shape))
     };
-    // A rule about the W3C's vocabulary alone links whatever the schema says, and no more.
-    let is_generic = |clause: &Clause| {
-        let constants =
-            clause.atoms().flat_map(|atom| &atom.args).filter(|arg| arg.var().is_none());
-        clause.is_monotone()
-            && clause.heads.iter().all(|head| head.relation.is_graph())
-            && constants
-                .map(|arg| arg.resolve(&[]))
-                .all(|id| dictionary.texts([id]).bytes(id).starts_with(b"<http://www.w3.org/"))
-    };
+    // What a profile's rule links depends on the schema, even where its terms are fixed.
+    let is_generic =
+        |it: &Clause| !it.is_users && it.heads.iter().all(|head| head.relation.is_graph());
     let mut heads: HashMap<_, Vec<(usize, &Atom)>> = HashMap::new();
     for (index, clause) in clauses.iter().enumerate().filter(|(_, clause)| !is_generic(clause)) {
         clause

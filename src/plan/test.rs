@@ -31,6 +31,17 @@ impl Test {
         self.args.iter().filter_map(|arg| arg.var())
     }
 
+    /// The variables that must have values first.
+    pub fn inputs(&self) -> impl Iterator<Item = Var> {
+        let count = self.args.len() - usize::from(self.output().is_some());
+        self.args[..count].iter().filter_map(|arg| arg.var())
+    }
+
+    /// Whether two terms of one value can give different results.
+    pub fn reads_spellings(&self) -> bool {
+        self.kind != TestKind::Different
+    }
+
     pub fn is_on_class(&self) -> bool {
         matches!(self.kind, TestKind::Class(_))
     }
@@ -89,7 +100,7 @@ impl Test {
     }
 
     /// Whether it can tell any term from any other, even one of its class.
-    pub(super) fn is_formula(&self) -> bool {
+    pub fn is_formula(&self) -> bool {
         matches!(self.kind, TestKind::Filter(_) | TestKind::Bind(_))
     }
 }

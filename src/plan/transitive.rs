@@ -34,7 +34,7 @@ fn is_path_before(path: &Atom, edge: &Atom) -> bool {
 
 /// The index of a body atom that the rule moves along, if `accept` takes that and the moved atom.
 fn find_move(clause: &Clause, accept: impl Fn(&Atom, &Atom) -> bool) -> Option<usize> {
-    let [head] = clause.heads.as_slice() else { return None };
+    let ([head], true) = (clause.heads.as_slice(), clause.is_monotone()) else { return None };
     let uses = |var: Var| {
         let in_atoms = clause.body.iter().flat_map(Atom::vars);
         in_atoms.chain(clause.tests.iter().flat_map(Test::vars)).filter(|&v| v == var).count()

@@ -7,7 +7,7 @@ use crate::cluster::Cluster;
 use crate::engine::{Engine, Options};
 use crate::io::EditLog;
 use crate::limits::MAX_WORKERS;
-use crate::plan::Plan;
+use crate::plan::{Plan, Usage};
 use crate::term::Dictionary;
 use crate::{Datatypes, Error, Profile, Rules};
 
@@ -75,7 +75,13 @@ impl ReasonerBuilder {
         self
     }
 
-    /// For a batch run, which has no use for indexes that only speed up later commits.
+    /// Makes the dataflow time its steps, for `Reasoner::rule_costs`.
+    pub(crate) fn measuring_rules(mut self, does: bool) -> Self {
+        self.options.measures_rules = does;
+        self
+    }
+
+    /// For a batch run. The reasoner takes one commit, and is of no use if that fails.
     pub(crate) fn for_one_commit(mut self) -> Self {
         self.options.is_for_one_commit = true;
         self
@@ -113,10 +119,11 @@ impl ReasonerBuilder {
                 ));
             }
         }
+        let plan = Arc::new(plan);
         let mut reasoner = Reasoner {
             engine: Engine::start(&plan, &dictionary, workers, &self.cluster, self.options)?,
             cluster: self.cluster,
-            plan: Arc::new(plan),
+            plan,
             has_proofs: self.options.keeps_generalized,
             findings: Default::default(),
             first_warnings: Vec::new(),
@@ -128,7 +135,10 @@ impl ReasonerBuilder {
             workers,
             documents_loaded: 0,
         };
-        reasoner.first_warnings = reasoner.commit(EditLog::default(), false)?.news.warnings;
+        // Without counts, the rules' own facts wait for the one commit.
+        if reasoner.plan.has_counts {
+            reasoner.first_warnings = reasoner.commit(EditLog::default(), false)?.news.warnings;
+        }
         Ok(reasoner)
     }
 
@@ -140,7 +150,11 @@ impl ReasonerBuilder {
         let rules = self.all_rules()?;
         let dictionary =
             Dictionary::start(rules.by_value.then_some(self.datatypes), &self.cluster)?;
-        let plan = crate::io::with_large_stack(|| Plan::new(&rules, &dictionary))?;
+        let usage = Usage {
+            is_for_one_commit: self.options.is_for_one_commit,
+            has_many_processes: self.cluster.size() > 1,
+        };
+        let plan = crate::io::with_large_stack(|| Plan::new(&rules, &dictionary, usage))?;
         Ok((rules, dictionary, plan))
     }
 }

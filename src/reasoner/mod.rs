@@ -29,10 +29,10 @@ pub(crate) use trial::{Trial, inverse};
 pub(crate) use view::{Graphs, Origin, Side, Trivial, View};
 
 use crate::cluster::Cluster;
-use crate::engine::{Deltas, Engine, Visitor, too_many_triples};
+use crate::engine::{Deltas, Engine, RuleCost, Visitor, too_many_triples};
 use crate::io::{EditLog, Edits};
 use crate::plan::Plan;
-use crate::term::{Dictionary, Prefixes};
+use crate::term::{Dictionary, IdTriple, Prefixes};
 use crate::{Error, Snapshot};
 use findings::{Context, Findings};
 use warning::Warning;
@@ -78,6 +78,21 @@ impl Reasoner {
     pub fn closure(&mut self) -> Result<Closure, Error> {
         let deltas = self.engine.closure()?;
         Ok(Closure(self.change(deltas, News::default())))
+    }
+
+    /// What follows from the rules alone, in all processes. Call this before the first commit.
+    pub(crate) fn closure_of_nothing(&mut self) -> Result<Vec<IdTriple>, Error> {
+        let triples =
+            |shares: Vec<Deltas>| shares.into_iter().flat_map(|it| it.triples).map(|it| it.triple);
+        if self.plan.has_counts {
+            let own: Vec<IdTriple> = triples(self.engine.closure()?).collect();
+            return Ok(self.cluster.exchange(own).concat());
+        }
+        Ok(triples(self.engine.understudy()?.commit(Edits::default(), true)?).collect())
+    }
+
+    pub(crate) fn rule_costs(&self) -> Vec<RuleCost> {
+        self.engine.rule_costs()
     }
 
     /// As `closure`, but it is never all in memory a second time.
@@ -142,7 +157,9 @@ impl Reasoner {
                 + self.cluster.sum(changed().filter(|it| !it.before.is_present()).count())
                 - self.cluster.sum(changed().filter(|it| !it.after.is_present()).count());
             if grown > *limit {
-                self.engine.restore(inverse(&deltas).net(), false)?;
+                if self.plan.has_counts {
+                    self.engine.restore(inverse(&deltas).net(), false)?;
+                }
                 return Err(Error::Limit(too_many_triples(*limit)));
             }
             *size = grown;

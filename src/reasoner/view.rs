@@ -133,10 +133,10 @@ pub(crate) struct Trivial {
 impl Trivial {
     /// The reasoner must be empty.
     pub fn new(reasoner: &mut Reasoner) -> Result<Arc<Self>, Error> {
-        let own: Vec<IdTriple> = reasoner.closure()?.0.all().map(|delta| delta.triple).collect();
+        let from_empty_graph = reasoner.closure_of_nothing()?.into_iter().collect();
         let id = |iri: NamedNodeRef<'_>| reasoner.dictionary.intern(iri);
         let trivial = Self {
-            from_empty_graph: reasoner.cluster.exchange(own).into_iter().flatten().collect(),
+            from_empty_graph,
             reflexive: [
                 id(owl::SAME_AS)?,
                 id(rdfs::SUB_CLASS_OF)?,

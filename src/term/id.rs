@@ -49,6 +49,8 @@ impl TermId {
     pub const DERIVED: Self = Self(1);
     /// In place of a graph: the triple was derived by a transitivity rule.
     pub const PATH: Self = Self(2);
+    /// In place of a graph: the triple was derived by a rule that only restates two others.
+    pub const ECHO: Self = Self(3);
 
     pub(super) fn new(kind: Kind, slot: usize) -> Option<Self> {
         (slot < SLOTS).then_some(Self((kind as u32) << KIND_SHIFT | slot as u32))

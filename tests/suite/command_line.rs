@@ -186,7 +186,7 @@ fn the_plan_prints_as_text_json_and_dot() {
     );
     assert_eq!(
         run("--plan").stdout,
-        "map    [?x, <e:said>, \"a \\\"b\\\"\"] :- missing(?x)  # say\n"
+        "# stage 1\nmap    result[?x, <e:said>, \"a \\\"b\\\"\"] :- missing(?x)  # say\n"
     );
     assert!(run("--plan --output-format json").stdout.contains(r#""operator": "map""#));
     assert!(run("--output-format dot").stdout.contains(r#""missing" -> "step 0";"#));

@@ -1,7 +1,7 @@
 //! Reasons on one representative for each group of equal terms.
 //!
 //! Asserted triples are copied to the representatives, the other rules run on the copies, and the
-//! engine hands the results to all members after the loop. The originals stay: what follows from
+//! last steps hand the results to all members after the loop. The originals stay: what follows from
 //! them is true too, and keeping them keeps the program monotone.
 
 mod forms;
@@ -12,7 +12,7 @@ use std::sync::Arc;
 use oxrdf::NamedNode;
 
 use super::lower::Lowering;
-use super::{Arg, Atom, Clause, Operator, RelationId, Report, Step};
+use super::{Arg, Atom, Clause, Operator, RelationId, Report};
 use crate::Error;
 use crate::error::Location;
 use crate::rule::{BuiltInRelation, Relation, Rules};
@@ -37,9 +37,8 @@ pub(super) fn use_representatives(
         let iri = NamedNode::new_unchecked(format!("{NAMESPACE}{name}"));
         lowering.relation(&Relation::IriHelper(iri))
     };
-    let [link, member_rep, rep, touched, stands_for, constant, head_constant] =
-        ["link", "memberRep", "rep", "touched", "standsFor", "constant", "headConstant"]
-            .map(&mut relation);
+    let [link, member_rep, rep, stands_for, constant, head_constant] =
+        ["link", "memberRep", "rep", "standsFor", "constant", "headConstant"].map(&mut relation);
     let mut reports = vec![(stands_for, Report::Representative)];
     // A literal that is kept apart must not be read into its name's triples, some of which are
     // copies of another literal's.
@@ -54,8 +53,8 @@ pub(super) fn use_representatives(
     plan.reports.extend(reports);
     plan.equality = Some(equality.predicate);
 
-    let (triple_facts, helper_facts): (Vec<Atom>, Vec<Atom>) =
-        plan.facts.iter().cloned().partition(|fact| fact.relation.is_graph());
+    let helper_facts: Vec<Atom> =
+        plan.facts.iter().filter(|fact| !fact.relation.is_graph()).cloned().collect();
     let heads = || clauses.iter().flat_map(|clause| &clause.heads);
     let mut in_heads = constants_of(heads().filter(|head| head.relation.is_graph()));
     in_heads.insert(equality.predicate);
@@ -67,7 +66,6 @@ pub(super) fn use_representatives(
     };
     plan.facts.extend(in_heads.into_iter().map(|term| fact(head_constant, &[term, term])));
     plan.facts.extend(all.iter().map(|&term| fact(constant, &[term])));
-    plan.facts.extend(triple_facts.into_iter().map(|fact| Atom { relation: touched, ..fact }));
     plan.constants = all.into_iter().collect();
 
     rewrite::read_all_members(plan, clauses, read_as);
@@ -116,15 +114,24 @@ fn add_machinery(
             clause.is_users = false;
             let operator = match rule.name.as_deref() {
                 Some("choose") => Operator::Choose,
-                Some("mentions") => Operator::Mentions,
-                Some("shape") => Operator::Shape,
+                Some(name @ ("asserted" | "everywhere")) => {
+                    let is_asserted = name == "asserted";
+                    clause.body[1].relation =
+                        if is_asserted { RelationId::ASSERTED } else { RelationId::RESULTS };
+                    Operator::Mentions
+                }
+                Some("shape") => Operator::Shape { skips_echoes: false },
+                Some("copy") => {
+                    clause.heads[0].relation = RelationId::COPIES;
+                    Operator::Join
+                }
                 Some(_) => Operator::Scan,
                 None => {
                     clauses.push(clause);
                     continue;
                 }
             };
-            lowering.plan.steps.push(Step { operator, clause });
+            lowering.plan.add_step(operator, clause, 0);
         }
     }
     Ok(())

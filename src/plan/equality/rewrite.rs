@@ -126,7 +126,7 @@ pub(super) fn share_between_representatives(
             ));
             continue;
         }
-        let done = plan.add_stage(head_vars.clone());
+        let done = plan.add_part(head_vars.clone());
         clauses.push(Clause { heads: vec![done.clone()], ..clause.clone() });
         let done =
             spread(plan, clauses, &clause, done, singled, |var| Atom::of_vars(rep, [var, other]));
@@ -157,7 +157,7 @@ fn spread(
 ) -> Atom {
     let other = clause.variables.len() - 1;
     for var in vars {
-        let next = plan.add_stage(done.vars());
+        let next = plan.add_part(done.vars());
         let replaced = next.substitute(|it| if it == var { other } else { it });
         clauses.push(clause.with(vec![replaced], vec![done.clone(), link(var)], vec![]));
         clauses.push(clause.with(vec![next.clone()], vec![done], vec![]));
@@ -203,7 +203,7 @@ pub(super) fn read_all_members(plan: &mut Plan, clauses: &mut Vec<Clause>, membe
                 .chain(clause.tests.iter().flat_map(Test::vars))
                 .collect();
             let vars = &vars_of(&connected) & &used;
-            let matched = plan.add_stage(vars.clone());
+            let matched = plan.add_part(vars.clone());
             added.push(clause.with(vec![matched.clone()], connected, vec![]));
             let all = spread(plan, &mut added, clause, matched, vars, |var| {
                 Atom::of_vars(member_rep, [member, var])

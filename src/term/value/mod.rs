@@ -6,6 +6,7 @@ mod moment;
 mod number;
 mod order;
 mod span;
+mod total;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -17,6 +18,7 @@ pub(crate) use moment::{Fields, Moment, MomentKind};
 pub(crate) use number::{Number, Rounding, integer_range};
 pub(crate) use order::Rank;
 pub(crate) use span::{Span, SpanKind};
+pub(crate) use total::Total;
 
 use super::text;
 

@@ -76,7 +76,7 @@ impl Number {
         matches!(name, "decimal" | "double" | "float") || integer_range(name).is_some()
     }
 
-    fn whole(number: BigDecimal) -> Option<Self> {
+    pub(super) fn whole(number: BigDecimal) -> Option<Self> {
         let small = number.to_i64().map(Self::Integer);
         small.or_else(|| decimal::bounded(number).map(Self::Large))
     }

@@ -8,7 +8,7 @@ use oxsdatatypes::Decimal;
 use super::{MomentKind, Number, Value};
 
 /// A value's place. Terms tie just if they are spellings of one value, as `1` and `1.0` are.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Rank {
     Blank(String),
     Iri(String),
@@ -26,6 +26,7 @@ pub(crate) enum Rank {
 }
 
 /// Compares exactly. `<` rounds a decimal to compare it with a double, which is not transitive.
+#[derive(Clone)]
 pub(crate) struct Magnitude {
     nearest: f64,
     number: Number,

@@ -1,0 +1,54 @@
+//! The time and the rows that each step has cost in this process, if anyone asked.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::plan::Plan;
+
+/// Nanoseconds and rows, by step. Empty if they are not measured.
+pub(super) struct Costs(Vec<[AtomicU64; 2]>);
+
+pub(crate) struct RuleCost {
+    pub rule: String,
+    /// Spent on finding its matches, by all workers together.
+    pub time: Duration,
+    /// Derived by its steps, repeats included.
+    pub rows: u64,
+}
+
+impl Costs {
+    pub fn new(plan: &Plan, are_measured: bool) -> Self {
+        Self(plan.steps.iter().filter(|_| are_measured).map(|_| Default::default()).collect())
+    }
+
+    /// `work` returns its rows.
+    #[inline]
+    pub fn measure(&self, step: usize, work: impl FnOnce() -> usize) {
+        let started = self.0.get(step).map(|cost| (cost, Instant::now()));
+        let count = work();
+        if let Some(([nanoseconds, rows], start)) = started {
+            nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
+            rows.fetch_add(count as u64, Ordering::Relaxed);
+        }
+    }
+
+    /// Rules that share a step share its cost.
+    pub fn by_rule(&self, plan: &Plan) -> Vec<RuleCost> {
+        let mut sums: BTreeMap<&str, [u64; 2]> = BTreeMap::new();
+        for (cost, step) in self.0.iter().zip(&plan.steps) {
+            let rules = &step.clause.rules;
+            for rule in rules {
+                for (sum, cost) in sums.entry(rule).or_default().iter_mut().zip(cost) {
+                    *sum += cost.load(Ordering::Relaxed) / rules.len() as u64;
+                }
+            }
+        }
+        let costs = sums.into_iter().map(|(rule, [nanoseconds, rows])| RuleCost {
+            rule: rule.to_owned(),
+            time: Duration::from_nanos(nanoseconds),
+            rows,
+        });
+        costs.collect()
+    }
+}

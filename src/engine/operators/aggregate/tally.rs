@@ -1,0 +1,199 @@
+//! What a group keeps, so that it can take a row in or out without reading the others.
+//!
+//! A tally depends only on which rows it holds, never on their order. While a commit is under way,
+//! a later pass's tally may hold a row a negative number of times.
+
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, HashMap};
+
+use oxrdf::Literal;
+
+use super::Row;
+use crate::Error;
+use crate::engine::program::Program;
+use crate::engine::time::Diff;
+use crate::plan::Aggregation;
+use crate::rule::AggregateFunction;
+use crate::term::expression::Operand;
+use crate::term::value::{Number, Rank, Total};
+use crate::term::{Dictionary, TermId};
+
+pub(super) struct Setting<'a> {
+    pub program: &'a Program,
+    pub aggregation: &'a Aggregation,
+    /// Stands for an expression that has no value. Such a row is skipped.
+    pub unbound: Option<TermId>,
+}
+
+#[derive(Clone)]
+pub(super) struct Tally {
+    rows: Diff,
+    /// By column, for the keys that can be spelled in several ways.
+    keys: BTreeMap<usize, Spellings>,
+    results: Vec<Running>,
+}
+
+#[derive(Clone)]
+struct Running {
+    /// If only distinct values count: those, each of which counts in its first spelling.
+    values: Option<HashMap<TermId, Spellings, foldhash::fast::RandomState>>,
+    state: State,
+}
+
+#[derive(Clone)]
+enum State {
+    Count(Diff),
+    /// With how many terms are numbers, and how many are not.
+    Sum(Box<Total>, Diff, Diff),
+    Order(BTreeMap<Rank, Spellings>),
+}
+
+/// Terms of one value, each with its count.
+#[derive(Clone, Default)]
+struct Spellings(Vec<(TermId, Diff)>);
+
+impl Spellings {
+    fn add(&mut self, term: TermId, diff: Diff) {
+        match self.0.iter_mut().find(|known| known.0 == term) {
+            Some(known) => known.1 += diff,
+            None => self.0.push((term, diff)),
+        }
+        self.0.retain(|&(_, count)| count != 0);
+    }
+
+    /// The first and the last in byte order.
+    fn ends(&self, dictionary: &Dictionary) -> Option<[TermId; 2]> {
+        let present = || self.0.iter().filter(|it| it.1 > 0).map(|it| it.0);
+        if self.0.len() == 1 {
+            return present().next().map(|only| [only; 2]);
+        }
+        let texts = dictionary.texts(present());
+        let text = |&term: &TermId| texts.bytes(term);
+        Some([present().min_by_key(text)?, present().max_by_key(text)?])
+    }
+
+    fn first(&self, dictionary: &Dictionary) -> Option<TermId> {
+        self.ends(dictionary).map(|[first, _]| first)
+    }
+}
+
+impl Tally {
+    pub fn new(aggregation: &Aggregation) -> Self {
+        let results = aggregation.results.iter().map(|&(function, is_distinct, _)| Running {
+            values: is_distinct.then(HashMap::default),
+            state: match function {
+                AggregateFunction::Count => State::Count(0),
+                AggregateFunction::Sum | AggregateFunction::Avg => State::Sum(Box::default(), 0, 0),
+                AggregateFunction::Min | AggregateFunction::Max => State::Order(BTreeMap::new()),
+            },
+        });
+        Self { rows: 0, keys: BTreeMap::new(), results: results.collect() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
+    pub fn add(&mut self, row: &[TermId], diff: Diff, setting: &Setting<'_>) {
+        let Setting { program, aggregation, unbound } = setting;
+        let dictionary = &*program.dictionary;
+        self.rows += diff;
+        for (column, &key) in row[..aggregation.keys].iter().enumerate() {
+            if program.has_spellings(key) {
+                self.keys.entry(column).or_default().add(key, diff);
+            }
+        }
+        for (Running { values, state }, &(function, _, input)) in
+            self.results.iter_mut().zip(&aggregation.results)
+        {
+            let Some(term) = input.map(|column| row[column]).filter(|&term| Some(term) != *unbound)
+            else {
+                continue;
+            };
+            let Some(values) = values else {
+                state.add(term, diff, function, program);
+                continue;
+            };
+            let spellings = values.entry(dictionary.value(term)).or_default();
+            let before = spellings.first(dictionary);
+            spellings.add(term, diff);
+            let after = spellings.first(dictionary);
+            if spellings.0.is_empty() {
+                values.remove(&dictionary.value(term));
+            }
+            if before != after {
+                before.into_iter().for_each(|term| state.add(term, -1, function, program));
+                after.into_iter().for_each(|term| state.add(term, 1, function, program));
+            }
+        }
+    }
+
+    /// The keys and the results, unless the group is empty or a result has no value.
+    pub fn result(&self, key: &[TermId], setting: &Setting<'_>) -> Result<Option<Row>, Error> {
+        debug_assert!(self.rows >= 0, "a result is read only when its pass is up to date");
+        let dictionary = &*setting.program.dictionary;
+        let intern = |number: Option<Number>| {
+            number.map(|it| dictionary.intern(&Literal::from(it))).transpose()
+        };
+        if self.is_empty() {
+            return Ok(None);
+        }
+        let keys = key.iter().enumerate().map(|(column, &value)| {
+            Ok(self.keys.get(&column).map_or(Some(value), |it| it.first(dictionary)))
+        });
+        let results = self.results.iter().zip(&setting.aggregation.results);
+        let results =
+            results.map(|(running, &(function, _, input))| match (&running.state, function) {
+                _ if input.is_none() => intern(Some(Number::Integer(self.rows))),
+                (State::Count(count), _) => intern(Some(Number::Integer(*count))),
+                (State::Sum(_, _, 1..), _) => Ok(None),
+                (State::Sum(total, count @ 1.., _), AggregateFunction::Avg) => {
+                    intern(total.sum().and_then(|sum| sum.divide(&Number::Integer(*count))))
+                }
+                (State::Sum(total, ..), _) => intern(total.sum()),
+                (State::Order(order), AggregateFunction::Min) => {
+                    Ok(order.values().next().and_then(|it| it.first(dictionary)))
+                }
+                (State::Order(order), _) => Ok(order
+                    .values()
+                    .next_back()
+                    .and_then(|it| it.ends(dictionary))
+                    .map(|[_, last]| last)),
+            });
+        keys.chain(results).collect()
+    }
+}
+
+impl State {
+    fn add(&mut self, term: TermId, diff: Diff, function: AggregateFunction, program: &Program) {
+        let value = || Operand::Id(term).into_value(&program.dictionary).into_owned();
+        match self {
+            Self::Count(count) => *count += diff,
+            Self::Sum(total, numbers, others) => match value().as_number() {
+                Some(number) => {
+                    total.add(number, diff);
+                    *numbers += diff;
+                }
+                None => *others += diff,
+            },
+            Self::Order(order) => {
+                let mut entry = match order.entry(value().into()) {
+                    Entry::Occupied(entry) => entry,
+                    Entry::Vacant(entry) => entry.insert_entry(Spellings::default()),
+                };
+                entry.get_mut().add(term, diff);
+                if entry.get().0.is_empty() {
+                    entry.remove();
+                }
+                // If nothing is ever taken out, the second best is of no use.
+                if !program.plan.has_counts && order.len() > 1 {
+                    if function == AggregateFunction::Min {
+                        order.pop_last()
+                    } else {
+                        order.pop_first()
+                    };
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Joins any number of atoms at once, and stores nothing of its own.
+//!
+//! Each changed row starts the queries that `plan::queries` describes. `search` runs one, `trie`
+//! reads an index for it, and `matched` works out when and how often a match counts.
+
+mod matched;
+mod search;
+mod trie;
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+
+use super::Context;
+use super::arrange::BLOCK;
+use super::conclude::Conclusions;
+use crate::engine::dataflow::{Changes, Item, Node, Operator, Outbox, Parcel};
+use crate::engine::program::Program;
+use crate::engine::store::{Age, Shards, Span, View};
+use crate::engine::time::Tick;
+use crate::plan::{IndexId, Lookup};
+use search::{Memo, Search};
+
+type ByIndex<T> = HashMap<IndexId, T, foldhash::fast::RandomState>;
+
+pub(super) struct Join {
+    program: Arc<Program>,
+    /// The steps and their queries that start from each index.
+    queries: ByIndex<Vec<(usize, usize)>>,
+    indexes: ByIndex<Arc<Shards>>,
+    /// Of the present time, for as long as it has tasks.
+    views: ByIndex<View>,
+    tasks: VecDeque<Task>,
+    tick: Tick,
+}
+
+/// One query, on this worker's part of some changes.
+struct Task {
+    step: usize,
+    query: usize,
+    changes: Changes,
+    blocks_done: usize,
+    memo: Memo,
+}
+
+fn age(lookup: &Lookup) -> Age {
+    if lookup.sees_changes { Age::All } else { Age::Old }
+}
+
+impl Join {
+    pub fn new(node: Node, context: &Context) -> Self {
+        let (mut queries, mut indexes) = (ByIndex::<Vec<_>>::default(), ByIndex::default());
+        for step in context.steps(node) {
+            for (number, query) in context.program.plan.steps[step].queries.iter().enumerate() {
+                queries.entry(query.changed.index).or_default().push((step, number));
+                for lookup in &query.lookups {
+                    indexes.entry(lookup.index).or_insert_with(|| context.shards(lookup.index));
+                }
+            }
+        }
+        let program = Arc::clone(&context.program);
+        Self {
+            program,
+            queries,
+            indexes,
+            views: ByIndex::default(),
+            tasks: VecDeque::new(),
+            tick: 0,
+        }
+    }
+
+    /// Returns whether the task is done. `effort` grows with the work.
+    fn advance(&mut self, task: &mut Task, outbox: &mut Outbox, effort: &mut usize) -> bool {
+        let (program, Changes { run, part, parts }) = (&*self.program, &task.changes);
+        let query = &program.plan.steps[task.step].queries[task.query];
+        let mut constants = query.changed.args[..query.changed.known].iter().enumerate();
+        let narrow = |span: Span<'_>, (column, constant): (usize, &crate::plan::Arg)| {
+            Span { run, ..span }.narrowed(column, constant.resolve(&[]))
+        };
+        let Some(changed) = constants.try_fold(run.all(), narrow) else { return true };
+        for lookup in &query.lookups {
+            let load = || self.indexes[&lookup.index].view(outbox.now);
+            let view = self.views.entry(lookup.index).or_insert_with(load);
+            if !lookup.is_negated && view.is_empty(age(lookup)) {
+                return true;
+            }
+        }
+        let start = |blocks_done: usize| changed.start + (blocks_done * parts + part) * BLOCK;
+        program.costs.measure(task.step, || {
+            let conclusions = Conclusions::new(program, outbox);
+            let mut search =
+                Search::new((task.step, query), &self.views, &mut task.memo, conclusions);
+            while start(task.blocks_done) < changed.end && !search.should_pause(*effort) {
+                let first = start(task.blocks_done);
+                (first..changed.end.min(first + BLOCK)).for_each(|row| search.start_from(run, row));
+                task.blocks_done += 1;
+            }
+            *effort += search.effort;
+            search.matches
+        });
+        start(task.blocks_done) >= changed.end
+    }
+}
+
+impl Operator for Join {
+    fn receive(&mut self, item: Item, Parcel { time, changes, .. }: Parcel) {
+        let (Item::Index(index), Some(changes)) = (item, changes) else { return };
+        debug_assert!(self.tasks.is_empty() || self.tick == time.inner, "no index runs ahead");
+        self.tick = time.inner;
+        self.tasks.extend(self.queries[&index].iter().map(|&(step, query)| Task {
+            step,
+            query,
+            changes: changes.clone(),
+            blocks_done: 0,
+            memo: Memo::default(),
+        }));
+    }
+
+    fn next_tick(&self) -> Option<Tick> {
+        (!self.tasks.is_empty()).then_some(self.tick)
+    }
+
+    fn work(&mut self, outbox: &mut Outbox) {
+        let mut effort = 0;
+        while let Some(mut task) = self.tasks.pop_front() {
+            if !self.advance(&mut task, outbox, &mut effort) {
+                return self.tasks.push_front(task);
+            }
+        }
+        self.views.clear();
+    }
+}

@@ -1,0 +1,270 @@
+//! Finds all matches of one query that contain a changed row, depth first.
+//!
+//! For each variable, the atoms that have it take turns to skip to each other's next value
+//! (Veldhuizen's leapfrog). That costs about as much as the atom with the fewest values has, so an
+//! atom with a hub is only ever searched, never listed.
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::rc::Rc;
+
+use super::trie::{Trie, seek};
+use super::{ByIndex, age};
+use crate::engine::operators::conclude::Conclusions;
+use crate::engine::program::Program;
+use crate::engine::store::{Run, Span, View};
+use crate::engine::time::{Diff, Tick};
+use crate::plan::{Arg, Level, Query, Test};
+use crate::term::TermId;
+
+pub(super) struct Search<'a, 'o> {
+    pub(super) program: &'o Program,
+    pub(super) step: usize,
+    pub(super) query: &'a Query,
+    pub(super) tests: &'o [Test],
+    /// One for each of the query's lookups.
+    pub(super) tries: Vec<Trie<'a>>,
+    /// By variable. A literal is there as its value.
+    pub(super) values: Vec<TermId>,
+    pub(super) changed: Option<(&'a Run, usize)>,
+    pub(super) conclusions: Conclusions<'o>,
+    /// Buffers, to spare allocations.
+    pub(super) spelled: Vec<TermId>,
+    pub(super) stamps: [Vec<(Tick, Diff)>; 2],
+    cursors: Vec<Vec<Cursor<'a>>>,
+    memo: &'a mut Memo,
+    /// The values that led to a match, for each level that may be remembered.
+    survivors: Vec<TermId>,
+    pub effort: usize,
+    pub matches: usize,
+}
+
+/// An atom's rows that are yet to offer a value.
+struct Cursor<'a> {
+    trie: usize,
+    column: usize,
+    spans: Vec<Span<'a>>,
+}
+
+/// For searches that were mostly dead ends, the values that were not. Many rows can lead to one hub,
+/// and each would otherwise try all of its neighbours again.
+#[derive(Default)]
+pub(super) struct Memo {
+    /// By the values of a level's context, with the level's depth after them.
+    known: HashMap<Box<[TermId]>, Rc<[TermId]>, foldhash::fast::RandomState>,
+    /// The depths that it knows anything of, as bits modulo 64.
+    depths: u64,
+    terms: usize,
+}
+
+/// There is no match, and only the values of so many first levels are to blame.
+struct DeadEnd(usize);
+
+/// How one level is going.
+struct Attempts {
+    depth: usize,
+    has_match: bool,
+    useful_effort: usize,
+}
+
+impl<'a, 'o: 'a> Search<'a, 'o> {
+    pub fn new(
+        (step, query): (usize, &'a Query),
+        views: &'a ByIndex<View>,
+        memo: &'a mut Memo,
+        conclusions: Conclusions<'o>,
+    ) -> Self {
+        let (program, clause) = (conclusions.program, conclusions.program.clause(step));
+        let tries =
+            query.lookups.iter().map(|it| Trie::new(&views[&it.index], age(it), it.args.len()));
+        let cursors = |level: &Level| {
+            let started = level.places.iter().filter(|&&(_, column)| column > 0);
+            started.map(|&(trie, column)| Cursor { trie, column, spans: Vec::new() }).collect()
+        };
+        Self {
+            program,
+            step,
+            query,
+            tests: &clause.tests,
+            tries: tries.collect(),
+            values: vec![TermId::NONE; clause.variables.len()],
+            changed: None,
+            conclusions,
+            spelled: Vec::new(),
+            stamps: Default::default(),
+            cursors: query.levels.iter().map(cursors).collect(),
+            memo,
+            survivors: Vec::new(),
+            effort: 0,
+            matches: 0,
+        }
+    }
+
+    /// Other workers' mail piles up while this one works.
+    pub fn should_pause(&self, earlier_effort: usize) -> bool {
+        self.conclusions.outbox.is_full() || earlier_effort + self.effort > 1 << 19
+    }
+
+    pub fn start_from(&mut self, run: &'a Run, row: usize) {
+        let (query, values) = (self.query, &mut self.values);
+        let columns = || query.changed.args.iter().zip(run.values(row));
+        for (arg, &value) in columns() {
+            if let Arg::Var(var) = *arg {
+                values[var] = value;
+            }
+        }
+        self.effort += 1;
+        self.changed = Some((run, row));
+        let mut lookups = query.lookups.iter().zip(&mut self.tries);
+        // The first check is for a variable that the atom has twice.
+        if columns().all(|(arg, &value)| arg.resolve(values) == value)
+            && lookups.all(|(it, trie)| it.is_negated || trie.start(&it.args[..it.known], values))
+            && self.may_pass(&query.first_tests)
+        {
+            _ = self.extend(0);
+        }
+    }
+
+    #[inline]
+    fn may_pass(&self, tests: &[usize]) -> bool {
+        tests.iter().map(|&test| &self.tests[test]).all(|test| {
+            needs_spellings(self.program, test, &self.values)
+                || self.program.holds(self.step, test, &self.values)
+        })
+    }
+
+    fn extend(&mut self, depth: usize) -> Result<(), DeadEnd> {
+        let Some(level) = self.query.levels.get(depth) else {
+            return if self.conclude() { Ok(()) } else { Err(DeadEnd(0)) };
+        };
+        let (effort, survivors) = (self.effort, self.survivors.len());
+        let mut attempts = Attempts { depth, has_match: false, useful_effort: 0 };
+        let recalled = level.context.as_ref().filter(|_| self.memo.depths >> (depth % 64) & 1 == 1);
+        let flow = match recalled.and_then(|_| self.memo.known.get(&*self.key(depth)).cloned()) {
+            Some(values) => {
+                values.iter().try_for_each(|&it| self.attempt(it, false, &mut attempts))
+            }
+            None => self.enumerate(level, &mut attempts),
+        };
+        let wasted = self.effort - effort - attempts.useful_effort;
+        if flow.is_continue()
+            && level.context.is_some()
+            && wasted > 64 + 4 * (self.survivors.len() - survivors)
+        {
+            self.remember(depth, survivors);
+        }
+        self.survivors.truncate(survivors);
+        match flow {
+            ControlFlow::Break(dead_end) => Err(dead_end),
+            ControlFlow::Continue(()) if attempts.has_match => Ok(()),
+            ControlFlow::Continue(()) => Err(DeadEnd(level.depends_on)),
+        }
+    }
+
+    fn enumerate(&mut self, level: &Level, attempts: &mut Attempts) -> ControlFlow<DeadEnd> {
+        // An atom that has no value yet is spread over shards, and cannot skip ahead. It offers
+        // the values only if it is the smallest, and else it checks them.
+        let rows = |&&(trie, column): &&(usize, usize)| self.tries[trie].rows_for(column);
+        if self.cursors[attempts.depth].len() < level.places.len()
+            && let Some(&(trie, 0)) = level.places.iter().min_by_key(rows)
+        {
+            return self.tries[trie].shards().try_for_each(|mut spans| {
+                let mut least = TermId::NONE;
+                while let Some(value) = seek(&mut spans, 0, least) {
+                    self.attempt(value, false, attempts)?;
+                    least = TermId::from_bits(value.bits() + 1);
+                }
+                ControlFlow::Continue(())
+            });
+        }
+        let mut cursors = std::mem::take(&mut self.cursors[attempts.depth]);
+        for Cursor { trie, column, spans } in &mut cursors {
+            spans.clear();
+            spans.extend(self.tries[*trie].levels[*column - 1].iter().copied());
+        }
+        let mut flow = ControlFlow::Continue(());
+        while flow.is_continue()
+            && let Some(value) = self.next_common_value(&mut cursors)
+        {
+            for Cursor { trie, column, spans } in &mut cursors {
+                let found = &mut self.tries[*trie].levels[*column];
+                found.clear();
+                found.extend(
+                    spans.iter_mut().map(|it| it.take(*column, value)).filter(|it| it.len() > 0),
+                );
+            }
+            flow = self.attempt(value, true, attempts);
+        }
+        self.cursors[attempts.depth] = cursors;
+        flow
+    }
+
+    #[inline]
+    fn next_common_value(&mut self, cursors: &mut [Cursor<'a>]) -> Option<TermId> {
+        let (mut value, mut agreed, mut turn) = (TermId::NONE, 0, 0);
+        while agreed < cursors.len() {
+            let next = seek(&mut cursors[turn].spans, cursors[turn].column, value)?;
+            agreed = if next == value { agreed + 1 } else { 1 };
+            turn = if turn + 1 == cursors.len() { 0 } else { turn + 1 };
+            value = next;
+            self.effort += 1;
+        }
+        Some(value)
+    }
+
+    /// `is_agreed` says that the cursors have already narrowed their atoms to the value.
+    #[inline]
+    fn attempt(
+        &mut self,
+        value: TermId,
+        is_agreed: bool,
+        attempts: &mut Attempts,
+    ) -> ControlFlow<DeadEnd> {
+        let level = &self.query.levels[attempts.depth];
+        self.values[level.var] = value;
+        self.effort += 1;
+        let mut unchecked = level.places.iter().filter(|&&(_, column)| !is_agreed || column == 0);
+        if !unchecked.all(|&(trie, column)| self.tries[trie].narrow(column, value))
+            || !self.may_pass(&level.tests)
+        {
+            return ControlFlow::Continue(());
+        }
+        let effort = self.effort;
+        match self.extend(attempts.depth + 1) {
+            Ok(()) => {
+                attempts.has_match = true;
+                attempts.useful_effort += self.effort - effort;
+                self.survivors.extend(level.context.is_some().then_some(value));
+            }
+            // No other value of this level would fare better.
+            Err(DeadEnd(levels)) if levels <= attempts.depth => {
+                return ControlFlow::Break(DeadEnd(levels));
+            }
+            Err(_) => {}
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn key(&self, depth: usize) -> Vec<TermId> {
+        let context = self.query.levels[depth].context.iter().flatten();
+        context.map(|&var| self.values[var]).chain([TermId::from_bits(depth as u32)]).collect()
+    }
+
+    #[cold]
+    fn remember(&mut self, depth: usize, first_survivor: usize) {
+        const MOST_TERMS: usize = 1 << 20;
+        let (key, survivors) = (self.key(depth), &self.survivors[first_survivor..]);
+        if self.memo.terms > MOST_TERMS {
+            *self.memo = Memo::default();
+        }
+        self.memo.terms += 8 + key.len() + survivors.len();
+        self.memo.depths |= 1 << (depth % 64);
+        self.memo.known.insert(key.into(), survivors.into());
+    }
+}
+
+/// If so, the test waits for a whole match. A variable's spelling depends on all rows that have it.
+#[inline]
+pub(super) fn needs_spellings(program: &Program, test: &Test, values: &[TermId]) -> bool {
+    test.reads_spellings() && test.vars().any(|var| program.has_spellings(values[var]))
+}

@@ -1,0 +1,9 @@
+//! The worker threads, and the requests that they serve.
+
+mod channels;
+mod heap;
+mod pool;
+mod worker;
+
+pub(super) use pool::Pool;
+pub(super) use worker::{Reply, Request};

@@ -1,0 +1,206 @@
+//! Rows of one width that are being gathered, in any order and with repeats.
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+use super::{compare, packed, with_width};
+use crate::engine::time::Diff;
+use crate::term::TermId;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(in crate::engine) struct Rows {
+    width: usize,
+    /// If so, each row has a count after it. One that needs over 32 bits is spread over several rows.
+    has_counts: bool,
+    /// Sorted, and each row once.
+    summed: Vec<TermId>,
+    fresh: Vec<TermId>,
+}
+
+impl Rows {
+    pub fn new(width: usize, has_counts: bool) -> Self {
+        debug_assert!(width > 0);
+        Self { width, has_counts, ..Self::default() }
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    fn stride(&self) -> usize {
+        self.width + usize::from(self.has_counts)
+    }
+
+    pub fn len(&self) -> usize {
+        (self.summed.len() + self.fresh.len()).checked_div(self.stride()).unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn push(&mut self, row: &[TermId], diff: Diff) {
+        debug_assert!(row.len() == self.width && (self.has_counts || diff > 0));
+        append(&mut self.fresh, row, self.has_counts.then_some(diff));
+    }
+
+    pub fn extend(&mut self, other: Self) {
+        debug_assert_eq!(self.stride(), other.stride());
+        for terms in [other.summed, other.fresh] {
+            if self.fresh.is_empty() { self.fresh = terms } else { self.fresh.extend(terms) }
+        }
+    }
+
+    /// Sums repeats once there are `least` terms to sum and the rows have doubled. So many
+    /// derivations of few rows stay small.
+    #[inline]
+    pub fn sum_if_due(&mut self, least: usize) {
+        if self.fresh.len() >= least.max(self.summed.len()) {
+            self.sum();
+        }
+    }
+
+    /// A row whose counts cancel stays, with a count of 0.
+    pub fn sum(&mut self) {
+        if !self.fresh.is_empty() {
+            let (stride, width) = (self.stride(), self.width);
+            sort(&mut self.fresh, stride, width);
+            self.summed = with_width!(width, merged(self));
+            self.fresh = Vec::new();
+        }
+    }
+
+    /// After `sum`, these are in order and distinct.
+    pub fn iter(&self) -> impl Iterator<Item = (&[TermId], Diff)> + Clone {
+        let stride = self.stride().max(1);
+        let rows = self.summed.chunks_exact(stride).chain(self.fresh.chunks_exact(stride));
+        let mut rows = rows.map(|row| split(row, self.width)).peekable();
+        std::iter::from_fn(move || {
+            let (row, mut diff) = rows.next()?;
+            let mut last = diff;
+            while is_full(last)
+                && let Some((_, more)) = rows.next_if(|next| next.0 == row)
+            {
+                (diff, last) = (diff + more, more);
+            }
+            Some((row, diff))
+        })
+    }
+
+    /// The summed rows, if they have no counts.
+    pub(super) fn into_set(self) -> Result<Vec<TermId>, Self> {
+        if self.has_counts || !self.fresh.is_empty() { Err(self) } else { Ok(self.summed) }
+    }
+}
+
+/// Whether the next row may hold more of this count.
+#[inline]
+fn is_full(part: Diff) -> bool {
+    part.abs() == Diff::from(i32::MAX)
+}
+
+#[inline(always)]
+fn split(row: &[TermId], width: usize) -> (&[TermId], Diff) {
+    (&row[..width], row.get(width).map_or(1, |count| Diff::from(count.bits() as i32)))
+}
+
+#[inline(always)]
+fn append(terms: &mut Vec<TermId>, row: &[TermId], count: Option<Diff>) {
+    // A call to `memcpy` costs more than copying a few terms.
+    let copy = |terms: &mut Vec<TermId>| match *row {
+        [a] => terms.push(a),
+        [a, b] => terms.extend([a, b]),
+        [a, b, c] => terms.extend([a, b, c]),
+        [a, b, c, d] => terms.extend([a, b, c, d]),
+        _ => terms.extend_from_slice(row),
+    };
+    let Some(mut rest) = count else { return copy(terms) };
+    loop {
+        let part = rest.clamp((-i32::MAX).into(), i32::MAX.into());
+        copy(terms);
+        terms.push(TermId::from_bits(part as u32));
+        rest -= part;
+        if rest == 0 {
+            return;
+        }
+    }
+}
+
+fn merged<const N: usize>(rows: &Rows) -> Vec<TermId> {
+    let width = if N == 0 { rows.width } else { N };
+    let stride = width + usize::from(rows.has_counts);
+    let (mut a, mut b) = (&rows.summed[..], &rows.fresh[..]);
+    let mut result = Vec::with_capacity(a.len() + b.len());
+    while !b.is_empty() {
+        let row = if !a.is_empty() && compare::<N>(a, b, width).is_le() { a } else { b };
+        let mut count = 0;
+        for side in [&mut a, &mut b] {
+            while !side.is_empty() && compare::<N>(side, row, width) == Ordering::Equal {
+                count += split(&side[..stride], width).1;
+                *side = &side[stride..];
+            }
+        }
+        append(&mut result, &row[..width], rows.has_counts.then_some(count));
+    }
+    result.extend_from_slice(a);
+    result.shrink_to_fit();
+    result
+}
+
+/// By at least the first `width` terms of each row.
+fn sort(terms: &mut Vec<TermId>, stride: usize, width: usize) {
+    fn narrow<const N: usize, const KEY: usize>(terms: &mut [TermId]) {
+        terms.as_chunks_mut::<N>().0.sort_unstable_by_key(|row| packed(&row[..KEY]) as u64);
+    }
+    fn wide<const N: usize>(terms: &mut [TermId]) {
+        let key = |row: &[TermId; N]| (packed(&row[..N.min(4)]), packed(&row[N.min(4)..]));
+        terms.as_chunks_mut::<N>().0.sort_unstable_by_key(key);
+    }
+    match (stride, width) {
+        (1, _) => narrow::<1, 1>(terms),
+        (2, _) => narrow::<2, 2>(terms),
+        (3, 2) => narrow::<3, 2>(terms),
+        (3, _) => wide::<3>(terms),
+        (4, _) => wide::<4>(terms),
+        (5, _) => wide::<5>(terms),
+        (6, _) => wide::<6>(terms),
+        (7, _) => wide::<7>(terms),
+        (8, _) => wide::<8>(terms),
+        _ => {
+            let mut rows: Vec<&[TermId]> = terms.chunks_exact(stride).collect();
+            rows.sort_unstable();
+            *terms = rows.concat();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn summing_at_any_moments_gives_each_rows_total(
+            width in 1..11_usize,
+            has_counts: bool,
+            updates in vec((vec(0..2_u32, 10), -3..4_i64, prop_oneof![Just(1_i64), Just(1 << 31)], 0..8), 0..60),
+        ) {
+            let (mut rows, mut expected) = (Rows::new(width, has_counts), BTreeMap::new());
+            for (bits, diff, scale, pause) in updates {
+                let row: Vec<TermId> = bits[..width].iter().map(|&it| TermId::from_bits(it)).collect();
+                rows.push(&row, if has_counts { diff * scale } else { 1 });
+                let total = expected.entry(row).or_insert(0);
+                *total = if has_counts { *total + diff * scale } else { 1 };
+                if pause == 0 {
+                    rows.sum();
+                }
+            }
+            rows.sum();
+            let found: Vec<_> = rows.iter().map(|(row, diff)| (row.to_vec(), diff)).collect();
+            prop_assert_eq!(found, Vec::from_iter(expected));
+        }
+    }
+}

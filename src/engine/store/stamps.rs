@@ -1,0 +1,117 @@
+//! The time and count of each update in a batch.
+//!
+//! Differential's own layout spends more bytes on those than on a row. Here a batch's few distinct
+//! pairs are stored once, and a merge compacts those rather than each update.
+
+use std::collections::HashMap;
+
+use timely::progress::frontier::AntichainRef;
+
+use crate::engine::time::{Diff, ScopeTime};
+
+#[derive(Default)]
+pub(super) struct Stamps<T> {
+    /// Each update's index in `table`. Empty if all have the first.
+    codes: Vec<u32>,
+    table: Vec<(T, Diff)>,
+}
+
+impl<T: ScopeTime> Stamps<T> {
+    pub fn all(stamp: (T, Diff)) -> Self {
+        Self { codes: Vec::new(), table: vec![stamp] }
+    }
+
+    #[inline]
+    fn code(&self, update: usize) -> usize {
+        self.codes.get(update).map_or(0, |&code| code as usize)
+    }
+
+    #[inline]
+    pub fn get(&self, update: usize) -> (T, Diff) {
+        self.table[self.code(update)]
+    }
+
+    /// With a time no earlier than `since`, as the history before that no longer matters.
+    pub fn compacted(&self, update: usize, since: AntichainRef<'_, T>) -> (T, Diff) {
+        let (mut time, diff) = self.get(update);
+        time.advance_by(since);
+        (time, diff)
+    }
+}
+
+pub(super) struct StampsBuilder<T> {
+    stamps: Stamps<T>,
+    len: usize,
+    expected: usize,
+    /// The codes after the first few, which are found by a search.
+    codes: HashMap<(T, Diff), u32, foldhash::fast::RandomState>,
+}
+
+/// For one side of a merge, the result's code for each of its own, once that is needed.
+pub(super) struct Recoding(Vec<Option<u32>>);
+
+impl Recoding {
+    pub fn of<T>(stamps: &Stamps<T>) -> Self {
+        Self(vec![None; stamps.table.len()])
+    }
+}
+
+impl<T: ScopeTime> StampsBuilder<T> {
+    pub fn with_capacity(expected: usize) -> Self {
+        let stamps = Stamps { codes: Vec::new(), table: Vec::new() };
+        Self { stamps, len: 0, expected, codes: HashMap::default() }
+    }
+
+    #[inline]
+    pub fn push(&mut self, stamp: (T, Diff)) {
+        let code = self.code_for(stamp);
+        self.push_code(code);
+    }
+
+    /// As `push(source.compacted(update, since))`.
+    #[inline]
+    pub fn copy(
+        &mut self,
+        (source, update): (&Stamps<T>, usize),
+        recoding: &mut Recoding,
+        since: AntichainRef<'_, T>,
+    ) {
+        let known = &mut recoding.0[source.code(update)];
+        let code = *known.get_or_insert_with(|| self.code_for(source.compacted(update, since)));
+        self.push_code(code);
+    }
+
+    #[inline]
+    fn code_for(&mut self, stamp: (T, Diff)) -> u32 {
+        const SEARCHED: usize = 4;
+        let table = &mut self.stamps.table;
+        if let Some(code) = table.iter().take(SEARCHED).position(|known| *known == stamp) {
+            return code as u32;
+        }
+        let next = table.len() as u32;
+        let code =
+            if table.len() < SEARCHED { next } else { *self.codes.entry(stamp).or_insert(next) };
+        if code == next {
+            table.push(stamp);
+        }
+        code
+    }
+
+    #[inline]
+    fn push_code(&mut self, code: u32) {
+        let codes = &mut self.stamps.codes;
+        if !codes.is_empty() {
+            codes.push(code);
+        } else if code != 0 {
+            codes.reserve(self.expected);
+            codes.resize(self.len, 0);
+            codes.push(code);
+        }
+        self.len += 1;
+    }
+
+    pub fn finish(mut self) -> Stamps<T> {
+        self.stamps.codes.shrink_to_fit();
+        self.stamps
+    }
+}

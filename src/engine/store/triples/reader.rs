@@ -1,0 +1,90 @@
+//! Reads the batches of triple stores as one sorted sequence, with history summed.
+
+use super::{Position, StoreBatch, Stored};
+use crate::engine::time::Diff;
+use crate::term::TermId;
+
+/// A stored triple as one number, which compares as it does.
+type Packed = u128;
+
+/// After every record, as no id has all its bits set.
+const END: Packed = Packed::MAX;
+
+#[inline]
+fn pack(&((predicate, object), (subject, source)): &Stored) -> Packed {
+    [predicate, object, subject, source]
+        .iter()
+        .fold(0, |all, term| all << 32 | Packed::from(term.bits()))
+}
+
+#[inline]
+fn unpack(packed: Packed) -> Stored {
+    let [predicate, object, subject, source] =
+        [96, 64, 32, 0].map(|at| TermId::from_bits((packed >> at) as u32));
+    ((predicate, object), (subject, source))
+}
+
+pub(in crate::engine) struct Reader(Vec<Place>);
+
+struct Place {
+    batch: StoreBatch,
+    position: Position,
+    head: Packed,
+}
+
+impl Place {
+    #[inline]
+    fn read_head(&mut self) {
+        self.head = self.position.peek(&self.batch).map_or(END, |triple| pack(&triple));
+    }
+}
+
+impl Reader {
+    pub fn new(batches: Vec<StoreBatch>) -> Self {
+        let place = |batch| Place { batch, position: Position::default(), head: END };
+        let mut places: Vec<Place> = batches.into_iter().map(place).collect();
+        places.iter_mut().for_each(Place::read_head);
+        Self(places)
+    }
+
+    #[inline]
+    pub fn peek(&self) -> Option<Stored> {
+        self.0.iter().map(|place| place.head).min().filter(|&head| head != END).map(unpack)
+    }
+
+    /// Consumes one triple's records, and passes over all before them. A source may be reported repeatedly.
+    #[inline]
+    pub fn take_triple(
+        &mut self,
+        (key, (subject, _)): Stored,
+        on_source: impl FnMut(TermId, Diff),
+    ) {
+        let first = (key, (subject, TermId::NONE));
+        self.take_range(first, pack(&first) | Packed::from(u32::MAX), on_source);
+    }
+
+    /// Consumes one record and returns its count, which is 0 if it is absent.
+    #[inline]
+    pub fn take(&mut self, record: &Stored) -> Diff {
+        let mut count = 0;
+        self.take_range(*record, pack(record), |_, diff| count += diff);
+        count
+    }
+
+    #[inline]
+    fn take_range(&mut self, first: Stored, last: Packed, mut on_source: impl FnMut(TermId, Diff)) {
+        for place in &mut self.0 {
+            if place.head < pack(&first) {
+                place.position.seek(&place.batch, first);
+                place.read_head();
+            }
+            while place.head <= last {
+                on_source(
+                    TermId::from_bits(place.head as u32),
+                    place.batch.stamp(place.position.step(&place.batch)).1,
+                );
+                place.read_head();
+            }
+        }
+    }
+}
