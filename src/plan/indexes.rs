@@ -61,7 +61,7 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
     for (step, drafts) in steps.iter_mut().filter(|step| step.operator.is_join()).zip(drafts) {
         for Draft { changed, lookups, order } in drafts {
             let changed = chooser.changes(step, changed);
-            step.queries.push(Query::new(changed, lookups, &order, &step.clause.tests));
+            step.queries.push(Query::new(changed, lookups, &order, &step.clause));
         }
     }
     plan.steps = steps;

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::clause::{Vars, vars_of};
-use super::{Arg, Atom, IndexId, Test, Var};
+use super::{Arg, Atom, Clause, IndexId, Var};
 
 #[derive(Debug)]
 pub(crate) struct Query {
@@ -31,6 +31,8 @@ pub(crate) struct Lookup {
     pub args: Vec<Arg>,
     /// How many of the first columns have values once a changed row is given.
     pub known: usize,
+    /// How many levels it takes to give the others theirs.
+    pub depth: usize,
     /// Whether the changes of the present moment count, as in `A_new`.
     pub sees_changes: bool,
     /// It is checked last, on a whole match.
@@ -46,8 +48,14 @@ pub(crate) struct Level {
     /// The tests, by position, that it completes.
     pub tests: Vec<usize>,
     /// The earlier variables that this level and the later ones depend on, if that is not all of
-    /// them and there can be dead ends. Those may then come up again.
+    /// them. The same search may then come up again.
     pub context: Option<Vec<Var>>,
+    /// Whether a value can turn out to be a dead end.
+    pub can_fail: bool,
+    /// The earlier variables that are needed from here on, if that is not all of them.
+    pub needed_before: Option<Vec<Var>>,
+    /// Of this variable and the later ones, those that the step needs, if that is not all of them.
+    pub needed_after: Option<Vec<Var>>,
     /// How many levels can have a bearing on this one and the later ones.
     pub depends_on: usize,
 }
@@ -83,46 +91,64 @@ impl Query {
     /// Each lookup's later columns must follow `order`.
     pub(super) fn new(
         changed: Lookup,
-        lookups: Vec<Lookup>,
+        mut lookups: Vec<Lookup>,
         order: &[Var],
-        tests: &[Test],
+        step: &Clause,
     ) -> Self {
-        let given: Vars = changed.args.iter().filter_map(|arg| arg.var()).collect();
-        // How many levels it takes to bind a variable. One that a BIND gives has none.
+        let given: Vars = changed.vars().collect();
         let depths: HashMap<Var, usize, foldhash::fast::RandomState> =
             given.iter().map(|&var| (var, 0)).chain(order.iter().copied().zip(1..)).collect();
-        let depth = |var: Var| depths.get(&var).copied();
-        let test_depth = |test: &Test| {
-            let deepest = test.vars().map(depth).try_fold(0, |most, depth| Some(depth?.max(most)));
-            deepest.filter(|_| test.output().is_none())
-        };
-        let tests_at =
-            |level| (0..tests.len()).filter(move |&it| test_depth(&tests[it]) == Some(level));
+        // How many levels it takes to bind some variables. Nothing, if one is a BIND's.
+        let depth =
+            |vars: &[Var]| vars.iter().try_fold(0, |most, var| Some(most.max(*depths.get(var)?)));
+        let tests = step.tests.iter().map(|test| {
+            let vars: Vec<Var> = test.vars().collect();
+            (depth(&vars).filter(|_| test.output().is_none()), vars)
+        });
+        let tests: Vec<(Option<usize>, Vec<Var>)> = tests.collect();
+        let tests_at = |level| (0..tests.len()).filter(|&it| tests[it].0 == Some(level)).collect();
+        for lookup in &mut lookups {
+            lookup.depth = depth(&Vec::from_iter(lookup.vars())).unwrap_or(0);
+        }
         let positive = || lookups.iter().enumerate().filter(|(_, lookup)| !lookup.is_negated);
-        let of_atoms =
-            positive().map(|(_, it)| it.args.iter().filter_map(|arg| arg.var()).collect());
-        let of_tests =
-            tests.iter().filter(|it| test_depth(it).is_some()).map(|it| it.vars().collect());
-        let groups: Vec<Vec<Var>> = of_atoms.chain(of_tests).collect();
-        let deepest: Vec<_> =
-            groups.iter().map(|it| it.iter().map(|&var| depth(var)).max()).collect();
+        let atoms: Vec<_> =
+            positive().map(|(_, it)| (Some(it.depth), Vec::from_iter(it.vars()))).collect();
+        // A whole match is also what negations, BINDs and tests of spellings run on.
+        let mut needed = vars_of(step.heads.iter().chain(&step.negated));
+        let on_match =
+            step.tests.iter().zip(&tests).filter(|it| it.0.reads_spellings() || it.1.0.is_none());
+        needed.extend(on_match.flat_map(|it| &it.1.1));
+
         let levels = order.iter().enumerate().map(|(above, &var)| {
-            let is_bound = |var: &Var| depth(*var) <= Some(above);
-            let open = groups.iter().zip(&deepest).filter(|it| it.1.flatten() > Some(above));
-            let context: Vars = open.flat_map(|it| it.0).copied().filter(is_bound).collect();
-            let is_shared = positive().filter(|it| it.1.args.contains(&Arg::Var(var))).count() > 1;
-            let can_fail = is_shared || tests.iter().any(|it| test_depth(it) > Some(above));
+            let is_bound = |var: &Var| depths.get(var).is_some_and(|&depth| depth <= above);
+            let open = atoms.iter().chain(&tests).filter(|it| it.0 > Some(above));
+            let context: Vars = open.flat_map(|it| &it.1).copied().filter(is_bound).collect();
+            let before = context.iter().chain(&needed).copied().filter(is_bound).collect();
+            let after: Vec<Var> =
+                order[above..].iter().copied().filter(|it| needed.contains(it)).collect();
+            let if_fewer =
+                |vars: Vars| (vars.len() < given.len() + above).then(|| Vec::from_iter(vars));
             let column = |it: &Lookup| it.args.iter().position(|&arg| arg == Arg::Var(var));
+            let places: Vec<_> =
+                positive().filter_map(|(at, lookup)| Some((at, column(lookup)?))).collect();
             Level {
                 var,
-                places: positive().filter_map(|(at, lookup)| Some((at, column(lookup)?))).collect(),
-                tests: tests_at(above + 1).collect(),
-                depends_on: context.iter().filter_map(|&var| depth(var)).max().unwrap_or(0),
-                context: (context.len() < given.len() + above && can_fail)
-                    .then(|| Vec::from_iter(context)),
+                can_fail: places.len() > 1 || tests.iter().any(|it| it.0 > Some(above)),
+                places,
+                tests: tests_at(above + 1),
+                depends_on: context.iter().map(|var| depths[var]).max().unwrap_or(0),
+                context: if_fewer(context),
+                needed_before: if_fewer(before),
+                needed_after: (after.len() < order.len() - above).then_some(after),
             }
         });
-        Self { levels: levels.collect(), first_tests: tests_at(0).collect(), changed, lookups }
+        Self { levels: levels.collect(), first_tests: tests_at(0), changed, lookups }
+    }
+}
+
+impl Lookup {
+    fn vars(&self) -> impl Iterator<Item = Var> {
+        self.args.iter().filter_map(|arg| arg.var())
     }
 }
 

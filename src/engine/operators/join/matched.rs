@@ -1,68 +1,67 @@
 //! What a match counts for. Each of its atoms is a sum of updates, and the match is their product:
 //! counts multiply, and a product counts once all its factors do.
 
+use std::ops::Range;
+
 use differential_dataflow::consolidation::consolidate;
 
 use super::search::{Search, needs_spellings};
-use super::trie::Trie;
-use crate::engine::store::Run;
 use crate::engine::time::{self, Diff, Tick};
-use crate::plan::Arg;
+use crate::plan::{Arg, Lookup};
 use crate::term::TermId;
 
 impl<'a, 'o: 'a> Search<'a, 'o> {
     /// Every variable has a value that all positive atoms agree on. Returns whether to go on.
     #[inline]
     pub(super) fn conclude(&mut self) -> bool {
-        let (query, program) = (self.query, self.program);
-        let Some((run, row)) = self.changed else { return true };
+        let (query, program, unsummed) = (self.query, self.program, self.unsummed.clone());
+        self.effort += 1;
+        self.matches += 1;
+        if self.summing.is_some()
+            && let Some(summing) = self.summing.take()
+        {
+            return self.add_to_sums(summing);
+        }
         let mut is_negated = false;
         for (lookup, trie) in query.lookups.iter().zip(&mut self.tries).filter(|it| it.0.is_negated)
         {
             is_negated |= trie.find(&lookup.args, &self.values);
         }
-        let first = (
-            time::both(
-                self.conclusions.outbox.now.inner,
-                time::first_round(program.clause(self.step).stratum),
-            ),
-            if query.changed.is_negated { -run.stamp(row).1 } else { run.stamp(row).1 },
-        );
         if is_negated && !program.plan.has_counts {
             // Nothing is ever taken back, so a negated row has been there from the start.
-        } else if program.dictionary.datatypes().is_some() && self.has_respelled_row(run, row) {
-            self.conclude_each_spelling(run, row, first);
-        } else if program.plan.has_counts {
-            self.multiply(first, |_| true);
+        } else if self.has_respelled_row(&unsummed) {
+            self.conclude_each_spelling();
+        } else if program.plan.has_counts || !self.tests.is_empty() {
+            self.multiply(self.stamp, |it| it.is_negated || unsummed.contains(&it.depth));
             self.draw(None);
-        } else if self.tests.is_empty() {
-            self.conclusions.draw(self.step, &self.values, first.0, 1);
         } else {
-            self.multiply(first, |_| false);
-            self.draw(None);
+            self.conclusions.draw(self.step, &self.values, self.stamp.0, 1);
         }
-        self.effort += 1;
-        self.matches += 1;
         // One changed row can have more matches than the memory holds.
         !self.matches.is_multiple_of(1 << 16)
             || program.guard.may_hold(self.conclusions.outbox.len())
     }
 
-    fn has_respelled_row(&self, run: &Run, row: usize) -> bool {
-        let mut spans =
-            self.tries.iter().flat_map(Trie::matched).filter(|it| it.run.has_spellings());
-        run.is_respelled(row) || spans.any(|span| span.rows().any(|row| span.run.is_respelled(row)))
+    /// Among the lookups of these depths. The changed row has depth 0.
+    #[inline]
+    pub(super) fn has_respelled_row(&self, depths: &Range<usize>) -> bool {
+        let lookups = self.query.lookups.iter().zip(&self.tries);
+        let tries = lookups.filter(|it| !it.0.is_negated && depths.contains(&it.0.depth));
+        let mut spans = tries.flat_map(|it| it.1.matched()).filter(|it| it.run.has_spellings());
+        self.program.dictionary.datatypes().is_some()
+            && (self.changed.is_some_and(|(run, row)| depths.start == 0 && run.is_respelled(row))
+                || spans.any(|span| span.rows().any(|row| span.run.is_respelled(row))))
     }
 
-    /// Leaves in `stamps[0]` the product of `first` and some lookups, by whether they are negated.
+    /// Leaves in `stamps[0]` the product of `first` and some lookups.
     #[inline]
-    fn multiply(&mut self, first: (Tick, Diff), is_included: impl Fn(bool) -> bool) {
+    pub(super) fn multiply(&mut self, first: (Tick, Diff), is_included: impl Fn(&Lookup) -> bool) {
         let [product, next] = &mut self.stamps;
         product.clear();
         product.push(first);
         for (lookup, trie) in self.query.lookups.iter().zip(&self.tries) {
             match (trie.matched(), &mut product[..]) {
-                _ if !is_included(lookup.is_negated) => {}
+                _ if !is_included(lookup) => {}
                 ([span], [only]) if span.len() == 1 && !lookup.is_negated => {
                     let (time, diff) = span.run.stamp(span.start);
                     *only = (time::both(only.0, time.inner), only.1 * diff);
@@ -93,14 +92,14 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         let (program, values, now) = (self.program, &self.values, self.conclusions.outbox.now);
         let mut bindings = spellings.unwrap_or(values);
         if !self.tests.is_empty() && !self.stamps[0].is_empty() {
-            self.spelled.clear();
-            self.spelled.extend_from_slice(bindings);
-            if !program.completes(self.step, &mut self.spelled, now, |it| {
-                needs_spellings(program, it, values)
-            }) {
+            self.row.clear();
+            self.row.extend_from_slice(bindings);
+            if !program
+                .completes(self.step, &mut self.row, now, |it| needs_spellings(program, it, values))
+            {
                 return;
             }
-            bindings = &self.spelled;
+            bindings = &self.row;
         }
         for &(tick, diff) in &self.stamps[0] {
             self.conclusions.draw(self.step, bindings, tick, diff);
@@ -110,7 +109,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     /// Each choice of a row for each atom is a match of its own, and gives each variable the spelling
     /// that `Dictionary::unify` picks.
     #[cold]
-    fn conclude_each_spelling(&mut self, run: &Run, row: usize, (tick, diff): (Tick, Diff)) {
+    fn conclude_each_spelling(&mut self) {
         let dictionary = &self.program.dictionary;
         let with = |bindings: &[TermId], args: &[Arg], terms: &[TermId]| {
             let mut bindings = bindings.to_vec();
@@ -123,12 +122,23 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             }
             bindings
         };
-        let given = if self.query.changed.is_negated { &[][..] } else { &self.query.changed.args };
-        let first = with(&vec![TermId::NONE; self.values.len()], given, run.spelled(row));
-        let mut choices = vec![((first, tick), diff)];
-        for (lookup, trie) in
-            self.query.lookups.iter().zip(&self.tries).filter(|it| !it.0.is_negated)
-        {
+        // The rows in a sum are all spelled as their values.
+        let values =
+            |args: &[Arg]| Vec::from_iter(args.iter().map(|arg| arg.resolve(&self.values)));
+        let (changed, mut first) = (&self.query.changed, vec![TermId::NONE; self.values.len()]);
+        if !changed.is_negated {
+            let terms = self
+                .changed
+                .map_or_else(|| values(&changed.args), |(run, row)| run.spelled(row).into());
+            first = with(&first, &changed.args, &terms);
+        }
+        let positive = self.query.lookups.iter().zip(&self.tries).filter(|it| !it.0.is_negated);
+        let (unsummed, summed): (Vec<_>, Vec<_>) =
+            positive.partition(|it| self.unsummed.contains(&it.0.depth));
+        let first =
+            summed.into_iter().fold(first, |all, (it, _)| with(&all, &it.args, &values(&it.args)));
+        let mut choices = vec![((first, self.stamp.0), self.stamp.1)];
+        for (lookup, trie) in unsummed {
             let rows =
                 trie.matched().iter().flat_map(|span| span.rows().map(|row| (span.run, row)));
             let next = rows.flat_map(|(run, row)| {
@@ -142,7 +152,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             consolidate(&mut choices);
         }
         for ((bindings, tick), diff) in choices {
-            self.multiply((tick, diff), |is_negated| is_negated);
+            self.multiply((tick, diff), |it| it.is_negated);
             self.draw(Some(&bindings));
         }
     }

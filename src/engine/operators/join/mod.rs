@@ -1,9 +1,11 @@
 //! Joins any number of atoms at once, and stores nothing of its own.
 //!
 //! Each changed row starts the queries that `plan::queries` describes. `search` runs one, `trie`
-//! reads an index for it, and `matched` works out when and how often a match counts.
+//! reads an index for it, `memo` spares it repeats, and `matched` works out when and how often a
+//! match counts.
 
 mod matched;
+mod memo;
 mod search;
 mod trie;
 
@@ -17,8 +19,9 @@ use crate::engine::dataflow::{Changes, Item, Node, Operator, Outbox, Parcel};
 use crate::engine::program::Program;
 use crate::engine::store::{Age, Shards, Span, View};
 use crate::engine::time::Tick;
-use crate::plan::{IndexId, Lookup};
-use search::{Memo, Search};
+use crate::plan::{Arg, IndexId, Lookup};
+use memo::Memo;
+use search::Search;
 
 type ByIndex<T> = HashMap<IndexId, T, foldhash::fast::RandomState>;
 
@@ -73,7 +76,7 @@ impl Join {
         let (program, Changes { run, part, parts }) = (&*self.program, &task.changes);
         let query = &program.plan.steps[task.step].queries[task.query];
         let mut constants = query.changed.args[..query.changed.known].iter().enumerate();
-        let narrow = |span: Span<'_>, (column, constant): (usize, &crate::plan::Arg)| {
+        let narrow = |span: Span<'_>, (column, constant): (usize, &Arg)| {
             Span { run, ..span }.narrowed(column, constant.resolve(&[]))
         };
         let Some(changed) = constants.try_fold(run.all(), narrow) else { return true };
@@ -89,15 +92,22 @@ impl Join {
             let conclusions = Conclusions::new(program, outbox);
             let mut search =
                 Search::new((task.step, query), &self.views, &mut task.memo, conclusions);
-            while start(task.blocks_done) < changed.end && !search.should_pause(*effort) {
+            while !search.should_pause(*effort) {
                 let first = start(task.blocks_done);
-                (first..changed.end.min(first + BLOCK)).for_each(|row| search.start_from(run, row));
-                task.blocks_done += 1;
+                if first < changed.end && !search.memo.must_resume() {
+                    (first..changed.end.min(first + BLOCK))
+                        .for_each(|row| search.start_from(run, row));
+                    task.blocks_done += 1;
+                } else if search.memo.has_put_off() {
+                    search.resume();
+                } else {
+                    break;
+                }
             }
             *effort += search.effort;
             search.matches
         });
-        start(task.blocks_done) >= changed.end
+        start(task.blocks_done) >= changed.end && !task.memo.has_put_off()
     }
 }
 

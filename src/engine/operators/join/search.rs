@@ -4,16 +4,15 @@
 //! (Veldhuizen's leapfrog). That costs about as much as the atom with the fewest values has, so an
 //! atom with a hub is only ever searched, never listed.
 
-use std::collections::HashMap;
-use std::ops::ControlFlow;
-use std::rc::Rc;
+use std::ops::{ControlFlow, Range};
 
+use super::memo::{Known, Memo, Summing};
 use super::trie::{Trie, seek};
 use super::{ByIndex, age};
 use crate::engine::operators::conclude::Conclusions;
 use crate::engine::program::Program;
 use crate::engine::store::{Run, Span, View};
-use crate::engine::time::{Diff, Tick};
+use crate::engine::time::{self, Diff, Tick};
 use crate::plan::{Arg, Level, Query, Test};
 use crate::term::TermId;
 
@@ -26,15 +25,21 @@ pub(super) struct Search<'a, 'o> {
     pub(super) tries: Vec<Trie<'a>>,
     /// By variable. A literal is there as its value.
     pub(super) values: Vec<TermId>,
+    /// The changed row, unless it is part of a sum.
     pub(super) changed: Option<(&'a Run, usize)>,
+    /// The lookups, by their depth, that are not part of a sum.
+    pub(super) unsummed: Range<usize>,
+    /// Of the changed row and the other lookups.
+    pub(super) stamp: (Tick, Diff),
     pub(super) conclusions: Conclusions<'o>,
+    pub(super) memo: &'a mut Memo,
+    pub(super) summing: Option<Summing<'a>>,
+    /// The values that led to a match, for each level that may be remembered.
+    pub(super) survivors: Vec<TermId>,
     /// Buffers, to spare allocations.
-    pub(super) spelled: Vec<TermId>,
+    pub(super) row: Vec<TermId>,
     pub(super) stamps: [Vec<(Tick, Diff)>; 2],
     cursors: Vec<Vec<Cursor<'a>>>,
-    memo: &'a mut Memo,
-    /// The values that led to a match, for each level that may be remembered.
-    survivors: Vec<TermId>,
     pub effort: usize,
     pub matches: usize,
 }
@@ -46,19 +51,8 @@ struct Cursor<'a> {
     spans: Vec<Span<'a>>,
 }
 
-/// For searches that were mostly dead ends, the values that were not. Many rows can lead to one hub,
-/// and each would otherwise try all of its neighbours again.
-#[derive(Default)]
-pub(super) struct Memo {
-    /// By the values of a level's context, with the level's depth after them.
-    known: HashMap<Box<[TermId]>, Rc<[TermId]>, foldhash::fast::RandomState>,
-    /// The depths that it knows anything of, as bits modulo 64.
-    depths: u64,
-    terms: usize,
-}
-
 /// There is no match, and only the values of so many first levels are to blame.
-struct DeadEnd(usize);
+pub(super) struct DeadEnd(pub usize);
 
 /// How one level is going.
 struct Attempts {
@@ -90,7 +84,10 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             values: vec![TermId::NONE; clause.variables.len()],
             changed: None,
             conclusions,
-            spelled: Vec::new(),
+            unsummed: 0..usize::MAX,
+            stamp: (0, 0),
+            summing: None,
+            row: Vec::new(),
             stamps: Default::default(),
             cursors: query.levels.iter().map(cursors).collect(),
             memo,
@@ -114,7 +111,11 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             }
         }
         self.effort += 1;
-        self.changed = Some((run, row));
+        let first_round = time::first_round(self.program.clause(self.step).stratum);
+        let (tick, diff) =
+            (time::both(self.conclusions.outbox.now.inner, first_round), run.stamp(row).1);
+        self.stamp = (tick, if query.changed.is_negated { -diff } else { diff });
+        (self.changed, self.unsummed) = (Some((run, row)), 0..usize::MAX);
         let mut lookups = query.lookups.iter().zip(&mut self.tries);
         // The first check is for a variable that the atom has twice.
         if columns().all(|(arg, &value)| arg.resolve(values) == value)
@@ -133,25 +134,51 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         })
     }
 
-    fn extend(&mut self, depth: usize) -> Result<(), DeadEnd> {
+    pub(super) fn extend(&mut self, depth: usize) -> Result<(), DeadEnd> {
         let Some(level) = self.query.levels.get(depth) else {
             return if self.conclude() { Ok(()) } else { Err(DeadEnd(0)) };
         };
-        let (effort, survivors) = (self.effort, self.survivors.len());
+        if self.put_off(level, depth) {
+            return Ok(());
+        }
+        let known = self.recall(level, depth);
+        let sums = match &known {
+            _ if self.summing.is_some() => None,
+            Some(Known::Prolific) => self.sum_matches(level, depth),
+            Some(Known::Summed(sums)) => Some(sums.clone()),
+            _ => None,
+        };
+        match sums {
+            Some(sums) => self.replay(level, depth, &sums),
+            None => self.search(level, depth, known),
+        }
+    }
+
+    #[inline]
+    pub(super) fn search(
+        &mut self,
+        level: &Level,
+        depth: usize,
+        known: Option<Known>,
+    ) -> Result<(), DeadEnd> {
+        let (effort, matches, survivors) = (self.effort, self.matches, self.survivors.len());
         let mut attempts = Attempts { depth, has_match: false, useful_effort: 0 };
-        let recalled = level.context.as_ref().filter(|_| self.memo.depths >> (depth % 64) & 1 == 1);
-        let flow = match recalled.and_then(|_| self.memo.known.get(&*self.key(depth)).cloned()) {
-            Some(values) => {
+        let flow = match &known {
+            Some(Known::Survivors(values)) => {
                 values.iter().try_for_each(|&it| self.attempt(it, false, &mut attempts))
             }
-            None => self.enumerate(level, &mut attempts),
+            _ => self.enumerate(level, &mut attempts),
         };
-        let wasted = self.effort - effort - attempts.useful_effort;
-        if flow.is_continue()
-            && level.context.is_some()
-            && wasted > 64 + 4 * (self.survivors.len() - survivors)
-        {
-            self.remember(depth, survivors);
+        if flow.is_continue() && level.context.is_some() {
+            // Once it is known whether to sum the matches, only dead ends are left to learn of.
+            let matches = if known.is_none() { self.matches - matches } else { 0 };
+            self.review(
+                level,
+                depth,
+                matches,
+                self.effort - effort - attempts.useful_effort,
+                survivors,
+            );
         }
         self.survivors.truncate(survivors);
         match flow {
@@ -234,7 +261,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             Ok(()) => {
                 attempts.has_match = true;
                 attempts.useful_effort += self.effort - effort;
-                self.survivors.extend(level.context.is_some().then_some(value));
+                self.survivors.extend((level.context.is_some() && level.can_fail).then_some(value));
             }
             // No other value of this level would fare better.
             Err(DeadEnd(levels)) if levels <= attempts.depth => {
@@ -243,23 +270,6 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             Err(_) => {}
         }
         ControlFlow::Continue(())
-    }
-
-    fn key(&self, depth: usize) -> Vec<TermId> {
-        let context = self.query.levels[depth].context.iter().flatten();
-        context.map(|&var| self.values[var]).chain([TermId::from_bits(depth as u32)]).collect()
-    }
-
-    #[cold]
-    fn remember(&mut self, depth: usize, first_survivor: usize) {
-        const MOST_TERMS: usize = 1 << 20;
-        let (key, survivors) = (self.key(depth), &self.survivors[first_survivor..]);
-        if self.memo.terms > MOST_TERMS {
-            *self.memo = Memo::default();
-        }
-        self.memo.terms += 8 + key.len() + survivors.len();
-        self.memo.depths |= 1 << (depth % 64);
-        self.memo.known.insert(key.into(), survivors.into());
     }
 }
 

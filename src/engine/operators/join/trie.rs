@@ -42,6 +42,14 @@ impl<'a> Trie<'a> {
         })
     }
 
+    /// As `start`, for more columns than it is otherwise given. There must be such a row.
+    pub fn restart(&mut self, args: &[Arg], values: &[TermId]) {
+        self.prefix.clear();
+        let is_found =
+            args.iter().enumerate().all(|(column, arg)| self.narrow(column, arg.resolve(values)));
+        debug_assert!(is_found, "an index does not change while it is read");
+    }
+
     /// As `start`, for all columns. Afterwards `matched` is right even if there is no such row.
     pub fn find(&mut self, args: &[Arg], values: &[TermId]) -> bool {
         let is_found = self.start(args, values);

@@ -1,0 +1,247 @@
+//! What keeps a hub from multiplying a query's work. It lasts while one batch of changes is joined.
+//!
+//! Take `h(?a, ?d) :- p(?a, ?b), q(?b, ?c), r(?c, ?d)`, and many changed rows of `r`.
+//!
+//! - If they share a `?c`, each would search for the same `?b` and `?a` again. So a search that was
+//!   mostly dead ends is remembered by its other values, and one whose many matches have few `?a`
+//!   by those.
+//! - If many `?c` lead from one `?d` to one `?b`, each would list the same `?a` again. So before a
+//!   long list, matches are put off, and those that differ only in `?c` go on as one.
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+use super::search::{DeadEnd, Search};
+use crate::engine::store::Rows;
+use crate::engine::time::{self, Diff, Tick};
+use crate::plan::{Arg, Level, Var};
+use crate::term::TermId;
+
+/// Less work than this is quicker to repeat than to remember.
+const WORTH_SAVING: usize = 64;
+/// A bound on the memory, for what is remembered and for what is put off.
+const MOST_TERMS: usize = 1 << 20;
+
+#[derive(Default)]
+pub(super) struct Memo {
+    /// By the values of a level's context, with the level's depth after them.
+    known: HashMap<Box<[TermId]>, Known, foldhash::fast::RandomState>,
+    /// The depths that it knows anything of, as bits modulo 64.
+    depths: u64,
+    terms: usize,
+    /// By the depth at which they go on.
+    put_off: BTreeMap<usize, Sums>,
+    /// Those of one depth, once they are summed.
+    resumed: (usize, Vec<Sum>),
+}
+
+type Sum = (Box<[TermId]>, Diff);
+
+#[derive(Clone)]
+pub(super) enum Known {
+    /// The level's values that lead to a match.
+    Survivors(Rc<[TermId]>),
+    /// There are many matches, so the next search should sum them.
+    Prolific,
+    Summed(Rc<Sums>),
+    /// Summing them saves too little.
+    Diverse,
+}
+
+/// Matches of some atoms: the values of the needed variables, then a tick in two halves.
+pub(super) struct Sums(Rows);
+
+impl Sums {
+    fn new(vars: &[Var]) -> Self {
+        Self(Rows::new(vars.len() + 2, true))
+    }
+
+    fn add(
+        &mut self,
+        vars: &[Var],
+        values: &[TermId],
+        stamps: &[(Tick, Diff)],
+        row: &mut Vec<TermId>,
+    ) {
+        for &(tick, diff) in stamps {
+            row.clear();
+            row.extend(vars.iter().map(|&var| values[var]));
+            row.extend([tick >> 32, tick].map(|half| TermId::from_bits(half as u32)));
+            self.0.push(row, diff);
+        }
+        self.0.sum_if_due(1 << 16);
+    }
+
+    /// Gives the variables their values, and returns the tick.
+    fn read(row: &[TermId], vars: &[Var], values: &mut [TermId]) -> Tick {
+        vars.iter().zip(row).for_each(|(&var, &value)| values[var] = value);
+        row[vars.len()..].iter().fold(0, |tick, half| tick << 32 | Tick::from(half.bits()))
+    }
+}
+
+/// The matches from one level on, while they are being summed.
+pub(super) struct Summing<'a> {
+    depth: usize,
+    vars: &'a [Var],
+    sums: Sums,
+}
+
+impl Memo {
+    pub fn has_put_off(&self) -> bool {
+        !self.put_off.is_empty() || !self.resumed.1.is_empty()
+    }
+
+    pub fn must_resume(&self) -> bool {
+        let terms = self.put_off.values().map(|sums| sums.0.len() * sums.0.width());
+        !self.resumed.1.is_empty() || terms.sum::<usize>() > MOST_TERMS
+    }
+}
+
+impl<'a, 'o: 'a> Search<'a, 'o> {
+    #[inline]
+    pub(super) fn recall(&mut self, level: &Level, depth: usize) -> Option<Known> {
+        if level.context.is_none() || self.memo.depths >> (depth % 64) & 1 == 0 {
+            return None;
+        }
+        self.load_key(depth);
+        self.memo.known.get(&*self.row).cloned()
+    }
+
+    fn load_key(&mut self, depth: usize) {
+        let context = self.query.levels[depth].context.iter().flatten();
+        self.row.clear();
+        self.row
+            .extend(context.map(|&var| self.values[var]).chain([TermId::from_bits(depth as u32)]));
+    }
+
+    /// A search of the level has found `matches`, and has wasted some effort beside its survivors.
+    #[inline]
+    pub(super) fn review(
+        &mut self,
+        level: &Level,
+        depth: usize,
+        matches: usize,
+        wasted: usize,
+        first_survivor: usize,
+    ) {
+        let survivors = &self.survivors[first_survivor..];
+        if matches >= WORTH_SAVING && level.needed_after.is_some() {
+            self.remember(depth, Known::Prolific, 0);
+        } else if wasted > WORTH_SAVING + 4 * survivors.len() && level.can_fail {
+            self.remember(depth, Known::Survivors(survivors.into()), survivors.len());
+        }
+    }
+
+    #[cold]
+    fn remember(&mut self, depth: usize, known: Known, terms: usize) {
+        if self.memo.terms > MOST_TERMS {
+            (self.memo.known, self.memo.terms) = Default::default();
+        }
+        self.load_key(depth);
+        self.memo.terms += 8 + self.row.len() + terms;
+        self.memo.depths |= 1 << (depth % 64);
+        self.memo.known.insert(self.row[..].into(), known);
+    }
+
+    /// Searches from the level on, and concludes nothing. It gives up on a literal that is respelled.
+    #[cold]
+    pub(super) fn sum_matches(&mut self, level: &'a Level, depth: usize) -> Option<Rc<Sums>> {
+        let (vars, matches) = (level.needed_after.as_deref()?, self.matches);
+        self.summing = Some(Summing { depth, vars, sums: Sums::new(vars) });
+        _ = self.search(level, depth, None);
+        let sums = self.summing.take().map(|Summing { mut sums, .. }| {
+            sums.0.sum();
+            Rc::new(sums)
+        });
+        match sums.as_ref().filter(|sums| 2 * sums.0.len() <= self.matches - matches) {
+            Some(sums) => {
+                self.remember(depth, Known::Summed(Rc::clone(sums)), sums.0.len() * sums.0.width())
+            }
+            None => self.remember(depth, Known::Diverse, 0),
+        }
+        sums
+    }
+
+    /// In place of `conclude`, while matches are being summed.
+    pub(super) fn add_to_sums(&mut self, mut summing: Summing<'a>) -> bool {
+        let depths = summing.depth + 1..usize::MAX;
+        if self.has_respelled_row(&depths) {
+            return false;
+        }
+        self.multiply((self.conclusions.outbox.now.inner, 1), |it| {
+            !it.is_negated && depths.contains(&it.depth)
+        });
+        summing.sums.add(summing.vars, &self.values, &self.stamps[0], &mut self.row);
+        self.summing = Some(summing);
+        true
+    }
+
+    /// Concludes with each of the sums, in place of a search from the level on.
+    pub(super) fn replay(
+        &mut self,
+        level: &Level,
+        depth: usize,
+        sums: &Sums,
+    ) -> Result<(), DeadEnd> {
+        let (vars, stamp) = (level.needed_after.as_deref().unwrap_or_default(), self.stamp);
+        let end = std::mem::replace(&mut self.unsummed.end, depth + 1);
+        let goes_on = sums.0.iter().filter(|&(_, diff)| diff != 0).all(|(row, diff)| {
+            self.stamp =
+                (time::both(stamp.0, Sums::read(row, vars, &mut self.values)), stamp.1 * diff);
+            self.conclude()
+        });
+        (self.unsummed.end, self.stamp) = (end, stamp);
+        if goes_on { Ok(()) } else { Err(DeadEnd(0)) }
+    }
+
+    /// Returns whether the match so far was put off.
+    #[inline]
+    pub(super) fn put_off(&mut self, level: &Level, depth: usize) -> bool {
+        let Some(vars) = &level.needed_before else { return false };
+        let depths = self.unsummed.start..depth + 1;
+        if self.summing.is_some()
+            || depths.is_empty()
+            || level
+                .places
+                .iter()
+                .any(|&(trie, column)| self.tries[trie].rows_for(column) < WORTH_SAVING)
+            || self.has_respelled_row(&depths)
+        {
+            return false;
+        }
+        self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
+        let sums = self.memo.put_off.entry(depth).or_insert_with(|| Sums::new(vars));
+        sums.add(vars, &self.values, &self.stamps[0], &mut self.row);
+        self.matches += 1;
+        true
+    }
+
+    /// Goes on with one sum of the matches that were put off.
+    pub(super) fn resume(&mut self) {
+        let memo = &mut *self.memo;
+        if memo.resumed.1.is_empty()
+            && let Some((depth, Sums(mut rows))) = memo.put_off.pop_first()
+        {
+            rows.sum();
+            memo.resumed =
+                (depth, rows.iter().filter(|it| it.1 != 0).map(|it| (it.0.into(), it.1)).collect());
+        }
+        let (Some((row, diff)), depth, query) = (memo.resumed.1.pop(), memo.resumed.0, self.query)
+        else {
+            return;
+        };
+        let vars = query.levels[depth].needed_before.as_deref().unwrap_or_default();
+        self.stamp = (Sums::read(&row, vars, &mut self.values), diff);
+        (self.changed, self.unsummed) = (None, depth + 1..usize::MAX);
+        for (lookup, trie) in query.lookups.iter().zip(&mut self.tries) {
+            if !lookup.is_negated && lookup.depth > depth {
+                let is_bound = |arg: &&Arg| arg.var().is_none_or(|var| vars.contains(&var));
+                trie.restart(
+                    &lookup.args[..lookup.args.iter().take_while(is_bound).count()],
+                    &self.values,
+                );
+            }
+        }
+        _ = self.extend(depth);
+    }
+}
