@@ -11,7 +11,8 @@ use super::{Arg, Atom, Clause, Operator, Plan, RelationId, Stage, Step};
 use crate::term::Dictionary;
 
 /// Every stage costs each commit a little, even one that does not touch it. So from this level on,
-/// a chain of rules runs in a loop, unless a step needs its input complete.
+/// a chain of rules runs in a loop. Negations and aggregates get as many levels again, as in a loop
+/// they need seals.
 const DEEPEST: usize = 16;
 
 /// Until `number` has run, a step's stage is three times its level, plus one of these.
@@ -38,8 +39,7 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary) {
     let mut levels: Vec<usize> = Vec::new();
     for component in dependencies::components(clauses, plan.rdf_type, dictionary) {
         let before = component.inputs.iter().map(|&input| levels[input]).max().unwrap_or(0);
-        let needs_all = component.clauses.iter().any(|&it| needs_complete_input(&plan.steps[it]));
-        let is_next = !component.clauses.is_empty() && (before < DEEPEST || needs_all);
+        let is_next = component.clauses.iter().any(|&it| before < deepest_level(&plan.steps[it]));
         let level = before + usize::from(is_next);
         let kind = if component.is_recursive || level >= DEEPEST { LOOP } else { PLAIN };
         component.clauses.iter().for_each(|&step| plan.steps[step].stage = 3 * level + kind);
@@ -58,9 +58,13 @@ pub(super) fn of_templates(heads: Vec<Atom>, body: Vec<Atom>) -> Clause {
     Clause { rules: vec!["templates".into()], variables, heads, body, ..Clause::default() }
 }
 
-fn needs_complete_input(step: &Step) -> bool {
-    !step.clause.is_monotone()
-        || matches!(step.operator, Operator::Choose | Operator::Mentions | Operator::Fill)
+fn deepest_level(step: &Step) -> usize {
+    match step.operator {
+        // These are few, and some must see their input's final state alone.
+        Operator::Choose | Operator::Mentions | Operator::Fill => usize::MAX,
+        _ if step.clause.is_monotone() => DEEPEST,
+        _ => 2 * DEEPEST,
+    }
 }
 
 fn keep_unread_triples_apart(plan: &mut Plan, dictionary: &Dictionary) {

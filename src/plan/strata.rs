@@ -12,6 +12,8 @@ use super::{Arg, Atom, Clause, RelationId};
 use crate::SyntaxError;
 use crate::term::TermId;
 
+const MOST_STRATA_AT_ONCE: u64 = 8;
+
 /// A clause, and whether it needs the other one to be complete.
 type Reader = (usize, bool);
 
@@ -40,21 +42,34 @@ pub(super) fn assign(clauses: &mut [Clause], rdf_type: TermId) -> Result<(), Syn
     }
 
     // In a loop, negations and aggregates all start at once, on what follows without any of them.
-    // That shows every cycle, but concludes too much at first. Where that could start a recursion
-    // that invents terms without end, they wait for each other instead.
-    let invents = |at: usize| clauses[at].tests.iter().any(|test| test.output().is_some());
+    // That shows every cycle, but concludes too much at first, and takes a pass for each stratum.
+    // So they wait for each other where that could start a recursion that invents terms without
+    // end, and where the strata are many.
+    raise_strata(clauses, &readers, |_| true);
+    let mut writers = vec![Vec::new(); clauses.len()];
+    let mut waiting: Vec<usize> =
+        (0..clauses.len()).filter(|&at| clauses[at].stratum > MOST_STRATA_AT_ONCE).collect();
+    for (writer, (reader, _)) in edges {
+        writers[reader].push(writer);
+        let invents =
+            || clauses[writer].tests.iter().any(|it| it.output().is_some() && it.is_formula());
+        waiting.extend((component[writer] == component[reader] && invents()).then_some(writer));
+    }
     let mut must_wait = vec![false; clauses.len()];
-    for (writer, (reader, _)) in edges.clone() {
-        must_wait[writer] |= component[writer] == component[reader] && invents(writer);
+    while let Some(clause) = waiting.pop() {
+        must_wait[clause] = true;
+        waiting.append(&mut writers[clause]);
     }
-    while let Some((writer, _)) = edges.clone().find(|&(at, it)| must_wait[it.0] && !must_wait[at])
-    {
-        must_wait[writer] = true;
-    }
+    raise_strata(clauses, &readers, |reader| must_wait[reader]);
+    Ok(())
+}
+
+/// Gives each clause that `waits` the least stratum at which all that it needs is complete.
+fn raise_strata(clauses: &mut [Clause], readers: &[Vec<Reader>], waits: impl Fn(usize) -> bool) {
     clauses.iter_mut().for_each(|clause| clause.stratum = u64::from(!clause.is_monotone()));
     let mut changed: VecDeque<usize> = (0..clauses.len()).collect();
     while let Some(writer) = changed.pop_front() {
-        for &(reader, needs_all) in readers[writer].iter().filter(|it| must_wait[it.0]) {
+        for &(reader, needs_all) in readers[writer].iter().filter(|it| waits(it.0)) {
             let least = clauses[writer].stratum + u64::from(needs_all);
             if clauses[reader].stratum < least {
                 clauses[reader].stratum = least;
@@ -62,7 +77,6 @@ pub(super) fn assign(clauses: &mut [Clause], rdf_type: TermId) -> Result<(), Syn
             }
         }
     }
-    Ok(())
 }
 
 /// For each clause, a number that it shares with those that it both feeds and reads.
