@@ -68,9 +68,13 @@ impl Distinct {
         let mut spans: Vec<_> = runs.iter().map(|run| run.all()).collect();
         let (mut unseen, mut revisits) = (Rows::new(rows.width(), false), Vec::new());
         let mut readers = Readers { program, relation, reordered: Vec::new() };
-        for (row, diff) in rows.iter() {
+        // Outside a loop the runs are few, or so are the rows.
+        let may_be_known = if self.is_in_loop { history.may_have(&rows) } else { Vec::new() };
+        for (number, (row, diff)) in rows.iter().enumerate() {
+            let searched =
+                if may_be_known.get(number) == Some(&false) { &mut [][..] } else { &mut spans };
             let mut earlier =
-                spans.iter_mut().map(|span| span.take_key(row)).filter(|it| it.len() > 0);
+                searched.iter_mut().map(|span| span.take_key(row)).filter(|it| it.len() > 0);
             let change = match earlier.next() {
                 None => Diff::from(diff > 0),
                 Some(_) if !program.plan.has_counts => 0,

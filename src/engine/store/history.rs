@@ -8,21 +8,41 @@
 use std::sync::Arc;
 
 use super::merge::SharedRun;
+use super::seen::Seen;
 use super::{Rows, Run, Trace};
 use crate::engine::time::{self, Diff, Tick, Time};
 
 #[derive(Default)]
-pub(in crate::engine) struct History(Trace<SharedRun>);
+pub(in crate::engine) struct History {
+    trace: Trace<SharedRun>,
+    /// Kept up only by `may_have`.
+    seen: Seen,
+}
 
 impl History {
     pub fn runs(&self) -> Vec<Arc<Run>> {
-        self.0.batches().into_iter().map(|it| it.0).collect()
+        self.trace.batches().into_iter().map(|it| it.0).collect()
+    }
+
+    /// For each of `rows`, false if it is certainly not in the history. If this is ever called, it must
+    /// be for all rows before they are added.
+    pub fn may_have(&mut self, rows: &Rows) -> Vec<bool> {
+        if !self.seen.has_room_for(rows.len()) {
+            let runs = self.runs();
+            let known: usize = runs.iter().map(|run| run.len()).sum();
+            self.seen = Seen::with_room_for(2 * (known + rows.len()));
+            for run in runs {
+                run.all().rows().for_each(|row| _ = self.seen.insert(run.values(row)));
+            }
+        }
+        // A loop of its own, so that the cache misses overlap.
+        rows.iter().map(|(row, _)| self.seen.insert(row)).collect()
     }
 
     pub fn add(&mut self, rows: Rows, now: Time) {
         let width = rows.width();
         if let Some(run) = Run::new(rows, width, now) {
-            self.0.insert(SharedRun(Arc::new(run)), now);
+            self.trace.insert(SharedRun(Arc::new(run)), now);
         }
     }
 }

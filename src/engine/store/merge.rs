@@ -84,30 +84,30 @@ fn work<const N: usize>(merge: &mut Merge, runs: [&Run; 2], fuel: &mut isize) {
     let Merge { terms, stamps, sides: [a, b], since, .. } = merge;
     let sources = [(&a.widened, runs[0]), (&b.widened, runs[1])];
     let sources = sources.map(|(widened, run)| &widened.as_ref().unwrap_or(&run.terms)[..]);
-    let (rows, recodings) = ([&mut a.row, &mut b.row], [&mut a.recoding, &mut b.recoding]);
-    let mut history = Vec::new();
+    let (mut rows, recodings) = ([a.row, b.row], [&mut a.recoding, &mut b.recoding]);
+    let (mut history, since) = (Vec::new(), since.borrow());
     while *fuel > 0 {
-        let rest = [0, 1].map(|side| &sources[side][*rows[side] * stride..]);
-        let order = match rest.map(<[_]>::is_empty) {
-            [true, true] => return,
-            [false, true] => Ordering::Less,
-            [true, false] => Ordering::Greater,
-            [false, false] => compare::<N>(rest[0], rest[1], stride),
+        let rest = [&sources[0][rows[0] * stride..], &sources[1][rows[1] * stride..]];
+        let order = match (rest[0].is_empty(), rest[1].is_empty()) {
+            (true, true) => break,
+            (false, true) => Ordering::Less,
+            (true, false) => Ordering::Greater,
+            (false, false) => compare::<N>(rest[0], rest[1], stride),
         };
         let side = usize::from(order.is_gt());
         let (row, later) = rest[side].split_at(stride);
         let is_same = |rest: &[TermId]| !rest.is_empty() && compare::<N>(rest, row, stride).is_eq();
         if order.is_ne() && !is_same(later) {
             terms.extend_from_slice(row);
-            stamps.copy((&runs[side].stamps, *rows[side]), recodings[side], since.borrow());
-            *rows[side] += 1;
+            stamps.copy((&runs[side].stamps, rows[side]), recodings[side], since);
+            rows[side] += 1;
             *fuel -= 1;
             continue;
         }
         for side in 0..2 {
-            while is_same(&sources[side][*rows[side] * stride..]) {
-                history.push(runs[side].stamps.compacted(*rows[side], since.borrow()));
-                *rows[side] += 1;
+            while is_same(&sources[side][rows[side] * stride..]) {
+                history.push(runs[side].stamps.compacted(rows[side], since));
+                rows[side] += 1;
                 *fuel -= 1;
             }
         }
@@ -117,6 +117,7 @@ fn work<const N: usize>(merge: &mut Merge, runs: [&Run; 2], fuel: &mut isize) {
             stamps.push(stamp);
         }
     }
+    [a.row, b.row] = rows;
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ mod history;
 mod merge;
 mod rows;
 mod run;
+mod seen;
 mod shards;
 mod stamps;
 mod trace;

@@ -69,17 +69,18 @@ impl Rows {
     }
 
     /// After `sum`, these are in order and distinct.
-    pub fn iter(&self) -> impl Iterator<Item = (&[TermId], Diff)> + Clone {
-        let stride = self.stride().max(1);
-        let rows = self.summed.chunks_exact(stride).chain(self.fresh.chunks_exact(stride));
-        let mut rows = rows.map(|row| split(row, self.width)).peekable();
+    pub fn iter(&self) -> impl Iterator<Item = (&[TermId], Diff)> {
+        let (mut rest, mut later, stride) =
+            (&self.summed[..], &self.fresh[..], self.stride().max(1));
         std::iter::from_fn(move || {
-            let (row, mut diff) = rows.next()?;
-            let mut last = diff;
-            while is_full(last)
-                && let Some((_, more)) = rows.next_if(|next| next.0 == row)
-            {
-                (diff, last) = (diff + more, more);
+            if rest.is_empty() {
+                rest = std::mem::take(&mut later);
+            }
+            let (row, mut last) = split(rest.split_off(..stride)?, self.width);
+            let mut diff = last;
+            while is_full(last) && rest.starts_with(row) {
+                last = split(rest.split_off(..stride)?, self.width).1;
+                diff += last;
             }
             Some((row, diff))
         })

@@ -69,7 +69,7 @@ impl<T: ScopeTime> StampsBuilder<T> {
     }
 
     /// As `push(source.compacted(update, since))`.
-    #[inline]
+    #[inline(always)]
     pub fn copy(
         &mut self,
         (source, update): (&Stamps<T>, usize),
@@ -77,8 +77,14 @@ impl<T: ScopeTime> StampsBuilder<T> {
         since: AntichainRef<'_, T>,
     ) {
         let known = &mut recoding.0[source.code(update)];
-        let code = *known.get_or_insert_with(|| self.code_for(source.compacted(update, since)));
+        let code =
+            known.unwrap_or_else(|| *known.insert(self.new_code(source.compacted(update, since))));
         self.push_code(code);
+    }
+
+    #[cold]
+    fn new_code(&mut self, stamp: (T, Diff)) -> u32 {
+        self.code_for(stamp)
     }
 
     #[inline]

@@ -11,7 +11,10 @@ use crate::term::TermId;
 
 #[derive(Default)]
 pub(in crate::engine) struct Sorter {
-    by_predicate: HashMap<TermId, Pile, foldhash::fast::RandomState>,
+    piles: Vec<(TermId, Pile)>,
+    by_predicate: HashMap<TermId, usize, foldhash::fast::RandomState>,
+    /// Guesses at `by_predicate`, by the low bits of the predicate.
+    recent: [u32; 32],
     len: usize,
 }
 
@@ -96,7 +99,11 @@ impl Sorter {
     #[inline]
     pub fn push(&mut self, ((predicate, object), (subject, source)): Stored, mut diff: Diff) {
         let object_and_subject = u64::from(object.bits()) << 32 | u64::from(subject.bits());
-        let pile = self.by_predicate.entry(predicate).or_default();
+        let guess = predicate.slot() % self.recent.len();
+        if self.piles.get(self.recent[guess] as usize).is_none_or(|it| it.0 != predicate) {
+            self.recent[guess] = self.pile_for(predicate) as u32;
+        }
+        let pile = &mut self.piles[self.recent[guess] as usize].1;
         self.len -= pile.len();
         while diff != 0 {
             let part = diff.clamp(i32::MIN.into(), i32::MAX.into());
@@ -106,13 +113,21 @@ impl Sorter {
         self.len += pile.len();
     }
 
+    #[cold]
+    fn pile_for(&mut self, predicate: TermId) -> usize {
+        *self.by_predicate.entry(predicate).or_insert_with(|| {
+            self.piles.push((predicate, Pile::default()));
+            self.piles.len() - 1
+        })
+    }
+
     /// `recount` sees the triples in order, and gives the count to store for each.
     pub fn into_batch<T: ScopeTime>(
         self,
         time: T,
         mut recount: impl FnMut(Stored, Diff) -> Diff,
     ) -> Option<Rc<Batch<T>>> {
-        let piles = self.by_predicate.into_iter().map(|(predicate, mut pile)| {
+        let piles = self.piles.into_iter().map(|(predicate, mut pile)| {
             pile.sum();
             (predicate, pile.summed)
         });
