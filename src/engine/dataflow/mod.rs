@@ -16,14 +16,17 @@ mod mail;
 mod node;
 mod wiring;
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use timely::dataflow::ProbeHandle;
+use timely::dataflow::operators::core::Filter;
 use timely::dataflow::operators::{ConnectLoop, Enter, Feedback, Leave, OkErr, Probe};
 
 pub(super) use mail::{Changes, Inbox, Outbox, Parcel, Peers};
 use node::{Batches, Inputs, Mail};
-pub(super) use node::{Operator, to_its_worker};
+pub(super) use node::{Interest, Operator, to_its_worker};
 pub(super) use wiring::{Form, Head, Item, Kind, Node, Port, Wiring};
 
 use super::operators::{self, Context};
@@ -37,20 +40,21 @@ pub(super) fn build(
     context: &Context,
     probe: &ProbeHandle<Epoch>,
 ) -> Vec<StoreTrace> {
-    let wiring = &context.program.wiring;
-    let (mut graph, mut line) = (Graph { context, stores: Vec::new() }, edits);
-    let share_a_loop =
-        |&a: &Node, &b: &Node| a.stage == b.stage && wiring.is_in_loop(a) && wiring.is_in_loop(b);
-    for nodes in Vec::from_iter(wiring.nodes.iter().copied()).chunk_by(share_a_loop) {
-        line = match nodes[0] {
-            node if wiring.is_in_loop(node) => graph.add_loop(line, nodes),
-            node if node.kind.is_store() => graph.add_store(line, node),
-            node => {
-                let (operator, triples) = graph.operator(node);
-                node::build(context, node, operator, Inputs { mail: vec![line], triples })
-            }
-        };
-    }
+    let nodes = Vec::from_iter(context.program.wiring.nodes.iter().copied());
+    let (copies, nodes): (Vec<Node>, Vec<Node>) =
+        nodes.iter().partition(|it| it.kind == Kind::Copies);
+    // Most commits have nothing for the stages before the first scan, which work on the rules' own
+    // facts, nor for those after the last store, which work out reports and copies.
+    let busy = nodes[1..].iter().find(|node| node.kind == Kind::Scan || node.kind.is_store());
+    let first = busy.map_or(1, |busy| nodes.partition_point(|node| node.stage < busy.stage).max(1));
+    let last =
+        nodes.iter().rposition(|node| node.kind.is_store()).map_or(first, |it| first.max(it + 1));
+    let mut graph = Graph { context, stores: Vec::new(), interests: Rc::default() };
+    let line = graph.add(edits, &nodes[..1]);
+    let line = graph.add_dormant(line, &nodes[1..first]);
+    let line = graph.add(line, &nodes[first..last]);
+    let line = graph.add_dormant(line, &nodes[last..]);
+    let line = graph.add(line, &copies);
     line.probe_with(probe);
     graph.stores.sort_by_key(|store| store.kind);
     let probed = graph.stores.into_iter().map(|Store { batches, trace, .. }| {
@@ -63,6 +67,8 @@ pub(super) fn build(
 struct Graph<'s, 'c> {
     context: &'c Context,
     stores: Vec<Store<'s>>,
+    /// Of the operators so far that read triples.
+    interests: Rc<RefCell<Vec<Interest>>>,
 }
 
 struct Store<'s> {
@@ -73,6 +79,50 @@ struct Store<'s> {
 
 /// Each method takes the line so far, and returns it with its own operators.
 impl<'s> Graph<'s, '_> {
+    fn add(&mut self, mut line: Mail<'s, Epoch>, nodes: &[Node]) -> Mail<'s, Epoch> {
+        let wiring = &self.context.program.wiring;
+        let share_a_loop = |&a: &Node, &b: &Node| {
+            a.stage == b.stage && wiring.is_in_loop(a) && wiring.is_in_loop(b)
+        };
+        for nodes in nodes.chunk_by(share_a_loop) {
+            line = match nodes[0] {
+                node if wiring.is_in_loop(node) => self.add_loop(line, nodes),
+                node if node.kind.is_store() => self.add_store(line, node),
+                node => {
+                    let (operator, triples) = self.operator(node);
+                    node::build(self.context, node, operator, Inputs { mail: vec![line], triples })
+                }
+            };
+        }
+        line
+    }
+
+    /// As `add`, in a region. timely does not track what is in one until something enters it. None
+    /// of the nodes may be a store.
+    fn add_dormant(&self, line: Mail<'s, Epoch>, nodes: &[Node]) -> Mail<'s, Epoch> {
+        let (outer, interests) = (line.scope(), Rc::<RefCell<Vec<Interest>>>::default());
+        if nodes.is_empty() {
+            return line;
+        }
+        outer.region(|region| {
+            let reads_triples =
+                nodes.iter().any(|node| matches!(node.kind, Kind::Scan | Kind::Mentions));
+            let stores = self.stores.iter().filter(|_| reads_triples).map(
+                |Store { kind, batches, trace }| {
+                    let interests = Rc::clone(&interests);
+                    let wanted = batches.clone().filter(move |span| {
+                        span.inner
+                            .as_ref()
+                            .is_some_and(|batch| interests.borrow().iter().any(|it| it(batch)))
+                    });
+                    Store { kind: *kind, batches: wanted.enter(region), trace: trace.clone() }
+                },
+            );
+            let mut graph = Graph { context: self.context, stores: stores.collect(), interests };
+            graph.add(line.enter(region), nodes).leave(outer)
+        })
+    }
+
     fn add_store(&mut self, line: Mail<'s, Epoch>, node: Node) -> Mail<'s, Epoch> {
         let (own, line) = self.branch(line, move |to| to == node);
         let store = operators::store::arrange(own, node, &self.context.program);
@@ -81,7 +131,7 @@ impl<'s> Graph<'s, '_> {
     }
 
     fn add_loop(&self, line: Mail<'s, Epoch>, nodes: &[Node]) -> Mail<'s, Epoch> {
-        let (outer, last) = (line.scope(), nodes[nodes.len() - 1]);
+        let (outer, first, last) = (line.scope(), nodes[0], nodes[nodes.len() - 1]);
         outer.scoped::<Time, _, _>(&format!("Loop of stage {}", last.stage), |scope| {
             let (next_round, from_last_round) = scope.feedback(Time::new(0, 1));
             let mut mail = vec![line.enter(scope), from_last_round];
@@ -92,7 +142,8 @@ impl<'s> Graph<'s, '_> {
                 let triples = triples.into_iter().map(|batches| batches.enter(scope)).collect();
                 mail = vec![node::build(self.context, node, operator, Inputs { mail, triples })];
             }
-            let (staying, leaving) = self.branch(mail.remove(0), move |to| to <= last);
+            let (staying, leaving) =
+                self.branch(mail.remove(0), move |to| (first..=last).contains(&to));
             staying.connect_loop(next_round);
             leaving.leave(outer)
         })
@@ -127,6 +178,8 @@ impl<'s> Graph<'s, '_> {
         };
         let stores = self.stores.iter().filter(|store| Some(store.kind) <= last_kind);
         let (batches, traces) = stores.map(|it| (it.batches.clone(), it.trace.clone())).unzip();
-        (operators::new(node, traces, self.context), batches)
+        let operator = operators::new(node, traces, self.context);
+        self.interests.borrow_mut().extend(operator.interest());
+        (operator, batches)
     }
 }

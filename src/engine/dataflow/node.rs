@@ -20,11 +20,18 @@ pub(super) type Mail<'s, T> = Stream<'s, T, Vec<Parcel>>;
 /// The new batches of a store of triples.
 pub(super) type Batches<'s, T> = Stream<'s, T, Vec<SpanOf<StoreTrace>>>;
 
+/// Whether an operator has any use for a store's new batch.
+pub(in crate::engine) type Interest = Box<dyn Fn(&StoreBatch) -> bool>;
+
 pub(in crate::engine) trait Operator {
     fn receive(&mut self, item: Item, parcel: Parcel);
 
-    /// For one that reads stored triples. They belong to the commit's first tick, which is `start`.
-    fn receive_triples(&mut self, _: StoreBatch, _start: Time) {}
+    /// These two are for one that reads stored triples. They belong to the commit's first tick.
+    fn receive_triples(&mut self, _: StoreBatch) {}
+
+    fn interest(&self) -> Option<Interest> {
+        None
+    }
 
     /// The earliest tick of this commit at which it has work.
     fn next_tick(&self) -> Option<Tick>;
@@ -78,9 +85,9 @@ pub(super) fn build<'s, T: ScopeTime>(
             }
             for input in &mut triple_inputs {
                 input.for_each(|offered, spans: &mut Vec<SpanOf<StoreTrace>>| {
-                    let Some(start) = keep_earliest(&mut held, &offered) else { return };
+                    keep_earliest(&mut held, &offered);
                     let batches = spans.drain(..).filter_map(|span| span.inner);
-                    batches.for_each(|batch| operator.receive_triples(batch, start));
+                    batches.for_each(|batch| operator.receive_triples(batch));
                 });
             }
             let Some(capability) = &mut held else { return };
@@ -113,15 +120,10 @@ pub(in crate::engine) fn to_its_worker<T: ScopeTime>()
     Exchange::new(|parcel: &Parcel| u64::from(parcel.worker))
 }
 
-/// Returns the time that is held now.
-fn keep_earliest<T: ScopeTime>(
-    held: &mut Option<Capability<T>>,
-    offered: &InputCapability<T>,
-) -> Option<Time> {
+fn keep_earliest<T: ScopeTime>(held: &mut Option<Capability<T>>, offered: &InputCapability<T>) {
     for time in offered.stamp().iter() {
         if held.as_ref().is_none_or(|capability| time < capability.time()) {
             *held = Some(offered.delayed(time, 0));
         }
     }
-    held.as_ref().map(|capability| capability.time().time())
 }

@@ -8,11 +8,11 @@ use differential_dataflow::consolidation::consolidate;
 
 use super::Context;
 use super::conclude::Conclusions;
-use crate::engine::dataflow::{Item, Node, Operator, Outbox, Parcel};
+use crate::engine::dataflow::{Interest, Item, Node, Operator, Outbox, Parcel};
 use crate::engine::program::Program;
-use crate::engine::store::triples::{StoreBatch, StoreTrace, by_subject};
+use crate::engine::store::triples::{StoreBatch, StoreTrace, by_subject, time_of};
 use crate::engine::store::{Age, Run, Shards, batches_of};
-use crate::engine::time::{self, Diff, Tick, Time};
+use crate::engine::time::{self, Diff, Tick};
 use crate::term::{IdTriple, TermId};
 
 pub(super) struct Mentions {
@@ -40,10 +40,13 @@ impl Operator for Mentions {
         self.new_terms = Some(parcel.time.inner);
     }
 
-    fn receive_triples(&mut self, batch: StoreBatch, start: Time) {
-        if self.steps.iter().any(|(_, terms)| !terms.view(start).is_empty(Age::Old)) {
-            self.arrivals.push(batch);
-        }
+    fn receive_triples(&mut self, batch: StoreBatch) {
+        self.arrivals.extend(has_old_terms(&self.steps, &batch).then_some(batch));
+    }
+
+    fn interest(&self) -> Option<Interest> {
+        let steps = self.steps.clone();
+        Some(Box::new(move |batch| has_old_terms(&steps, batch)))
     }
 
     fn next_tick(&self) -> Option<Tick> {
@@ -82,6 +85,10 @@ impl Operator for Mentions {
             });
         }
     }
+}
+
+fn has_old_terms(steps: &[(usize, Arc<Shards>)], new: &StoreBatch) -> bool {
+    steps.iter().any(|(_, terms)| !terms.view(time_of(new)).is_empty(Age::Old))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -134,7 +134,9 @@ impl Worker {
         while self.probe.less_equal(&epoch) && !self.program.guard.is_tripped() {
             if start.elapsed() < WAKEFUL {
                 self.timely.step();
-                std::thread::yield_now();
+                if self.timely.activations().borrow().empty_for() != Some(Duration::ZERO) {
+                    std::thread::yield_now();
+                }
             } else {
                 if self.edits.peers.shard() == 0 && start.elapsed() > trimmed + BETWEEN_TRIMS {
                     super::heap::trim();

@@ -14,9 +14,9 @@ use std::sync::Arc;
 use super::Context;
 use super::conclude::Conclusions;
 use super::store::sort_in_derived;
-use crate::engine::dataflow::{Item, Kind, Node, Operator, Outbox, Parcel, Port};
+use crate::engine::dataflow::{Interest, Item, Kind, Node, Operator, Outbox, Parcel, Port};
 use crate::engine::program::Program;
-use crate::engine::store::triples::{Batch, Sorter, StoreBatch, StoreTrace};
+use crate::engine::store::triples::{Batch, Sorter, StoreBatch, StoreTrace, time_of};
 use crate::engine::store::{Age, Shards, Trace, batches_of};
 use crate::engine::time::{ScopeTime, Tick, Time};
 use demands::{Demands, Standing};
@@ -25,10 +25,15 @@ use sweep::Sweep;
 /// Does a little of a sweep, and returns whether there is more.
 type Task = Box<dyn FnMut(&mut Conclusions<'_>) -> bool>;
 
-pub(super) struct Scan {
+/// All demands of the stage.
+struct Wants {
     program: Arc<Program>,
     standing: Rc<Standing>,
-    demands: Option<Arc<Shards>>,
+    index: Option<Arc<Shards>>,
+}
+
+pub(super) struct Scan {
+    wants: Rc<Wants>,
     /// When the demands changed, until that has been seen to.
     new_demands: Option<Tick>,
     stores: Vec<StoreTrace>,
@@ -49,9 +54,11 @@ impl Scan {
         let program = &context.program;
         let wanted = context.steps(node).find_map(|step| program.plan.steps[step].wanted);
         Self {
-            program: Arc::clone(program),
-            standing: Rc::new(Standing::new(context.steps(node), program)),
-            demands: wanted.map(|index| context.shards(index)),
+            wants: Rc::new(Wants {
+                program: Arc::clone(program),
+                standing: Rc::new(Standing::new(context.steps(node), program)),
+                index: wanted.map(|index| context.shards(index)),
+            }),
             new_demands: None,
             stores,
             arrivals: Vec::new(),
@@ -63,31 +70,26 @@ impl Scan {
         }
     }
 
-    fn demands(&self, age: Age, now: Time) -> Rc<Demands> {
-        let view = self.demands.as_ref().map(|shards| shards.view(now));
-        Rc::new(Demands::new(&self.standing, view, age, now, &self.program))
-    }
-
     fn begin(&mut self, outbox: &mut Outbox) {
         let now = outbox.now;
         self.tick = now.inner;
         let mut tasks = std::mem::take(&mut self.arrivals);
         if let Some(batch) = self.take_concluded(outbox) {
-            tasks.extend(self.sweep(batch, &self.demands(Age::Old, now)));
+            tasks.extend(self.wants.sweep(batch, &self.wants.demands(Age::Old, now)));
         }
         if self.new_demands.take_if(|tick| *tick == now.inner).is_some() {
-            let fresh = self.demands(Age::Fresh, now);
+            let fresh = self.wants.demands(Age::Fresh, now);
             let stored = self.stores.iter().flat_map(batches_of);
-            tasks.extend(stored.filter_map(|batch| self.sweep(batch, &fresh)));
+            tasks.extend(stored.filter_map(|batch| self.wants.sweep(batch, &fresh)));
             tasks.extend(
-                self.concluded.batches().into_iter().filter_map(|it| self.sweep(it, &fresh)),
+                self.concluded.batches().into_iter().filter_map(|it| self.wants.sweep(it, &fresh)),
             );
         }
         self.tasks = tasks.into();
     }
 
     fn take_concluded(&mut self, outbox: &mut Outbox) -> Option<Rc<Batch<Time>>> {
-        let (now, has_counts) = (outbox.now, self.program.plan.has_counts);
+        let (now, has_counts) = (outbox.now, self.wants.program.plan.has_counts);
         let sorter = self.waiting.remove(&now.inner)?;
         let batch = match has_counts {
             true => sorter.into_batch(now, |_, diff| diff),
@@ -101,6 +103,13 @@ impl Scan {
         self.concluded.insert(Rc::clone(&batch), now);
         Some(batch)
     }
+}
+
+impl Wants {
+    fn demands(&self, age: Age, now: Time) -> Rc<Demands> {
+        let view = self.index.as_ref().map(|shards| shards.view(now));
+        Rc::new(Demands::new(&self.standing, view, age, now, &self.program))
+    }
 
     /// Nothing, if none of the triples is demanded.
     fn sweep<T: ScopeTime>(&self, batch: Rc<Batch<T>>, demands: &Rc<Demands>) -> Option<Task> {
@@ -108,21 +117,33 @@ impl Scan {
         sweep.find_range(&self.program)?;
         Some(Box::new(move |conclusions| sweep.advance(conclusions)))
     }
+
+    /// The old demands are known already, so a stage that has no use for the triples need not wait.
+    fn sweep_new(&self, batch: StoreBatch) -> Option<Task> {
+        let old = self.demands(Age::Old, time_of(&batch));
+        self.sweep(batch, &old)
+    }
 }
 
 impl Operator for Scan {
     fn receive(&mut self, item: Item, Parcel { time, rows, .. }: Parcel) {
         match item {
-            Item::Triples => {
-                sort_in_derived(self.waiting.entry(time.inner).or_default(), &rows, &self.program)
-            }
+            Item::Triples => sort_in_derived(
+                self.waiting.entry(time.inner).or_default(),
+                &rows,
+                &self.wants.program,
+            ),
             _ => self.new_demands = Some(time.inner),
         }
     }
 
-    /// The old demands are known already, so a stage that has no use for the triples need not wait.
-    fn receive_triples(&mut self, batch: StoreBatch, start: Time) {
-        self.arrivals.extend(self.sweep(batch, &self.demands(Age::Old, start)));
+    fn receive_triples(&mut self, batch: StoreBatch) {
+        self.arrivals.extend(self.wants.sweep_new(batch));
+    }
+
+    fn interest(&self) -> Option<Interest> {
+        let wants = Rc::clone(&self.wants);
+        Some(Box::new(move |batch| wants.sweep_new(Rc::clone(batch)).is_some()))
     }
 
     fn next_tick(&self) -> Option<Tick> {
@@ -140,7 +161,7 @@ impl Operator for Scan {
         if self.tasks.is_empty() {
             self.begin(outbox);
         }
-        let mut conclusions = Conclusions::new(&self.program, outbox);
+        let mut conclusions = Conclusions::new(&self.wants.program, outbox);
         for _ in 0..CHUNKS_BETWEEN_PAUSES {
             let Some(task) = self.tasks.front_mut().filter(|_| !conclusions.outbox.is_full())
             else {

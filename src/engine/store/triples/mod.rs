@@ -18,7 +18,7 @@ pub(in crate::engine) use position::Position;
 pub(in crate::engine) use reader::Reader;
 pub(in crate::engine) use sorter::Sorter;
 
-use crate::engine::time::Epoch;
+use crate::engine::time::{Epoch, Time};
 use crate::term::{IdTriple, TermId};
 
 /// Predicate and object.
@@ -30,6 +30,11 @@ pub(in crate::engine) type Stored = (Key, Val);
 /// A batch, and a trace, of a store outside any loop.
 pub(in crate::engine) type StoreBatch = Rc<Batch<Epoch>>;
 pub(in crate::engine) type StoreTrace = TraceAgent<Spine<StoreBatch>>;
+
+/// When the commit started that made a store's new batch.
+pub(in crate::engine) fn time_of(batch: &StoreBatch) -> Time {
+    Time::new(batch.stamp(0).0, 0)
+}
 
 #[inline]
 pub(in crate::engine) fn stored([subject, predicate, object]: IdTriple, source: TermId) -> Stored {
