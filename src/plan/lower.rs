@@ -204,6 +204,7 @@ impl<'a> Lowering<'a> {
             }
             BuiltInRelation::List => return self.plan.reports.extend([(relation, Report::List)]),
             BuiltInRelation::KeepsLiteralsApart => return,
+            BuiltInRelation::Hint => return self.plan.hints = Some(relation),
         };
         let heads = rows
             .into_iter()
@@ -227,6 +228,7 @@ impl<'a> Lowering<'a> {
             BuiltInTest::Different => TestKind::Different,
             BuiltInTest::DifferentValues => TestKind::DifferentValues,
             BuiltInTest::MayBeSame => TestKind::MayBeSame,
+            BuiltInTest::WithPair => TestKind::WithPair,
             BuiltInTest::MembershipProperty => {
                 TestKind::Class(ClassSet::only(TermClass::MEMBERSHIP_IRI))
             }

@@ -15,6 +15,7 @@ mod illegal;
 mod indexes;
 mod lower;
 mod nested;
+mod pairs;
 mod print;
 mod queries;
 mod schema;
@@ -62,6 +63,8 @@ pub(crate) struct Plan {
     pub constants: HashSet<TermId>,
     /// The predicate whose rules of equality were replaced by representatives.
     pub equality: Option<TermId>,
+    /// The relation `entail:hint`, if any rule uses it.
+    pub hints: Option<RelationId>,
 }
 
 /// How a plan will be run.

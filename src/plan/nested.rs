@@ -29,7 +29,9 @@ impl Lowering<'_> {
             }
         }
         // Tests go before binds, so that a rule invents nothing that it then rejects.
-        waiting.sort_by_key(|it| matches!(it, Condition::Bind(..)));
+        waiting.sort_by_key(|it| {
+            matches!(it, Condition::Bind(..) | Condition::Test(BuiltInTest::WithPair, _))
+        });
         while let Some(ready) =
             waiting.iter().position(|it| it.inputs().is_subset(&positive.bound()))
         {

@@ -52,7 +52,7 @@ impl Splitter<'_> {
         let mut wanted = vars_of(clause.heads.iter().chain(&clause.negated));
         wanted.extend(self.late.iter().flat_map(Test::vars));
         let (groups, instance_atoms) = self.schema.partition(&clause.body);
-        let mut schema_atoms = Vec::new();
+        let (mut schema_atoms, mut gates) = (Vec::new(), Vec::new());
         for (index, group) in groups.iter().enumerate() {
             let other_groups = groups.iter().enumerate().filter(|&(other, _)| other != index);
             let others = other_groups.flat_map(|(_, atoms)| atoms).chain(&instance_atoms);
@@ -61,12 +61,18 @@ impl Splitter<'_> {
                 [atom] => read(Atom::UNIT, atom),
                 _ => self.join(group.iter().map(|it| read(Atom::UNIT, it)).collect(), &needed),
             };
-            schema_atoms.push(self.store(body, &needed));
+            let stored = self.store(body, &needed);
+            // Rules that need different columns of one helper can still share their scans.
+            gates.push(match &group[..] {
+                [helper] if !helper.relation.is_graph() => helper.clone(),
+                _ => stored.clone(),
+            });
+            schema_atoms.push(stored);
         }
         let body = self.one_scan(&schema_atoms, &instance_atoms).unwrap_or_else(|| {
             let mut bodies: Vec<Body> = schema_atoms.iter().map(|it| vec![it.clone()]).collect();
             for atom in &instance_atoms {
-                bodies.push(read(self.gate(atom, &schema_atoms, &instance_atoms), atom));
+                bodies.push(read(self.gate(atom, &gates, &instance_atoms), atom));
             }
             match &bodies[..] {
                 [only] if clause.negated.is_empty() => only.clone(),

@@ -2,6 +2,7 @@
 
 use super::clause::Vars;
 use super::formula::Formula;
+use super::pairs::with_pair;
 use super::{Arg, Var};
 use crate::Error;
 use crate::term::{ClassSet, Dictionary, TermId};
@@ -24,6 +25,8 @@ pub(crate) enum TestKind {
     Filter(Formula),
     /// The last argument takes the value, or must match it if it has one.
     Bind(Formula),
+    /// As a `Bind`, but it cannot tell equal terms apart, and cannot go on for ever.
+    WithPair,
 }
 
 impl Test {
@@ -73,6 +76,8 @@ impl Test {
             }
             TestKind::Filter(formula) => formula.is_true(term, dictionary)?,
             TestKind::Bind(_) => self.run(&mut bindings.to_vec(), dictionary)?,
+            TestKind::WithPair if (0..4).any(|index| term(index).is_placeholder()) => true,
+            TestKind::WithPair => with_pair([0, 1, 2].map(term), dictionary)? == term(3),
             TestKind::Different => differ(),
             TestKind::DifferentValues => are_values() && differ(),
             TestKind::MayBeSame => !(differ() && are_values()),
@@ -81,10 +86,12 @@ impl Test {
 
     /// As `holds`, and gives the output its value if that is `NONE`.
     pub fn run(&self, bindings: &mut [TermId], dictionary: &Dictionary) -> Result<bool, Error> {
-        let (TestKind::Bind(formula), Some(output)) = (&self.kind, self.output()) else {
-            return self.holds(bindings, dictionary);
+        let Some(output) = self.output() else { return self.holds(bindings, dictionary) };
+        let term = |index: usize| self.args[index].resolve(bindings);
+        let value = match &self.kind {
+            TestKind::Bind(formula) => formula.value(term, dictionary)?,
+            _ => Some(with_pair([0, 1, 2].map(term), dictionary)?),
         };
-        let value = formula.value(|index| self.args[index].resolve(bindings), dictionary)?;
         let known = Some(bindings[output]).filter(|&known| known != TermId::NONE);
         let value = value
             .and_then(|value| known.map_or(Some(value), |known| dictionary.unify(known, value)));
@@ -92,7 +99,10 @@ impl Test {
     }
 
     pub fn output(&self) -> Option<Var> {
-        self.args.last().filter(|_| matches!(self.kind, TestKind::Bind(_)))?.var()
+        self.args
+            .last()
+            .filter(|_| matches!(self.kind, TestKind::Bind(_) | TestKind::WithPair))?
+            .var()
     }
 
     pub fn reads_classes(&self) -> bool {

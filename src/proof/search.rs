@@ -184,8 +184,9 @@ impl<'a, 'f> Search<'a, 'f> {
                 }
                 let limit = found.len().saturating_add(width.saturating_mul(SAMPLE));
                 let flow = self.facts.solve(&rule.body, &mut bindings, |bindings, rows| {
+                    let premises = rule.body.iter().map(|atom| atom.relation).zip(rows.to_vec());
                     let premises: Vec<Fact> =
-                        rule.body.iter().map(|atom| atom.relation).zip(rows.to_vec()).collect();
+                        premises.filter(|it| Some(it.0) != self.plan.hints).collect();
                     if !premises.contains(fact) && self.facts.meets_conditions(rule, bindings) {
                         let open =
                             premises.iter().filter(|it| self.state(it) == State::Open).count();

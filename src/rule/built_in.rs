@@ -48,6 +48,8 @@ built_ins!(BuiltInTest {
     DifferentValues = "differentValues" / 2,
     /// The opposite of `DifferentValues`.
     MayBeSame = "mayBeSame" / 2,
+    /// The last argument is a node that stands for the first, with the pair of the next two added.
+    WithPair = "withPair" / 4,
 });
 
 built_ins!(BuiltInRelation {
@@ -64,6 +66,8 @@ built_ins!(BuiltInRelation {
     List = "list" / 1,
     /// A fact about a predicate that has the five rules of equality: they replace no literal by another.
     KeepsLiteralsApart = "keepsLiteralsApart" / 1,
+    /// It only spares a rule work that would lead nowhere, so proofs do not cite it.
+    Hint = "hint" / 2,
 });
 
 impl BuiltInTest {
@@ -76,6 +80,6 @@ impl BuiltInTest {
 impl BuiltInRelation {
     /// Its rows come from the settings, not from rules.
     pub fn is_given(self) -> bool {
-        !matches!(self, Self::NeedsList | Self::List | Self::KeepsLiteralsApart)
+        !matches!(self, Self::NeedsList | Self::List | Self::KeepsLiteralsApart | Self::Hint)
     }
 }

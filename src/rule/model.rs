@@ -223,7 +223,8 @@ impl Condition {
     pub fn inputs(&self) -> Variables {
         match self {
             Self::Test(test, args) => {
-                let needed = if test.ranges_over_datatypes() { &args[..1] } else { args };
+                let gives_last = test.ranges_over_datatypes() || *test == BuiltInTest::WithPair;
+                let needed = &args[..args.len() - usize::from(gives_last)];
                 needed.iter().filter_map(Arg::variable).map(String::from).collect()
             }
             Self::Filter(it) | Self::Bind(it, _) => expression::variables(it),
@@ -233,6 +234,9 @@ impl Condition {
 
     pub fn outputs(&self) -> Vec<String> {
         match self {
+            Self::Test(BuiltInTest::WithPair, args) => {
+                args.last().and_then(Arg::variable).into_iter().map(String::from).collect()
+            }
             Self::Test(..) => self.datatype_variable().into_iter().map(String::from).collect(),
             Self::Bind(_, variable) => vec![variable.clone()],
             Self::Aggregate(it) => {

@@ -1,0 +1,24 @@
+//! `entail:withPair`: a set of pairs as one term, so that equal sets meet in one join.
+//!
+//! The term is a blank node whose label lists a digest of each member, in order. So it is the same
+//! however the set was built up, and adding a pair again changes nothing.
+
+use std::collections::BTreeSet;
+
+use crate::Error;
+use crate::term::function::digest;
+use crate::term::{Dictionary, TermId};
+
+const PREFIX: &str = "_:pairs-";
+
+/// Any term that is not such a set stands for the set of just itself. Literals count by value.
+pub(super) fn with_pair(terms: [TermId; 3], dictionary: &Dictionary) -> Result<TermId, Error> {
+    let values = terms.map(|term| dictionary.value(term));
+    let texts = dictionary.texts(values);
+    let [set, first, second] = values.map(|value| texts.text(value));
+    let known = set.strip_prefix(PREFIX).map_or_else(|| digest(set), str::to_owned);
+    let pair = digest(&format!("{first} {second}"));
+    drop(texts);
+    let members: BTreeSet<&str> = known.split('-').chain([pair.as_str()]).collect();
+    dictionary.intern_text(&format!("{PREFIX}{}", Vec::from_iter(members).join("-")))
+}
