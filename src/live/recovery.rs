@@ -7,7 +7,7 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
-use super::state::{Program, State};
+use super::state::State;
 use super::{Refusal, Writer};
 use crate::error::panic_message;
 use crate::io::EditLog;
@@ -86,7 +86,7 @@ impl Writer {
 
     fn rebuild(&mut self) -> Result<(), Error> {
         let old = self.state();
-        let (program, reasoner) = Program::start(&old.settings, &self.builder)?;
+        let (program, reasoner) = old.program.restart(&old.settings, &self.builder)?;
         // The old one goes first, to make room.
         drop(caught(|| self.reasoner = reasoner));
         let mut asserted = Snapshot::empty(&self.reasoner.dictionary);

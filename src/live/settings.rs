@@ -120,15 +120,14 @@ impl Settings {
 
     /// The user's rules as one document.
     pub fn user_rules(&self) -> Result<RuleDocument, Error> {
-        let all: Vec<Rules> =
-            self.rules.iter().map(RuleDocument::parse).collect::<Result<_, _>>()?;
+        let all = || self.rules.iter().map(RuleDocument::parse).collect::<Result<Vec<_>, _>>();
         Ok(match &self.rules[..] {
             [] => RuleDocument::new("rules", RuleLanguage::Datalog, String::new()),
             [only] => only.clone(),
             _ => RuleDocument::new(
                 "rules",
                 RuleLanguage::Datalog,
-                Rules::combine(&[], &all)?.to_string(),
+                Rules::combine(&[], &all()?)?.to_string(),
             ),
         })
     }

@@ -48,20 +48,14 @@ impl Live {
         }
         let files = if store.is_some() { settings.admit(&start.files)? } else { start.files };
 
-        let (program, mut reasoner) = Program::start(&settings, &start.builder)?;
+        let old_store = store.as_mut().filter(|_| !is_new);
+        let (program, mut reasoner) = match old_store {
+            Some(store) => reopen(store, &settings, &start.builder, has_new_rules)?,
+            None => Program::start(&settings, &start.builder)?,
+        };
         program.rules.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-        let mut before = Snapshot::empty(&reasoner.dictionary);
-        if let Some(store) = store.as_mut().filter(|_| !is_new) {
-            let edits = store.replay(&reasoner.dictionary, reasoner.workers)?;
-            let change = if has_new_rules {
-                reasoner.commit(edits, false)
-            } else {
-                reasoner.restore(edits)
-            }?;
-            change.warnings(&settings.prefixes).for_each(|it| tracing::warn!("{it}"));
-            reasoner.documents_loaded = BlankScope::unused_number();
-            before = reasoner.snapshot()?;
-        }
+        let before =
+            if is_new { Snapshot::empty(&reasoner.dictionary) } else { reasoner.snapshot()? };
         if !files.is_empty() {
             load(&files, &mut reasoner)?;
             settings.declare(&reasoner.prefixes);
@@ -104,14 +98,45 @@ impl Live {
             history: Mutex::new(history),
             failure: Default::default(),
         };
-        Self::spawn(Writer {
+        let mut writer = Writer {
             reasoner,
             builder: start.builder,
             store,
             shared: Arc::new(shared),
             rejects_inconsistent: start.rejects_inconsistent,
             is_suspect: false,
-        })
+        };
+        let suspension = match files.is_empty() {
+            true => writer.state().program.suspension.clone(),
+            false => writer.resume().err(),
+        };
+        suspension.into_iter().for_each(|it| tracing::error!("{it}"));
+        Self::spawn(writer)
+    }
+}
+
+/// A reasoner with the store's data. An earlier release may have accepted data or rules that this
+/// one refuses, and those can only be mended in a server that starts.
+fn reopen(
+    store: &mut Store,
+    settings: &Settings,
+    builder: &ReasonerBuilder,
+    has_new_rules: bool,
+) -> Result<(Arc<Program>, Reasoner), Error> {
+    let mut replay = |started: Result<(Arc<Program>, Reasoner), Error>| {
+        let (program, mut reasoner) = started?;
+        let edits = store.replay(&reasoner.dictionary, reasoner.workers)?;
+        let change =
+            if has_new_rules { reasoner.commit(edits, false) } else { reasoner.restore(edits) }?;
+        change.warnings(&settings.prefixes).for_each(|it| tracing::warn!("{it}"));
+        reasoner.documents_loaded = BlankScope::unused_number();
+        Ok((program, reasoner))
+    };
+    match replay(Program::start(settings, builder)) {
+        Err(cause @ (Error::Limit(_) | Error::Syntax(_))) if !has_new_rules => {
+            replay(Program::suspended(settings, builder, &cause))
+        }
+        replayed => replayed,
     }
 }
 

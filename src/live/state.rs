@@ -28,6 +28,8 @@ pub(crate) struct Program {
     pub rules: Rules,
     pub plan: Arc<Plan>,
     pub trivial: Arc<Trivial>,
+    /// Why the rules are not run, if they are not. The closure is then just the asserted data.
+    pub suspension: Option<String>,
 }
 
 impl Program {
@@ -36,11 +38,46 @@ impl Program {
         settings: &Settings,
         builder: &ReasonerBuilder,
     ) -> Result<(Arc<Self>, Reasoner), Error> {
-        let builder = settings.configure(builder.clone())?.with_proofs().with_limited_work();
-        let rules = builder.all_rules()?;
-        let mut reasoner = builder.build()?;
+        let builder = settings.configure(builder.clone())?;
+        Self::with(builder.all_rules()?, builder, None)
+    }
+
+    /// As `start`, for stored data that its rules refuse. The reasoner has no rules.
+    pub(super) fn suspended(
+        settings: &Settings,
+        builder: &ReasonerBuilder,
+        cause: &Error,
+    ) -> Result<(Arc<Self>, Reasoner), Error> {
+        let rules = settings.configure(builder.clone()).and_then(|it| it.all_rules());
+        Self::with(rules.unwrap_or_default(), builder.clone(), Some(Self::suspension_for(cause)))
+    }
+
+    pub(super) fn suspension_for(cause: &Error) -> String {
+        format!(
+            "the rules are suspended, so nothing is inferred until a write or new rules mend this: {cause}"
+        )
+    }
+
+    /// Another reasoner for the same program.
+    pub(super) fn restart(
+        &self,
+        settings: &Settings,
+        builder: &ReasonerBuilder,
+    ) -> Result<(Arc<Self>, Reasoner), Error> {
+        match self.suspension {
+            Some(_) => Self::with(self.rules.clone(), builder.clone(), self.suspension.clone()),
+            None => Self::start(settings, builder),
+        }
+    }
+
+    fn with(
+        rules: Rules,
+        builder: ReasonerBuilder,
+        suspension: Option<String>,
+    ) -> Result<(Arc<Self>, Reasoner), Error> {
+        let mut reasoner = builder.with_proofs().with_limited_work().build()?;
         let trivial = Trivial::new(&mut reasoner)?;
-        Ok((Arc::new(Self { rules, plan: reasoner.plan(), trivial }), reasoner))
+        Ok((Arc::new(Self { rules, plan: reasoner.plan(), trivial, suspension }), reasoner))
     }
 }
 

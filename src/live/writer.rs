@@ -70,6 +70,49 @@ impl Writer {
     }
 
     pub fn write(&mut self, write: Write) -> Result<Outcome, Refusal> {
+        let before = self.state();
+        let mut outcome = self.apply(write)?;
+        let suspension = match self.state() {
+            state if state.version == before.version => state.program.suspension.clone(),
+            _ => self.resume().err(),
+        };
+        outcome.warnings.extend(suspension);
+        Ok(outcome)
+    }
+
+    /// If the rules are suspended, tries them on the data as it is now. That is a commit of its own.
+    /// The error says why they stay suspended.
+    pub fn resume(&mut self) -> Result<(), String> {
+        let before = self.state();
+        if before.program.suspension.is_none() {
+            return Ok(());
+        }
+        // As at a start, what is stored already is neither rejected nor limited.
+        let draft = Draft {
+            rejects_inconsistent: false,
+            work_limit: usize::MAX / 2,
+            ..self.draft(&before, "rules", 0)
+        };
+        match self.start_rules(draft) {
+            Ok(_) => tracing::info!("the rules run again"),
+            Err(cause) => return Err(Program::suspension_for(&cause)),
+        }
+        Ok(())
+    }
+
+    fn draft(&self, before: &Arc<State>, cause: &'static str, bytes: usize) -> Draft {
+        Draft {
+            settings: Arc::clone(&before.settings),
+            before: Arc::clone(before),
+            cause,
+            is_dry_run: false,
+            rejects_inconsistent: self.rejects_inconsistent,
+            began: Instant::now(),
+            work_limit: MAX_WORK.0 + MAX_WORK.1 * before.triples + bytes,
+        }
+    }
+
+    fn apply(&mut self, write: Write) -> Result<Outcome, Refusal> {
         if let Some(failure) = self.shared.failure.get() {
             return Err(Refusal::Stopped(failure.clone()));
         }
@@ -79,15 +122,9 @@ impl Writer {
             _ => true,
         };
         write.condition.check(before.version, has_target)?;
-        let draft = |cause| Draft {
-            settings: Arc::clone(&before.settings),
-            before: Arc::clone(&before),
-            cause,
-            is_dry_run: write.is_dry_run,
-            rejects_inconsistent: self.rejects_inconsistent,
-            began: Instant::now(),
-            work_limit: MAX_WORK.0 + MAX_WORK.1 * before.triples + write.bytes,
-        };
+        let unnamed =
+            Draft { is_dry_run: write.is_dry_run, ..self.draft(&before, "", write.bytes) };
+        let draft = |cause| Draft { cause, ..unnamed };
         match write.edit {
             Edit::Data(edit) => self.edit_data(draft(edit.cause()), edit),
             Edit::Rules(text, _) if text.trim().is_empty() => {
@@ -132,8 +169,13 @@ impl Writer {
         if rules == draft.settings.rules {
             return self.edit_data(draft, DataEdit::Patch(Vec::new()));
         }
+        Arc::make_mut(&mut draft.settings).rules = rules;
+        Ok(self.start_rules(draft)?)
+    }
+
+    /// Puts a new reasoner, for the draft's settings, in place of the present one.
+    fn start_rules(&mut self, mut draft: Draft) -> Result<Outcome, Error> {
         let settings = Arc::make_mut(&mut draft.settings);
-        settings.rules = rules;
         let (program, mut reasoner) = Program::start(settings, &self.builder)?;
         settings.prefixes.adopt(&program.rules.prefixes);
         reasoner.limit_work(Some(draft.work_limit + MAX_WORK.1 * draft.before.triples));

@@ -45,7 +45,13 @@ impl Metrics {
 }
 
 pub(super) async fn health(call: Call) -> Result<Response, Problem> {
+    /// Anyone may read it, so it names no rule.
+    const SUSPENDED: &str =
+        "the rules are suspended, so nothing is inferred; GET /rules as JSON says why";
     match call.app.live.failure() {
+        None if call.app.live.state().program.suspension.is_some() => {
+            Ok(media::json_response(None, &json!({ "status": "ok", "warning": SUSPENDED })))
+        }
         None => Ok(media::json_response(None, &json!({ "status": "ok" }))),
         Some(failure) => Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, failure)),
     }

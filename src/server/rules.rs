@@ -23,6 +23,7 @@ pub(super) async fn read(call: Call) -> Result<Response, Problem> {
         body["profiles"] = json!(state.settings.profiles);
         body["language"] = json!(own.language);
         body["text"] = json!(own.text);
+        body["suspended"] = json!(state.program.suspension);
         Ok(media::json_response(Some(state.version), &body))
     })
     .await

@@ -222,15 +222,24 @@ fn a_store_that_is_in_use_newer_or_damaged_is_refused() {
     }
 }
 
-/// Never write this fixture again: it stands for what users have stored.
-#[test]
-fn a_store_of_format_1_opens_whole() {
-    let fixture = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/store-1");
-    let read = |name| std::fs::read(fixture.join(name)).unwrap();
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// Never write these fixtures again: they stand for what users have stored.
+fn with_store(name: &str) -> Folder {
     let folder = Folder::new();
     std::fs::create_dir(folder.path("store")).unwrap();
-    let database = zstd::decode_all(&read("data.redb.zst")[..]).unwrap();
-    let folder = folder.with("store/format", read("format")).with("store/data.redb", database);
+    let database = zstd::decode_all(&fixture(&format!("{name}/data.redb.zst"))[..]).unwrap();
+    folder
+        .with("store/format", fixture(&format!("{name}/format")))
+        .with("store/data.redb", database)
+}
+
+#[test]
+fn a_store_of_format_1_opens_whole() {
+    let read = |name| fixture(&format!("store-1/{name}"));
+    let folder = with_store("store-1");
     let server = folder.serve("--store store");
     let expected = |name| {
         String::from_utf8(read(name))
@@ -246,4 +255,38 @@ fn a_store_of_format_1_opens_whole() {
     assert_eq!((server.version(), server.get("/rules").body.into_bytes()), (4, read("rules.n3")));
     assert_eq!(server.rows("SELECT ?x { ?x a sky:Moon }", "").len(), 1);
     assert_eq!(server.add(":a :b :c .").version(), 5);
+}
+
+/// In this store, the rules p and q negate each other through two subclass links.
+const CYCLE: &str = ":i a :Item . :P rdfs:subClassOf :P2 . :Q rdfs:subClassOf :Q2 .";
+
+#[test]
+fn a_store_whose_data_is_now_refused_starts_and_takes_the_write_that_mends_it() {
+    let folder = with_store("store-1-cycle");
+    let why = "the cycle passes through p, q";
+    let server = folder.serve("--store store");
+    assert!(server.log.contains("the rules are suspended") && server.log.contains(why));
+    assert_eq!((server.asserted(), server.closure()), (graph(CYCLE), graph(CYCLE)));
+    assert!(server.get("/health").json()["warning"].is_string());
+    let rules = server.send("GET /rules", &[("accept", "application/json")], "").json();
+    assert!(rules["suspended"].as_str().unwrap().contains(why), "{rules}");
+    assert!(server.add(":j a :Item .").body.contains(why));
+    drop(server);
+
+    let server = folder.serve("--store store");
+    let mended = server.update("DELETE DATA { :Q rdfs:subClassOf :Q2 }").ok();
+    assert!(!mended.body.contains(why), "{mended:?}");
+    let closure = graph(":i a :Item, :P, :P2 . :j a :Item, :P, :P2 . :P rdfs:subClassOf :P2 .");
+    assert_eq!(server.closure(), closure);
+    assert!(server.get("/health").json()["warning"].is_null());
+    drop(server);
+    assert_eq!(folder.serve("--store store").closure(), closure);
+}
+
+#[test]
+fn other_rules_mend_such_a_store_too() {
+    let folder = with_store("store-1-cycle");
+    let server = folder.serve("--store store");
+    server.send("PUT /rules", &[], "@prefix : <http://e/> . :P[?x] :- :Item[?x] .").ok();
+    assert_eq!(server.closure(), graph(&format!("{CYCLE} :i a :P, :P2 .")));
 }
