@@ -61,19 +61,25 @@ fn data() -> Folder {
         :Leaf[?x] :- :Planet[?x], NOT :orbits[?y, ?x] . \
         :alike[?x, ?y] :- :code[?x, ?c], :mass[?y, ?c], :Leaf[?y], :Star[?x] . \
         :total[?y, ?sum] :- AGGREGATE(:orbits[?x, ?y], :mass[?x, ?m] ON ?y BIND SUM(?m) AS ?sum) .";
+    // No variable is in all atoms, so some indexes must be whole in each process.
+    let joins = ":around[?x, ?y] :- :orbits[?x, ?y] . :around[?x, ?z] :- :around[?x, ?y], :orbits[?y, ?z] . \
+        :kin[?x, ?y] :- :around[?x, ?y], :mass[?x, ?m], :around[?y, ?z], :mass[?z, ?m], NOT :Star[?z] . \
+        :Busy[:sky] :- :Star[:b5], :Planet[:b6] .";
     Folder::new()
         .with_prefixed("schema.ttl", schema)
         .with("bodies.nq", (0..2000).map(body).collect::<String>())
         .with_prefixed("rules.dlog", rules)
+        .with_prefixed("joins.dlog", joins)
         .with("invent.n3", "@prefix : <http://e/> . { ?x :heavy ?t } => { ?x :has [ :text ?t ] } .")
 }
 
-const PROGRAMS: [&str; 5] = [
+const PROGRAMS: [&str; 6] = [
     "--profile rdfs-core --inferred-only",
     "--profile rdfs --hide-trivial",
     "--profile rdfs-plus --inferred-graph urn:inferred",
     "--profile owl-rl --max-triples 900000",
     "--profile rdfs-core --rules rules.dlog --rules invent.n3",
+    "--rules joins.dlog",
 ];
 
 #[test]

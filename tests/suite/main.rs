@@ -12,6 +12,7 @@ mod endless;
 #[cfg(feature = "cli")]
 mod files;
 mod formats;
+mod hubs;
 mod languages;
 mod library;
 mod owl;

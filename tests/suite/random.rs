@@ -3,14 +3,14 @@
 //!
 //! The seed is fixed. `PROPTEST_RNG_SEED` and `PROPTEST_CASES` explore further.
 
-use entail::{Profile, Reasoner, ReasonerBuilder, Rules};
+use entail::{Change, Error, Profile, Reasoner, ReasonerBuilder, Rules};
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::sample::{Index, select};
+use proptest::sample::{Index, select, subsequence};
 use proptest::test_runner::RngSeed;
 
 use crate::support::naive::{self, Atom, Facts, Rule, Word, is_variable};
-use crate::support::{Shorthand, graph_of, triples};
+use crate::support::{Graph, Shorthand, graph_of, triples};
 
 pub const RDFS_CORE: &str = "
     ?p rdfs:domain ?c, ?x ?p ?y => ?x a ?c
@@ -44,6 +44,20 @@ const SPECIAL_FORMS: &str = "
     ?x ?p ?y => ?p a :a, ?x :p ?x
     ?c :p ?p, ?c :q ?d, ?x ?p ?y, ?y a ?d => ?x a ?c
     ?c :p ?p, ?c :q ?y, ?x ?p ?y => ?x a ?c";
+
+/// An equivalence from two inclusions, with rules that may and may not skip its echoes.
+const ECHOES: &str = "
+    ?x :p ?y, ?y :p ?x => ?x :q ?y
+    ?x :q ?y => ?x :p ?y, ?y :p ?x
+    ?x :q ?y => ?y :q ?x
+    ?x :p ?y, ?y :p ?z => ?x :p ?z
+    ?c :p ?d, ?x a ?c => ?x a ?d
+    ?c :q ?d, ?x a ?c => ?x a ?d
+    ?c :q ?d, ?x a ?d => ?x a ?c
+    ?x :q ?y => ?x :a ?y
+    ?x :p ?y => ?x :a ?y
+    ?p :p ?q, ?x ?p ?y => ?x ?q ?y
+    ?p :q ?q, ?x ?p ?y => ?x ?q ?y";
 
 pub const EQUALITY: &str = "
     ?x :q ?y => ?y :q ?x
@@ -125,13 +139,70 @@ fn random_rule() -> impl Strategy<Value = Rule> {
     )
 }
 
-fn as_user_rules(rules: &[Rule]) -> ReasonerBuilder {
-    let text: String = rules.iter().map(Rule::to_datalog).collect();
-    Reasoner::builder().with_rules(Rules::parse(&text).expect(&text))
+/// What the library and the command are both given.
+pub struct Program {
+    pub profile: Profile,
+    pub datalog: String,
+}
+
+impl Program {
+    pub fn new(profile: Profile, rules: &[Rule]) -> Self {
+        Self { profile, datalog: rules.iter().map(Rule::to_datalog).collect() }
+    }
+
+    pub fn builder(&self) -> ReasonerBuilder {
+        let rules =
+            (!self.datalog.is_empty()).then(|| Rules::parse(&self.datalog).expect(&self.datalog));
+        rules
+            .into_iter()
+            .fold(Reasoner::builder().with_profile(self.profile), ReasonerBuilder::with_rules)
+    }
+
+    /// Only the command runs without counts. `expected` is nothing if the data must be refused.
+    #[cfg(feature = "cli")]
+    #[track_caller]
+    pub fn check_batch_run(&self, options: &str, asserted: &Facts, expected: Option<&Graph>) {
+        let data: String = asserted.iter().map(|it| naive::args_text(it, " ") + " .\n").collect();
+        let folder = crate::support::command::Folder::new().with("data.nt", data);
+        let rules =
+            if self.datalog.is_empty() { "" } else { "--rules rules.dlog --rules-format datalog" };
+        let arguments =
+            format!("materialize data.nt {rules} --profile {} --workers 2 {options}", self.profile);
+        let run = folder.with("rules.dlog", &self.datalog).run(&arguments);
+        let found = (run.status == 0).then(|| without_labels(run.stdout.lines()));
+        let expected = expected.map(|graph| without_labels(graph.iter().map(String::as_str)));
+        assert_eq!(found, expected, "{}", run.stderr);
+    }
+
+    #[cfg(not(feature = "cli"))]
+    pub fn check_batch_run(&self, _: &str, _: &Facts, _: Option<&Graph>) {}
+}
+
+/// The command relabels blank nodes.
+#[cfg(feature = "cli")]
+fn without_labels<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<Vec<&'a str>> {
+    let terms = |line: &'a str| line.trim_end_matches(" .").split(' ');
+    let unlabelled = |term: &'a str| if term.starts_with("_:") { "_:" } else { term };
+    let mut triples: Vec<Vec<&str>> =
+        lines.map(|line| terms(line).map(unlabelled).collect()).collect();
+    triples.sort();
+    triples
+}
+
+fn as_user_rules(rules: &[Rule]) -> Program {
+    Program::new(Profile::None, rules)
 }
 
 /// Commits the edits, and makes them to `asserted` too.
-pub fn apply(reasoner: &mut Reasoner, edits: &[Edit], asserted: &mut Facts) -> entail::Change {
+pub fn apply(reasoner: &mut Reasoner, edits: &[Edit], asserted: &mut Facts) -> Change {
+    try_to_apply(reasoner, edits, asserted).unwrap()
+}
+
+pub fn try_to_apply(
+    reasoner: &mut Reasoner,
+    edits: &[Edit],
+    asserted: &mut Facts,
+) -> Result<Change, Error> {
     let mut transaction = reasoner.transaction();
     for edit in edits {
         let (fact, add) = match edit {
@@ -152,20 +223,16 @@ pub fn apply(reasoner: &mut Reasoner, edits: &[Edit], asserted: &mut Facts) -> e
             asserted.remove(&fact);
         }
     }
-    transaction.commit().unwrap()
+    transaction.commit()
 }
 
-fn check(builder: &ReasonerBuilder, rules: &[Rule], commits: &[Vec<Edit>]) {
-    check_against(builder, |asserted| naive::closure(rules, asserted), commits);
+fn check(program: &Program, rules: &[Rule], commits: &[Vec<Edit>]) {
+    check_against(program, |asserted| naive::closure(rules, asserted), commits);
 }
 
-pub fn check_against(
-    builder: &ReasonerBuilder,
-    closure: impl Fn(&Facts) -> Facts,
-    commits: &[Vec<Edit>],
-) {
+pub fn check_against(program: &Program, closure: impl Fn(&Facts) -> Facts, commits: &[Vec<Edit>]) {
     let mut runs = [1, 2, 3]
-        .map(|workers| (builder.clone().with_workers(workers).build().unwrap(), Facts::new()));
+        .map(|workers| (program.builder().with_workers(workers).build().unwrap(), Facts::new()));
     let mut before = naive::legal_triples(&closure(&Facts::new()));
     for edits in commits {
         let changes = runs.each_mut().map(|(reasoner, asserted)| apply(reasoner, edits, asserted));
@@ -178,6 +245,7 @@ pub fn check_against(
         }
         before = after;
     }
+    program.check_batch_run("", &runs[0].1, Some(&before));
 }
 
 proptest! {
@@ -185,7 +253,7 @@ proptest! {
 
     #[test]
     fn rdfs_core(commits in commits(triple(RDFS_TERMS))) {
-        check(&Reasoner::builder().with_profile(Profile::RdfsCore), &naive::rules(RDFS_CORE), &commits);
+        check(&Program::new(Profile::RdfsCore, &[]), &naive::rules(RDFS_CORE), &commits);
     }
 
     #[test]
@@ -199,6 +267,12 @@ proptest! {
     }
 
     #[test]
+    fn echoes(others in subsequence(naive::rules(ECHOES)[1..].to_vec(), 2..8), commits in commits(triple(&[":a", ":p", ":q", "a"]))) {
+        let rules = [&naive::rules(ECHOES)[..1], &others].concat();
+        check(&as_user_rules(&rules), &rules, &commits);
+    }
+
+    #[test]
     fn equality_with_random_rules(extra in vec(random_rule(), 0..4), is_reflexive: bool, commits in commits(triple(PLAIN_TERMS))) {
         let mut equality = naive::rules(EQUALITY);
         equality.truncate(5 + usize::from(is_reflexive));
@@ -208,7 +282,6 @@ proptest! {
 
     #[test]
     fn rdfs_core_with_random_rules(extra in vec(random_rule(), 1..3), commits in commits(triple(RDFS_TERMS))) {
-        let builder = as_user_rules(&extra).with_profile(Profile::RdfsCore);
-        check(&builder, &[naive::rules(RDFS_CORE), extra].concat(), &commits);
+        check(&Program::new(Profile::RdfsCore, &extra), &[naive::rules(RDFS_CORE), extra].concat(), &commits);
     }
 }

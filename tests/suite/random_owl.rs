@@ -7,7 +7,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::random::{Edit, apply, config};
+use crate::random::{Edit, Program, apply, config};
 use crate::support::naive::{self, Atom, Facts, Rule, TRIPLE};
 use crate::support::{Graph, Shorthand, graph_of};
 
@@ -55,6 +55,7 @@ const AXIOMS: &[&str] = &[
     ":B owl:onProperty P, :B owl:onClass C, :B owl:maxQualifiedCardinality \"1\"^^xsd:integer",
     "C owl:intersectionOf :l, :l rdf:first C, :l rdf:rest :m, :m rdf:first C, :m rdf:rest rdf:nil",
     "P owl:propertyChainAxiom :l, :l rdf:first P, :l rdf:rest :m, :m rdf:first P, :m rdf:rest rdf:nil",
+    "P owl:propertyChainAxiom :l, :l rdf:first P, :l rdf:rest :m, :m rdf:first P, :m rdf:rest :n, :n rdf:first P, :n rdf:rest rdf:nil",
     "C owl:hasKey L, :l rdf:first P, :l rdf:rest :m, :m rdf:first P, :m rdf:rest rdf:nil",
     "_:d a owl:AllDifferent, _:d owl:members :l, :l rdf:first I, :l rdf:rest :m, :m rdf:first I, :m rdf:rest rdf:nil",
     "_:d a owl:AllDisjointClasses, _:d owl:members :l, :l rdf:first C, :l rdf:rest :m, :m rdf:first C, :m rdf:rest rdf:nil",
@@ -251,6 +252,8 @@ fn check(commits: &[Vec<Edit>]) {
         }
         before = after;
     }
+    let options = "--datatypes xsd:integer,xsd:nonNegativeInteger,xsd:date";
+    Program::new(Profile::OwlRl, &[]).check_batch_run(options, &runs[0].1, Some(&before));
 }
 
 fn commits(axioms: &'static [&str]) -> impl Strategy<Value = Vec<Vec<Edit>>> {

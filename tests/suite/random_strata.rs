@@ -3,15 +3,20 @@
 //! Each level has its own classes and properties. A rule derives those of its level, and negates or
 //! aggregates only lower ones. Schema triples in the data link a level to itself or a higher one, so
 //! the reference can go level by level, while the engine has to find that order from the data.
+//!
+//! One test also links levels downwards, which can close a cycle.
 
 use std::collections::BTreeMap;
 
-use entail::{Profile, Reasoner, ReasonerBuilder, Rules};
+use entail::Profile;
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{Index, select};
 
-use crate::random::{EQUALITY, Edit, RDFS_CORE, check_against, commits, config};
+use crate::random::{
+    EQUALITY, Edit, Program, RDFS_CORE, check_against, commits, config, try_to_apply,
+};
+use crate::support::Shorthand;
 use crate::support::naive::{self, Atom, Bindings, Facts, Rule, Word, word};
 
 const TOP: usize = 2;
@@ -195,17 +200,143 @@ fn closure(rules: &[LeveledRule], always: &[Rule], asserted: &Facts) -> Facts {
     facts
 }
 
-fn builder(rules: &[LeveledRule], plain: &[Rule]) -> ReasonerBuilder {
+fn program(profile: Profile, rules: &[LeveledRule], plain: &[Rule]) -> Program {
     let leveled = rules.iter().map(|LeveledRule { rule, condition, .. }| match condition {
         Some(it) => rule.to_datalog().replace(" .\n", &format!(", {} .\n", it.to_datalog())),
         None => rule.to_datalog(),
     });
-    let text: String = leveled.chain(plain.iter().map(Rule::to_datalog)).collect();
-    Reasoner::builder().with_rules(Rules::parse(&text).expect(&text))
+    Program { profile, datalog: leveled.chain(plain.iter().map(Rule::to_datalog)).collect() }
 }
 
-fn check(builder: &ReasonerBuilder, rules: &[LeveledRule], always: &[Rule], commits: &[Vec<Edit>]) {
-    check_against(builder, |asserted| closure(rules, always, asserted), commits);
+fn check(program: &Program, rules: &[LeveledRule], always: &[Rule], commits: &[Vec<Edit>]) {
+    check_against(program, |asserted| closure(rules, always, asserted), commits);
+}
+
+/// Each pass takes its negations and aggregates from the last. Nothing, if that never comes to rest.
+fn closure_in_passes(rules: &[LeveledRule], always: &[Rule], asserted: &Facts) -> Option<Facts> {
+    let pass = |last: Option<&Facts>| {
+        let mut facts = asserted.clone();
+        loop {
+            facts = naive::closure(always, &facts);
+            let mut derived = Facts::new();
+            for LeveledRule { rule, condition, .. } in rules {
+                let all =
+                    naive::matches(&rule.body, &facts).into_iter().filter_map(
+                        |it| match condition {
+                            None => Some(it),
+                            Some(Condition::Less) => Condition::Less.apply(it, &facts),
+                            Some(condition) => condition.apply(it, last?),
+                        },
+                    );
+                derived.extend(all.map(|bindings| naive::substitute(&rule.heads[0], &bindings)));
+            }
+            if derived.is_subset(&facts) {
+                return facts;
+            }
+            facts.extend(derived);
+        }
+    };
+    let mut passes = vec![pass(None)];
+    loop {
+        let next = pass(passes.last());
+        if passes.contains(&next) {
+            return passes.pop().filter(|last| *last == next);
+        }
+        passes.push(next);
+    }
+}
+
+/// It invents only so many terms.
+fn finite_rule() -> impl Strategy<Value = LeveledRule> {
+    leveled_rule().prop_filter("", |it| {
+        !matches!(it.condition, Some(Condition::Successor | Condition::Aggregate("SUM", _)))
+    })
+}
+
+impl LeveledRule {
+    /// The schema triple that leads from the rule's head to what it negates or aggregates.
+    fn link_to_its_condition(&self) -> Option<Atom> {
+        let (head, is_class) = (&self.rule.heads[0], |atom: &Atom| atom[2] == naive::term("a"));
+        let read = match self.condition.as_ref()? {
+            Condition::Not(atoms) => atoms[0].clone(),
+            Condition::Aggregate(_, it) | Condition::CountAll(it) => {
+                naive::atom(&format!("?x {it} ?v"))
+            }
+            _ => return None,
+        };
+        let (from, link, to) = match (is_class(head), is_class(&read)) {
+            (true, true) => (head[3], "subClassOf", read[3]),
+            (false, true) => (head[2], "domain", read[3]),
+            (false, false) => (head[2], "subPropertyOf", read[2]),
+            (true, false) => return None,
+        };
+        Some(naive::atom(&format!("{} rdfs:{link} {}", from.0, to.0)))
+    }
+}
+
+fn link_to_any_level() -> impl Strategy<Value = Atom> + Clone {
+    prop_oneof![
+        3 => (class(1..=TOP), Just("subClassOf"), class(0..=TOP - 1)),
+        3 => (property(1..=TOP), Just("subPropertyOf"), property(0..=TOP - 1)),
+        1 => (property(0..=TOP), select(&["domain", "range"][..]), class(0..=TOP)),
+    ]
+    .prop_map(|(s, p, o)| naive::atom(&format!("{s} rdfs:{p} {o}")))
+}
+
+/// After any commits, the reasoner accepts or refuses just what a fresh run does. Returns the refusals.
+fn check_refusals(rules: &[LeveledRule], commits: &[Vec<Edit>]) -> usize {
+    let (program, always) = (program(Profile::RdfsCore, rules, &[]), naive::rules(RDFS_CORE));
+    let mut reasoners =
+        [1, 3].map(|workers| program.builder().with_workers(workers).build().unwrap());
+    let (mut asserted, mut closure, mut refusals) = (Facts::new(), Default::default(), 0);
+    for edits in commits {
+        let results = reasoners.each_mut().map(|reasoner| {
+            let mut edited = asserted.clone();
+            (try_to_apply(reasoner, edits, &mut edited).map_err(|it| it.to_string()), edited)
+        });
+        let edited = &results[0].1;
+        let expected =
+            closure_in_passes(rules, &always, edited).map(|it| naive::legal_triples(&it));
+        for (result, _) in &results {
+            assert_eq!(result.is_ok(), expected.is_some(), "{result:?}");
+            assert!(result.as_ref().err().is_none_or(|it| it.contains("the cycle passes through")));
+        }
+        match expected {
+            Some(expected) => (asserted, closure) = (edited.clone(), expected),
+            None => {
+                program.check_batch_run("", edited, None);
+                refusals += 1;
+            }
+        }
+        reasoners.iter_mut().for_each(|reasoner| assert_eq!(reasoner.graph(), closure));
+    }
+    program.check_batch_run("", &asserted, Some(&closure));
+    refusals
+}
+
+#[test]
+fn with_cycles_through_the_data() {
+    let triple = prop_oneof![instance_triple(), link_to_any_level()];
+    let (cases, refusals) = (
+        (vec(finite_rule(), 3..9), commits(triple), vec(any::<Index>(), 0..3)),
+        std::cell::Cell::new(0),
+    );
+    let run = proptest::test_runner::TestRunner::new(config(200)).run(
+        &cases,
+        |(rules, commits, cycles)| {
+            // So that most rules have something to fire on.
+            let first = naive::atoms(":a :p0 :a, :a :r0 :b, :b :p0 :c, :c :r0 :c")
+                .into_iter()
+                .map(Edit::Add);
+            let aimed = cycles.iter().filter_map(|it| it.get(&rules).link_to_its_condition());
+            let mut commits = [vec![first.collect()], commits].concat();
+            commits.insert(commits.len() / 2, aimed.map(Edit::Add).collect());
+            refusals.set(refusals.get() + check_refusals(&rules, &commits));
+            Ok(())
+        },
+    );
+    run.unwrap();
+    assert!(refusals.get() >= 10, "only {} commits closed a cycle", refusals.get());
 }
 
 proptest! {
@@ -213,7 +344,7 @@ proptest! {
 
     #[test]
     fn alone(rules in vec(leveled_rule(), 1..7), commits in commits(instance_triple())) {
-        check(&builder(&rules, &[]), &rules, &[], &commits);
+        check(&program(Profile::None, &rules, &[]), &rules, &[], &commits);
     }
 
     #[test]
@@ -221,8 +352,7 @@ proptest! {
         rules in vec(leveled_rule(), 1..7),
         commits in commits(prop_oneof![2 => instance_triple(), 1 => schema_triple()]),
     ) {
-        let builder = builder(&rules, &[]).with_profile(Profile::RdfsCore);
-        check(&builder, &rules, &naive::rules(RDFS_CORE), &commits);
+        check(&program(Profile::RdfsCore, &rules, &[]), &rules, &naive::rules(RDFS_CORE), &commits);
     }
 
     #[test]
@@ -231,6 +361,6 @@ proptest! {
         commits in commits(prop_oneof![4 => instance_triple(), 1 => same_individuals()]),
     ) {
         let equality = &naive::rules(EQUALITY)[..5];
-        check(&builder(&rules, equality), &rules, equality, &commits);
+        check(&program(Profile::None, &rules, equality), &rules, equality, &commits);
     }
 }

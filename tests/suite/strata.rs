@@ -138,3 +138,94 @@ fn a_proof_names_the_rule_that_negates_or_computes() {
     let proof = reasoner.explain(&triples(":a :next 2 .")[0]).unwrap().unwrap().to_string();
     assert!(proof.contains("next") && proof.contains("age"), "{proof}");
 }
+
+const EXCLUSIVE: &str =
+    "@rule p\n:P[?x] :- :Item[?x], NOT :Q2[?x] .\n@rule q\n:Q[?x] :- :Item[?x], NOT :P2[?x] .";
+
+#[test]
+fn the_commit_that_closes_a_cycle_is_refused_in_any_order() {
+    let parts = [":i a :Item .", ":P rdfs:subClassOf :P2 .", ":Q rdfs:subClassOf :Q2 ."];
+    for [first, second, last] in [[0, 1, 2], [0, 2, 1], [1, 2, 0]].map(|it| it.map(|at| parts[at]))
+    {
+        let mut reasoner = build(Profile::RdfsCore, EXCLUSIVE).unwrap();
+        reasoner.add(first);
+        reasoner.add(second);
+        let error = refusal(&mut reasoner, last);
+        assert!(error.ends_with("the cycle passes through p, q"), "{error}");
+    }
+    // Here the rules spell out one half of the cycle.
+    let mut reasoner = build(Profile::RdfsCore, &EXCLUSIVE.replace(":P2", ":P")).unwrap();
+    reasoner.add(parts[0]);
+    assert!(refusal(&mut reasoner, parts[2]).ends_with("through p, q"));
+}
+
+#[test]
+fn a_chain_of_negations_in_the_data_has_one_meaning_by_every_route() {
+    let rule = "[?x, rdf:type, ?d] :- [?d, :complementOf, ?c], [?x, rdf:type, :Item], NOT [?x, rdf:type, ?c] .";
+    let links: Vec<String> = (0..9).map(|n| format!(":C{} :complementOf :C{n} .", n + 1)).collect();
+    let backwards = links.iter().rev().cloned().collect();
+    for commits in [vec![links.concat()], links.clone(), backwards] {
+        let mut reasoner = with_rules(rule);
+        reasoner.add(":i a :Item .");
+        commits.iter().for_each(|commit| drop(reasoner.add(commit)));
+        assert_eq!(reasoner.inferred(), graph(":i a :C1, :C3, :C5, :C7, :C9 ."));
+        reasoner.add(":i a :C0 .");
+        assert_eq!(reasoner.inferred(), graph(":i a :C2, :C4, :C6, :C8 ."));
+    }
+}
+
+#[test]
+fn a_cycle_is_refused_in_any_namespace() {
+    let cycle = "@prefix prov: <http://www.w3.org/ns/prov#> .
+        prov:Agent[?x] :- prov:Entity[?x], NOT prov:Plan[?x] . prov:Plan[?x] :- prov:Agent[?x] .";
+    let error = build(Profile::None, cycle).unwrap_err().to_string();
+    assert!(error.contains("through negation"), "{error}");
+}
+
+#[test]
+fn an_aggregate_that_feeds_itself_new_values_is_refused() {
+    let sum = "@rule sum\n:sum[?x, ?s] :- AGGREGATE(:part[?x, ?v] ON ?x BIND SUM(?v) AS ?s) .";
+    let mut reasoner = build(Profile::RdfsCore, sum).unwrap();
+    reasoner.add(":a :part 1, 2 .");
+    let error = refusal(&mut reasoner, ":sum rdfs:subPropertyOf :part .");
+    assert!(error.ends_with("the cycle passes through sum"), "{error}");
+}
+
+#[test]
+fn a_recursion_that_only_a_negation_ends_is_not_started_too_early() {
+    let text = ":Last[?n] :- :limit[?x, ?n], NOT :Open[?x] .
+        :n[?x, ?m] :- :n[?x, ?n], NOT :Last[?n], BIND(?n + 1 AS ?m) .";
+    let mut reasoner = build(Profile::RdfsCore, text).unwrap();
+    reasoner.add(":a :n 0 ; :limit 2 .");
+    assert_eq!(reasoner.inferred(), graph(":a :n 1, 2 ."));
+}
+
+#[test]
+fn an_aggregate_counts_values_and_keeps_spellings() {
+    let mut reasoner = with_rules(
+        "@literals by value . :n[?k, ?n], :sum[?k, ?sum], :max[?k, ?max] :- AGGREGATE(:v[?i, ?v], :in[?i, ?k] ON ?k
+            BIND COUNT(DISTINCT ?v) AS ?n BIND SUM(DISTINCT ?v) AS ?sum BIND MAX(?v) AS ?max) .",
+    );
+    reasoner.add(":i :in :g ; :v 02 . :j :in :g ; :v 2.0 . :k :in :g ; :v 1 .");
+    assert_eq!(reasoner.inferred(), graph(":g :n 2 ; :sum 3 ; :max 2.0 ."));
+    reasoner.delete(":j :v 2.0 .");
+    assert_eq!(reasoner.inferred(), graph(":g :n 2 ; :sum 3 ; :max 02 ."));
+    reasoner.edit(":i :v 02 .", ":j :v 'text' .");
+    assert_eq!(reasoner.inferred(), graph(""));
+}
+
+#[test]
+fn hundreds_of_strata_are_taken_in_turn() {
+    let text: String =
+        (0..300).map(|n| format!(":N{}[?x] :- :Item[?x], NOT :N{n}[?x] .", n + 1)).collect();
+    let every_other = |first| {
+        graph(&String::from_iter((first..=300).step_by(2).map(|n| format!(":i a :N{n} ."))))
+    };
+    for profile in [Profile::None, Profile::RdfsCore] {
+        let mut reasoner = build(profile, &text).unwrap();
+        reasoner.add(":i a :Item .");
+        assert_eq!(reasoner.inferred(), every_other(1));
+        reasoner.add(":i a :N0 .");
+        assert_eq!(reasoner.inferred(), every_other(2));
+    }
+}

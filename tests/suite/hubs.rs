@@ -1,0 +1,154 @@
+//! Data on which a join of two atoms is far larger than the result.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use crate::random::{Edit, Program, check_against, config};
+use crate::support::naive;
+
+/// Paths, trees and cycles, over the layers that `layers` draws.
+const JOINS: &str = "
+    ?a :p ?b, ?b :q ?c, ?c :r ?d => ?a :out ?d
+    ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?e => ?a :out ?e
+    ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?e => ?a a :Out
+    ?a :p ?b, ?b :q ?c, ?b :q ?x, ?c :r ?d, ?x :r ?d, ?d :s ?e => ?a :out ?x, ?c :also ?e
+    ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?a => ?a :out ?c
+    ?b :q ?c, ?c :r ?d, ?x :p ?y, ?y :r ?z => ?c :out ?z, ?x :also ?b
+    ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?e => ?e :p ?b";
+
+/// Few nodes have many `:q` links, and most of those lead nowhere, where many `:r` links start.
+fn layers() -> impl Strategy<Value = Vec<Vec<Edit>>> {
+    let link = |predicate: &'static str, from: std::ops::Range<u32>, to: std::ops::Range<u32>| {
+        (from, to)
+            .prop_map(move |(a, b)| Edit::Add(naive::atom(&format!(":n{a} :{predicate} :n{b}"))))
+    };
+    let interleaved =
+        (0..70).flat_map(|n| [format!(":n10 :q :m{n}"), format!(":k{n} :r :n{}", 30 + n % 2)]);
+    let dead_ends: Vec<Edit> = interleaved.map(|it| Edit::Add(naive::atom(&it))).collect();
+    let edit = prop_oneof![
+        3 => link("p", 0..6, 10..12),
+        2 => link("q", 10..12, 20..23),
+        2 => link("r", 20..23, 31..34),
+        2 => link("s", 31..34, 0..6),
+        1 => any::<Index>().prop_map(Edit::DeleteAsserted),
+    ];
+    vec(vec(edit, 4..12), 2..4).prop_map(move |commits| [vec![dead_ends.clone()], commits].concat())
+}
+
+/// Many middles link the same ends, in either direction.
+fn fans() -> impl Strategy<Value = Vec<Vec<Edit>>> {
+    let add = |text: String| Edit::Add(naive::atom(&text));
+    let outward =
+        |n| [format!(":n0 :p :b{n}"), format!(":b{n} :q :n20"), format!(":n20 :r :d{}", n % 3)];
+    let inward = |n| {
+        [format!(":a{n} :p :n10"), format!(":n10 :q :c{}", n % 3), format!(":c{} :r :n31", n % 3)]
+    };
+    let (fans, ends) =
+        ((0..70).flat_map(outward).chain((0..70).flat_map(inward)), [":n31", ":d0", ":d1"]);
+    let first: Vec<Edit> = fans.chain(ends.map(|end| format!("{end} :s :n0"))).map(add).collect();
+    let edit = prop_oneof![
+        (0..6).prop_map(move |n| add(format!(":n20 :r :d{n}"))),
+        (0..6).prop_map(move |n| add(format!(":c{n} :r :n31"))),
+        (0..6).prop_map(move |n| add(format!(":n10 :q :c{n}"))),
+        any::<Index>().prop_map(Edit::DeleteAsserted),
+        select(vec![":n20 :r :d0", ":n20 :r :d1", ":c0 :r :n31", ":c1 :r :n31"])
+            .prop_map(|it| Edit::Delete(naive::atom(it))),
+    ];
+    vec(vec(edit, 3..9), 1..4).prop_map(move |commits| [vec![first.clone()], commits].concat())
+}
+
+proptest! {
+    #![proptest_config(config(30))]
+
+    #[test]
+    fn summed_matches_count_as_the_matches_do(rule in select(naive::rules(JOINS)[..3].to_vec()), is_recursive: bool, commits in fans()) {
+        let back = naive::rules("?a :out :d1 => :n0 :p :b70, :b70 :q :n20, :n20 :r :d7, :n20 :r :d8");
+        let rules = [vec![rule], if is_recursive { back } else { vec![] }].concat();
+        check_against(&Program::new(entail::Profile::None, &rules), |it| naive::closure(&rules, it), &commits);
+    }
+
+    #[test]
+    fn dead_ends_lose_no_match(rule in select(naive::rules(JOINS)), commits in layers()) {
+        let rules = [rule];
+        check_against(&Program::new(entail::Profile::None, &rules), |it| naive::closure(&rules, it), &commits);
+    }
+}
+
+#[cfg(feature = "cli")]
+mod work {
+    use crate::support::command::Folder;
+
+    /// The inferred triples, and the rows of the rule that derived the most.
+    fn materialize(options: &str, rules: &str, data: &str) -> (usize, usize) {
+        let folder =
+            Folder::new().with_prefixed("data.ttl", data).with_prefixed("rules.dlog", rules);
+        let run = folder
+            .run(&format!("materialize data.ttl --inferred-only --hide-trivial --stats {options}"));
+        assert_eq!(run.status, 0, "{}", run.stderr);
+        let rules = run.stderr.lines().filter(|line| line.starts_with("rule "));
+        let rows = rules.map(|line| line.split_whitespace().nth(3).unwrap().parse().unwrap());
+        (run.stdout.lines().count(), rows.max().unwrap())
+    }
+
+    fn each(count: usize, text: impl Fn(usize) -> String) -> String {
+        (0..count).map(text).collect()
+    }
+
+    #[test]
+    fn a_key_pairs_only_equal_keys_in_any_order_of_its_parts() {
+        let seats = each(1600, |n| {
+            format!(":s{n} a :Seat ; :hall :h ; :row {} ; :place {} .", n / 40, n % 40)
+        });
+        for parts in [":hall :row :place", ":place :hall :row"] {
+            let twin = ":twin a :Seat ; :hall :h ; :row 03 ; :place 4.0 .";
+            let data = format!(":Seat owl:hasKey ({parts}) . {seats} {twin}");
+            let (inferred, rows) = materialize("--profile owl-rl", "", &data);
+            // Two links, and each one's two spellings for the other.
+            assert!(inferred == 6 && rows < 50_000, "{parts}: {inferred} {rows}");
+        }
+    }
+
+    #[test]
+    fn a_chain_costs_no_more_than_its_rarest_link_allows() {
+        let bus = each(1000, |n| format!(":d{n} :on :bus . :bus :has :d{n} ."));
+        for (links, rare, expected) in [
+            (":rare :on :has", ":a :rare :d0 .", 1000),
+            (":on :has :rare", ":d0 :rare :z .", 1000),
+            (":on :has :rare :on :has", ":d0 :rare :z .", 0),
+        ] {
+            let data = format!(":p owl:propertyChainAxiom ({links}) . {bus} {rare}");
+            let (inferred, rows) = materialize("--profile owl-rl", "", &data);
+            assert!(inferred == expected && rows < 50_000, "{links}: {inferred} {rows}");
+        }
+    }
+
+    #[test]
+    fn a_triangle_through_a_hub_derives_only_triangles() {
+        let rule = ":n[?a, ?b] :- :p[?h, ?a], :q[?h, ?b], :r[?a, ?b] .";
+        let data = each(3000, |n| format!(":h :p :a{n} ; :q :b{n} . :a{n} :r :b{n} ."));
+        assert_eq!(materialize("--rules rules.dlog", rule, &data), (3000, 12_000));
+    }
+
+    #[test]
+    fn many_middles_between_the_same_ends_are_not_all_paired() {
+        let rule = "@literals by value . :h[?a, ?d] :- :p[?a, ?b], :q[?b, ?c], :r[?c, ?d] .";
+        let outward = each(2000, |n| format!(":a :p :b{n} . :c :r :d{n} . :b{n} :q :c ."));
+        let inward = each(2000, |n| format!(":a{n} :p :b . :b :q :c{n} . :c{n} :r 1 ."));
+        for (data, expected) in [(outward, 2000), (format!("{inward} :c0 :r 01 ."), 4000)] {
+            let (inferred, rows) = materialize("--rules rules.dlog", rule, &data);
+            assert!(inferred == expected && rows < 100_000, "{inferred} {rows}");
+        }
+    }
+
+    #[test]
+    fn a_row_of_equivalent_classes_takes_no_cubic_work() {
+        let data =
+            each(150, |n| format!(":C{n} owl:equivalentClass :C{} . :i{n} a :C{n} .", n + 1));
+        let (inferred, rows) = materialize("--profile owl-rl", "", &data);
+        assert!(
+            inferred == 2 * 151 * 150 + 150 * 150 - 150 && rows < 10 * inferred,
+            "{inferred} {rows}"
+        );
+    }
+}
