@@ -33,8 +33,9 @@ def run(command: Command, timeout: float | None = None) -> Usage:
     with tempfile.NamedTemporaryFile("r") as kibibytes:
         timed: Command = ["time", "--format=%M", f"--output={kibibytes.name}", *command]
         start = time.perf_counter()
+        nothing, pipe = subprocess.DEVNULL, subprocess.PIPE
         with subprocess.Popen(
-            timed, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, process_group=0
+            timed, stdin=nothing, stdout=nothing, stderr=pipe, text=True, process_group=0
         ) as child:
             try:
                 stderr = child.communicate(timeout=timeout)[1]

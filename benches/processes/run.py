@@ -7,8 +7,10 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import baseline
 import beside_peers
 import incremental
+import joins
 import peers
 import scaling
 from bench import Bench
@@ -18,6 +20,10 @@ CASES = {
     "targets": beside_peers.targets,
     "peers": beside_peers.workloads,
     "data": beside_peers.users_data,
+    "joins": joins.beside_nemo,
+    "groups": joins.groups,
+    "hubs": joins.hubs,
+    "baseline": baseline.compare,
     "workers": scaling.workers,
     "size": scaling.size,
     "processes": scaling.processes,
@@ -36,6 +42,16 @@ def parse_options() -> argparse.Namespace:
     add("--seed", type=int, default=0)
     add("--generator", help="a program that prints N universities, in place of our own")
     add("--data", type=Path, nargs="+", default=[], help="your own RDF files, or folders of them")
+    add(
+        "--program",
+        type=Path,
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("RULES", "DATA"),
+        help="plain Datalog and N-Triples, for the joins case; may repeat",
+    )
+    add("--baseline", help="another build of entail, for the baseline case")
     add("--query", type=Path, nargs="+", default=[], help="SPARQL files, for the server case")
     add("--plot", type=Path, help="an SVG file to write, in the peers case")
     add("--entail", help="default: build this checkout")
