@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::clause::{Vars, vars_of};
 use super::queries::{self, Lookup, Query};
-use super::{Arg, Atom, DEMAND_GATE, Operator, Plan, RelationId, Step, Usage, Var};
+use super::{Arg, Atom, DEMAND_GATE, Operator, Plan, RelationId, Step, Usage, Var, orders};
 use crate::term::Dictionary;
 
 pub(crate) type IndexId = usize;
@@ -59,9 +59,14 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
     let joins = steps.iter().filter(|step| step.operator.is_join());
     let drafts: Vec<Vec<Draft>> = joins.map(|step| chooser.drafts(step)).collect();
     for (step, drafts) in steps.iter_mut().filter(|step| step.operator.is_join()).zip(drafts) {
-        for Draft { changed, lookups, order } in drafts {
+        for Draft { changed, routes } in drafts {
             let changed = chooser.changes(step, changed);
-            step.queries.push(Query::new(changed, lookups, &order, &step.clause));
+            let query = |(order, lookups): (Vec<Var>, _)| {
+                Query::new(changed.clone(), lookups, &order, &step.clause)
+            };
+            let mut others: Vec<Query> = routes.into_iter().map(query).collect();
+            let first = others.remove(0);
+            step.queries.push(Query { others, ..first });
         }
     }
     plan.steps = steps;
@@ -70,8 +75,8 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
 /// A query that has yet to be told where to read its changes.
 struct Draft {
     changed: usize,
-    lookups: Vec<Lookup>,
-    order: Vec<Var>,
+    /// At least one order of the variables, each with its lookups.
+    routes: Vec<(Vec<Var>, Vec<Lookup>)>,
 }
 
 struct Chooser<'a> {
@@ -101,13 +106,17 @@ impl Chooser<'_> {
         let drafts = (first..sequence.len()).map(|turn| {
             let (changed, given) = (sequence[turn], vars_of([atom_at(step, sequence[turn])]));
             let others = (0..body.len()).filter(|&at| at != changed).map(|at| &body[at]);
-            let order = queries::order_variables(&Vec::from_iter(others), &given);
-            let others = sequence.iter().enumerate().filter(|&(other, _)| other != turn);
-            let lookups = others.map(|(other, &at)| Lookup {
-                sees_changes: other < turn,
-                ..self.lookup(step, at, &given, &order)
-            });
-            Draft { changed, lookups: lookups.collect(), order }
+            let routes =
+                orders::for_variables(&Vec::from_iter(others), &given).into_iter().map(|order| {
+                    let others = sequence.iter().enumerate().filter(|&(other, _)| other != turn);
+                    let lookups = others.map(|(other, &at)| Lookup {
+                        sees_changes: other < turn,
+                        ..self.lookup(step, at, &given, &order)
+                    });
+                    let lookups = lookups.collect();
+                    (order, lookups)
+                });
+            Draft { changed, routes: routes.collect() }
         });
         drafts.collect()
     }

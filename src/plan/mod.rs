@@ -15,6 +15,7 @@ mod illegal;
 mod indexes;
 mod lower;
 mod nested;
+mod orders;
 mod pairs;
 mod print;
 mod queries;

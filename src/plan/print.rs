@@ -86,7 +86,8 @@ impl Names<'_> {
         });
         let body: Vec<String> =
             self.shown(&clause.body).map(show).chain(negated).chain(tests).collect();
-        let queries = queries.iter().filter(|query| !query.lookups.is_empty());
+        let queries =
+            queries.iter().flat_map(Query::routes).filter(|query| !query.lookups.is_empty());
         ListedStep {
             operator: match operator {
                 Operator::Join if clause.body.len() + clause.negated.len() == 1 => "map",

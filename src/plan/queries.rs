@@ -2,10 +2,9 @@
 //!
 //! Δ(A ⋈ B ⋈ C) = ΔA ⋈ B_old ⋈ C_old + A_new ⋈ ΔB ⋈ C_old + A_new ⋈ B_new ⋈ ΔC, and each term is
 //! one *query*. It starts from a changed row, and finds values for the other variables one at a
-//! time. Only the order of the variables is fixed here. Which atom offers the values is decided for
-//! each row, so no statistics are needed.
+//! time. Only a few orders of the variables are fixed here. Which one to take, and which atom offers
+//! the values, is decided for each row, so no statistics are needed.
 
-use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::clause::{Vars, vars_of};
@@ -20,10 +19,12 @@ pub(crate) struct Query {
     /// The tests, by position, that a changed row has all the variables for.
     pub first_tests: Vec<usize>,
     pub levels: Vec<Level>,
+    /// The same query with its variables in other orders.
+    pub others: Vec<Self>,
 }
 
 /// An atom, with its columns in the order of the index that it is read from.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Lookup {
     /// Its position in the body, or after that among the negated atoms.
     pub atom: usize,
@@ -58,33 +59,6 @@ pub(crate) struct Level {
     pub needed_after: Option<Vec<Var>>,
     /// How many levels can have a bearing on this one and the later ones.
     pub depends_on: usize,
-}
-
-/// The order in which to bind the variables of `atoms` that are not `bound`. Best is one that many
-/// atoms can already narrow down. One that a single atom has can rule nothing out, and comes last.
-pub(super) fn order_variables(atoms: &[&Atom], bound: &Vars) -> Vec<Var> {
-    // Each variable with the atoms that have it, in order of appearance.
-    let mut waiting: Vec<(Var, Vec<usize>)> = Vec::new();
-    let mut is_reached = vec![false; atoms.len()];
-    for (at, atom) in atoms.iter().enumerate() {
-        for var in atom.vars() {
-            match waiting.iter_mut().find(|it| it.0 == var) {
-                _ if bound.contains(&var) => is_reached[at] = true,
-                Some((_, own)) => own.push(at),
-                None => waiting.push((var, vec![at])),
-            }
-        }
-    }
-    let next = || {
-        let promise = |&at: &usize| {
-            let own = &waiting[at].1;
-            Reverse((own.len() > 1, own.iter().filter(|&&it| is_reached[it]).count(), own.len()))
-        };
-        let (var, own) = waiting.remove((0..waiting.len()).min_by_key(promise)?);
-        own.into_iter().for_each(|at| is_reached[at] = true);
-        Some(var)
-    };
-    std::iter::from_fn(next).collect()
 }
 
 impl Query {
@@ -142,7 +116,18 @@ impl Query {
                 needed_after: (after.len() < order.len() - above).then_some(after),
             }
         });
-        Self { levels: levels.collect(), first_tests: tests_at(0), changed, lookups }
+        Self {
+            levels: levels.collect(),
+            first_tests: tests_at(0),
+            changed,
+            lookups,
+            others: Vec::new(),
+        }
+    }
+
+    /// This one and its others.
+    pub fn routes(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.others)
     }
 }
 

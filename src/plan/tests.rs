@@ -146,3 +146,12 @@ fn equality_is_recognised_by_form() {
     assert!(!chooses(rules));
     assert!(chooses(&format!("{rules} [?s, ?n, ?o] :- [?s, ?p, ?o], :is[?p, ?n] .")));
 }
+
+#[test]
+fn a_cycle_of_four_or_more_can_be_followed_from_either_end() {
+    let routes =
+        |rules| plan(rules, ONE_COMMIT).0.steps.last().unwrap().queries[0].routes().count();
+    assert_eq!(routes(":t[?a, ?c] :- :p[?a, ?b], :p[?b, ?c], :p[?a, ?c] ."), 1);
+    assert_eq!(routes(":t[?a, ?e] :- :p[?a, ?b], :q[?b, ?c], :s[?c, ?d], :r[?d, ?e] ."), 1);
+    assert_eq!(routes(":t[?a, ?c] :- :p[?a, ?b], :p[?b, ?c], :p[?c, ?d], :p[?d, ?a] ."), 2);
+}

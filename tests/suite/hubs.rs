@@ -14,6 +14,7 @@ const JOINS: &str = "
     ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?e => ?a a :Out
     ?a :p ?b, ?b :q ?c, ?b :q ?x, ?c :r ?d, ?x :r ?d, ?d :s ?e => ?a :out ?x, ?c :also ?e
     ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?a => ?a :out ?c
+    ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?e, ?e :p ?b => ?a :out ?d, ?c :also ?e
     ?b :q ?c, ?c :r ?d, ?x :p ?y, ?y :r ?z => ?c :out ?z, ?x :also ?b
     ?a :p ?b, ?b :q ?c, ?c :r ?d, ?d :s ?e => ?e :p ?b";
 
@@ -139,6 +140,21 @@ mod work {
             let (inferred, rows) = materialize("--rules rules.dlog", rule, &data);
             assert!(inferred == expected && rows < 100_000, "{inferred} {rows}");
         }
+    }
+
+    /// Its rows do not tell, so this would take minutes rather than fail.
+    #[test]
+    fn a_cycle_is_followed_from_the_end_that_has_no_hub() {
+        let rule = ":r[?a, ?b] :- :v[?a, ?x], :w[?b, ?x], :k[?a, ?k], :l[?b, ?k] .";
+        let data = each(60_000, |n| {
+            let [x, k] = if n % 2 == 0 {
+                [":x".into(), format!(":n{n}")]
+            } else {
+                [format!(":n{n}"), ":k".into()]
+            };
+            format!(":a{n} :v {x} ; :k {k} . :b{n} :w {x} ; :l {k} .")
+        });
+        assert_eq!(materialize("--rules rules.dlog", rule, &data).0, 60_000);
     }
 
     #[test]

@@ -14,7 +14,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     /// Every variable has a value that all positive atoms agree on. Returns whether to go on.
     #[inline]
     pub(super) fn conclude(&mut self) -> bool {
-        let (query, program, unsummed) = (self.query, self.program, self.unsummed.clone());
+        let (query, program, unsummed) = (self.route.query, self.program, self.unsummed.clone());
         self.effort += 1;
         self.matches += 1;
         if self.summing.is_some()
@@ -23,7 +23,8 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             return self.add_to_sums(summing);
         }
         let mut is_negated = false;
-        for (lookup, trie) in query.lookups.iter().zip(&mut self.tries).filter(|it| it.0.is_negated)
+        for (lookup, trie) in
+            query.lookups.iter().zip(&mut self.route.tries).filter(|it| it.0.is_negated)
         {
             is_negated |= trie.find(&lookup.args, &self.values);
         }
@@ -45,7 +46,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     /// Among the lookups of these depths. The changed row has depth 0.
     #[inline]
     pub(super) fn has_respelled_row(&self, depths: &Range<usize>) -> bool {
-        let lookups = self.query.lookups.iter().zip(&self.tries);
+        let lookups = self.route.query.lookups.iter().zip(&self.route.tries);
         let tries = lookups.filter(|it| !it.0.is_negated && depths.contains(&it.0.depth));
         let mut spans = tries.flat_map(|it| it.1.matched()).filter(|it| it.run.has_spellings());
         self.program.dictionary.datatypes().is_some()
@@ -59,7 +60,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         let [product, next] = &mut self.stamps;
         product.clear();
         product.push(first);
-        for (lookup, trie) in self.query.lookups.iter().zip(&self.tries) {
+        for (lookup, trie) in self.route.query.lookups.iter().zip(&self.route.tries) {
             match (trie.matched(), &mut product[..]) {
                 _ if !is_included(lookup) => {}
                 ([span], [only]) if span.len() == 1 && !lookup.is_negated => {
@@ -125,14 +126,16 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         // The rows in a sum are all spelled as their values.
         let values =
             |args: &[Arg]| Vec::from_iter(args.iter().map(|arg| arg.resolve(&self.values)));
-        let (changed, mut first) = (&self.query.changed, vec![TermId::NONE; self.values.len()]);
+        let (changed, mut first) =
+            (&self.route.query.changed, vec![TermId::NONE; self.values.len()]);
         if !changed.is_negated {
             let terms = self
                 .changed
                 .map_or_else(|| values(&changed.args), |(run, row)| run.spelled(row).into());
             first = with(&first, &changed.args, &terms);
         }
-        let positive = self.query.lookups.iter().zip(&self.tries).filter(|it| !it.0.is_negated);
+        let positive =
+            self.route.query.lookups.iter().zip(&self.route.tries).filter(|it| !it.0.is_negated);
         let (unsummed, summed): (Vec<_>, Vec<_>) =
             positive.partition(|it| self.unsummed.contains(&it.0.depth));
         let first =

@@ -100,15 +100,15 @@ impl Memo {
 impl<'a, 'o: 'a> Search<'a, 'o> {
     #[inline]
     pub(super) fn recall(&mut self, level: &Level, depth: usize) -> Option<Known> {
-        if level.context.is_none() || self.memo.depths >> (depth % 64) & 1 == 0 {
+        if level.context.is_none() || self.route.memo.depths >> (depth % 64) & 1 == 0 {
             return None;
         }
         self.load_key(depth);
-        self.memo.known.get(&*self.row).cloned()
+        self.route.memo.known.get(&*self.row).cloned()
     }
 
     fn load_key(&mut self, depth: usize) {
-        let context = self.query.levels[depth].context.iter().flatten();
+        let context = self.route.query.levels[depth].context.iter().flatten();
         self.row.clear();
         self.row
             .extend(context.map(|&var| self.values[var]).chain([TermId::from_bits(depth as u32)]));
@@ -134,13 +134,13 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
 
     #[cold]
     fn remember(&mut self, depth: usize, known: Known, terms: usize) {
-        if self.memo.terms > MOST_TERMS {
-            (self.memo.known, self.memo.terms) = Default::default();
+        if self.route.memo.terms > MOST_TERMS {
+            (self.route.memo.known, self.route.memo.terms) = Default::default();
         }
         self.load_key(depth);
-        self.memo.terms += 8 + self.row.len() + terms;
-        self.memo.depths |= 1 << (depth % 64);
-        self.memo.known.insert(self.row[..].into(), known);
+        self.route.memo.terms += 8 + self.row.len() + terms;
+        self.route.memo.depths |= 1 << (depth % 64);
+        self.route.memo.known.insert(self.row[..].into(), known);
     }
 
     /// Searches from the level on, and concludes nothing. It gives up on a literal that is respelled.
@@ -200,17 +200,18 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         let Some(vars) = &level.needed_before else { return false };
         let depths = self.unsummed.start..depth + 1;
         if self.summing.is_some()
+            || self.budget.is_some()
             || depths.is_empty()
             || level
                 .places
                 .iter()
-                .any(|&(trie, column)| self.tries[trie].rows_for(column) < WORTH_SAVING)
+                .any(|&(trie, column)| self.route.tries[trie].rows_for(column) < WORTH_SAVING)
             || self.has_respelled_row(&depths)
         {
             return false;
         }
         self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
-        let sums = self.memo.put_off.entry(depth).or_insert_with(|| Sums::new(vars));
+        let sums = self.route.memo.put_off.entry(depth).or_insert_with(|| Sums::new(vars));
         sums.add(vars, &self.values, &self.stamps[0], &mut self.row);
         self.matches += 1;
         true
@@ -218,7 +219,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
 
     /// Goes on with one sum of the matches that were put off.
     pub(super) fn resume(&mut self) {
-        let memo = &mut *self.memo;
+        let memo = &mut *self.route.memo;
         if memo.resumed.1.is_empty()
             && let Some((depth, Sums(mut rows))) = memo.put_off.pop_first()
         {
@@ -226,14 +227,15 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             memo.resumed =
                 (depth, rows.iter().filter(|it| it.1 != 0).map(|it| (it.0.into(), it.1)).collect());
         }
-        let (Some((row, diff)), depth, query) = (memo.resumed.1.pop(), memo.resumed.0, self.query)
+        let (Some((row, diff)), depth, query) =
+            (memo.resumed.1.pop(), memo.resumed.0, self.route.query)
         else {
             return;
         };
         let vars = query.levels[depth].needed_before.as_deref().unwrap_or_default();
         self.stamp = (Sums::read(&row, vars, &mut self.values), diff);
         (self.changed, self.unsummed) = (None, depth + 1..usize::MAX);
-        for (lookup, trie) in query.lookups.iter().zip(&mut self.tries) {
+        for (lookup, trie) in query.lookups.iter().zip(&mut self.route.tries) {
             if !lookup.is_negated && lookup.depth > depth {
                 let is_bound = |arg: &&Arg| arg.var().is_none_or(|var| vars.contains(&var));
                 trie.restart(

@@ -1,11 +1,12 @@
 //! Joins any number of atoms at once, and stores nothing of its own.
 //!
-//! Each changed row starts the queries that `plan::queries` describes. `search` runs one, `trie`
-//! reads an index for it, `memo` spares it repeats, and `matched` works out when and how often a
+//! Each changed row starts the queries that `plan::queries` describes. `search` runs one, `routes`
+//! picks its order, `trie` reads an index for it, `memo` spares it repeats, and `matched` works out when and how often a
 //! match counts.
 
 mod matched;
 mod memo;
+mod routes;
 mod search;
 mod trie;
 
@@ -21,6 +22,7 @@ use crate::engine::store::{Age, Shards, Span, View};
 use crate::engine::time::Tick;
 use crate::plan::{Arg, IndexId, Lookup};
 use memo::Memo;
+use routes::{Route, Standing};
 use search::Search;
 
 type ByIndex<T> = HashMap<IndexId, T, foldhash::fast::RandomState>;
@@ -42,7 +44,9 @@ struct Task {
     query: usize,
     changes: Changes,
     blocks_done: usize,
-    memo: Memo,
+    standing: Standing,
+    /// By route.
+    memos: Vec<Memo>,
 }
 
 fn age(lookup: &Lookup) -> Age {
@@ -55,7 +59,7 @@ impl Join {
         for step in context.steps(node) {
             for (number, query) in context.program.plan.steps[step].queries.iter().enumerate() {
                 queries.entry(query.changed.index).or_default().push((step, number));
-                for lookup in &query.lookups {
+                for lookup in query.routes().flat_map(|route| &route.lookups) {
                     indexes.entry(lookup.index).or_insert_with(|| context.shards(lookup.index));
                 }
             }
@@ -80,7 +84,7 @@ impl Join {
             Span { run, ..span }.narrowed(column, constant.resolve(&[]))
         };
         let Some(changed) = constants.try_fold(run.all(), narrow) else { return true };
-        for lookup in &query.lookups {
+        for lookup in query.routes().flat_map(|route| &route.lookups) {
             let load = || self.indexes[&lookup.index].view(outbox.now);
             let view = self.views.entry(lookup.index).or_insert_with(load);
             if !lookup.is_negated && view.is_empty(age(lookup)) {
@@ -88,26 +92,34 @@ impl Join {
             }
         }
         let start = |blocks_done: usize| changed.start + (blocks_done * parts + part) * BLOCK;
+        task.memos.resize_with(query.routes().count(), Memo::default);
         program.costs.measure(task.step, || {
-            let conclusions = Conclusions::new(program, outbox);
-            let mut search =
-                Search::new((task.step, query), &self.views, &mut task.memo, conclusions);
+            let routes = query.routes().zip(&mut task.memos).enumerate();
+            let routes =
+                routes.map(|(number, (query, memo))| Route::new(number, query, memo, &self.views));
+            let mut search = Search::new(
+                task.step,
+                routes.collect(),
+                task.standing,
+                Conclusions::new(program, outbox),
+            );
             while !search.should_pause(*effort) {
                 let first = start(task.blocks_done);
-                if first < changed.end && !search.memo.must_resume() {
+                if first < changed.end && !search.route.memo.must_resume() {
                     (first..changed.end.min(first + BLOCK))
-                        .for_each(|row| search.start_from(run, row));
+                        .for_each(|row| search.join_row(run, row));
                     task.blocks_done += 1;
-                } else if search.memo.has_put_off() {
+                } else if search.find_put_off() {
                     search.resume();
                 } else {
                     break;
                 }
             }
             *effort += search.effort;
+            task.standing = search.standing;
             search.matches
         });
-        start(task.blocks_done) >= changed.end && !task.memo.has_put_off()
+        start(task.blocks_done) >= changed.end && !task.memos.iter().any(Memo::has_put_off)
     }
 }
 
@@ -121,7 +133,8 @@ impl Operator for Join {
             query,
             changes: changes.clone(),
             blocks_done: 0,
-            memo: Memo::default(),
+            standing: Standing::default(),
+            memos: Vec::new(),
         }));
     }
 

@@ -4,25 +4,28 @@
 //! (Veldhuizen's leapfrog). That costs about as much as the atom with the fewest values has, so an
 //! atom with a hub is only ever searched, never listed.
 
+use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 
-use super::memo::{Known, Memo, Summing};
-use super::trie::{Trie, seek};
-use super::{ByIndex, age};
+use super::memo::{Known, Summing};
+use super::routes::{Route, Standing};
+use super::trie::seek;
 use crate::engine::operators::conclude::Conclusions;
 use crate::engine::program::Program;
-use crate::engine::store::{Run, Span, View};
+use crate::engine::store::{Run, Span};
 use crate::engine::time::{self, Diff, Tick};
-use crate::plan::{Arg, Level, Query, Test};
+use crate::plan::{Arg, Level, Test};
 use crate::term::TermId;
 
 pub(super) struct Search<'a, 'o> {
     pub(super) program: &'o Program,
     pub(super) step: usize,
-    pub(super) query: &'a Query,
+    pub(super) route: Route<'a>,
+    pub(super) other_routes: VecDeque<Route<'a>>,
+    pub(super) standing: Standing,
+    /// In a race, the effort at which to give up. Nothing is concluded then.
+    pub(super) budget: Option<usize>,
     pub(super) tests: &'o [Test],
-    /// One for each of the query's lookups.
-    pub(super) tries: Vec<Trie<'a>>,
     /// By variable. A literal is there as its value.
     pub(super) values: Vec<TermId>,
     /// The changed row, unless it is part of a sum.
@@ -32,23 +35,21 @@ pub(super) struct Search<'a, 'o> {
     /// Of the changed row and the other lookups.
     pub(super) stamp: (Tick, Diff),
     pub(super) conclusions: Conclusions<'o>,
-    pub(super) memo: &'a mut Memo,
     pub(super) summing: Option<Summing<'a>>,
     /// The values that led to a match, for each level that may be remembered.
     pub(super) survivors: Vec<TermId>,
     /// Buffers, to spare allocations.
     pub(super) row: Vec<TermId>,
     pub(super) stamps: [Vec<(Tick, Diff)>; 2],
-    cursors: Vec<Vec<Cursor<'a>>>,
     pub effort: usize,
     pub matches: usize,
 }
 
 /// An atom's rows that are yet to offer a value.
-struct Cursor<'a> {
-    trie: usize,
-    column: usize,
-    spans: Vec<Span<'a>>,
+pub(super) struct Cursor<'a> {
+    pub trie: usize,
+    pub column: usize,
+    pub spans: Vec<Span<'a>>,
 }
 
 /// There is no match, and only the values of so many first levels are to blame.
@@ -62,25 +63,23 @@ struct Attempts {
 }
 
 impl<'a, 'o: 'a> Search<'a, 'o> {
+    /// There must be a route.
     pub fn new(
-        (step, query): (usize, &'a Query),
-        views: &'a ByIndex<View>,
-        memo: &'a mut Memo,
+        step: usize,
+        mut routes: VecDeque<Route<'a>>,
+        standing: Standing,
         conclusions: Conclusions<'o>,
     ) -> Self {
         let (program, clause) = (conclusions.program, conclusions.program.clause(step));
-        let tries =
-            query.lookups.iter().map(|it| Trie::new(&views[&it.index], age(it), it.args.len()));
-        let cursors = |level: &Level| {
-            let started = level.places.iter().filter(|&&(_, column)| column > 0);
-            started.map(|&(trie, column)| Cursor { trie, column, spans: Vec::new() }).collect()
-        };
+        routes.rotate_left(standing.route);
         Self {
             program,
             step,
-            query,
+            route: routes.pop_front().expect("a query has an order"),
+            other_routes: routes,
+            standing,
+            budget: None,
             tests: &clause.tests,
-            tries: tries.collect(),
             values: vec![TermId::NONE; clause.variables.len()],
             changed: None,
             conclusions,
@@ -89,8 +88,6 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             summing: None,
             row: Vec::new(),
             stamps: Default::default(),
-            cursors: query.levels.iter().map(cursors).collect(),
-            memo,
             survivors: Vec::new(),
             effort: 0,
             matches: 0,
@@ -102,8 +99,13 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         self.conclusions.outbox.is_full() || earlier_effort + self.effort > 1 << 19
     }
 
-    pub fn start_from(&mut self, run: &'a Run, row: usize) {
-        let (query, values) = (self.query, &mut self.values);
+    #[inline]
+    pub(super) fn is_over_budget(&self) -> bool {
+        self.budget.is_some_and(|budget| self.effort > budget)
+    }
+
+    pub(super) fn start_from(&mut self, run: &'a Run, row: usize) {
+        let (query, values) = (self.route.query, &mut self.values);
         let columns = || query.changed.args.iter().zip(run.values(row));
         for (arg, &value) in columns() {
             if let Arg::Var(var) = *arg {
@@ -116,7 +118,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             (time::both(self.conclusions.outbox.now.inner, first_round), run.stamp(row).1);
         self.stamp = (tick, if query.changed.is_negated { -diff } else { diff });
         (self.changed, self.unsummed) = (Some((run, row)), 0..usize::MAX);
-        let mut lookups = query.lookups.iter().zip(&mut self.tries);
+        let mut lookups = query.lookups.iter().zip(&mut self.route.tries);
         // The first check is for a variable that the atom has twice.
         if columns().all(|(arg, &value)| arg.resolve(values) == value)
             && lookups.all(|(it, trie)| it.is_negated || trie.start(&it.args[..it.known], values))
@@ -135,15 +137,15 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     }
 
     pub(super) fn extend(&mut self, depth: usize) -> Result<(), DeadEnd> {
-        let Some(level) = self.query.levels.get(depth) else {
-            return if self.conclude() { Ok(()) } else { Err(DeadEnd(0)) };
+        let Some(level) = self.route.query.levels.get(depth) else {
+            return if self.budget.is_some() || self.conclude() { Ok(()) } else { Err(DeadEnd(0)) };
         };
         if self.put_off(level, depth) {
             return Ok(());
         }
         let known = self.recall(level, depth);
         let sums = match &known {
-            _ if self.summing.is_some() => None,
+            _ if self.summing.is_some() || self.budget.is_some() => None,
             Some(Known::Prolific) => self.sum_matches(level, depth),
             Some(Known::Summed(sums)) => Some(sums.clone()),
             _ => None,
@@ -169,6 +171,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             }
             _ => self.enumerate(level, &mut attempts),
         };
+        let flow = if self.is_over_budget() { ControlFlow::Break(DeadEnd(0)) } else { flow };
         if flow.is_continue() && level.context.is_some() {
             // Once it is known whether to sum the matches, only dead ends are left to learn of.
             let matches = if known.is_none() { self.matches - matches } else { 0 };
@@ -191,11 +194,11 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     fn enumerate(&mut self, level: &Level, attempts: &mut Attempts) -> ControlFlow<DeadEnd> {
         // An atom that has no value yet is spread over shards, and cannot skip ahead. It offers
         // the values only if it is the smallest, and else it checks them.
-        let rows = |&&(trie, column): &&(usize, usize)| self.tries[trie].rows_for(column);
-        if self.cursors[attempts.depth].len() < level.places.len()
+        let rows = |&&(trie, column): &&(usize, usize)| self.route.tries[trie].rows_for(column);
+        if self.route.cursors[attempts.depth].len() < level.places.len()
             && let Some(&(trie, 0)) = level.places.iter().min_by_key(rows)
         {
-            return self.tries[trie].shards().try_for_each(|mut spans| {
+            return self.route.tries[trie].shards().try_for_each(|mut spans| {
                 let mut least = TermId::NONE;
                 while let Some(value) = seek(&mut spans, 0, least) {
                     self.attempt(value, false, attempts)?;
@@ -204,17 +207,17 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
                 ControlFlow::Continue(())
             });
         }
-        let mut cursors = std::mem::take(&mut self.cursors[attempts.depth]);
+        let mut cursors = std::mem::take(&mut self.route.cursors[attempts.depth]);
         for Cursor { trie, column, spans } in &mut cursors {
             spans.clear();
-            spans.extend(self.tries[*trie].levels[*column - 1].iter().copied());
+            spans.extend(self.route.tries[*trie].levels[*column - 1].iter().copied());
         }
         let mut flow = ControlFlow::Continue(());
         while flow.is_continue()
             && let Some(value) = self.next_common_value(&mut cursors)
         {
             for Cursor { trie, column, spans } in &mut cursors {
-                let found = &mut self.tries[*trie].levels[*column];
+                let found = &mut self.route.tries[*trie].levels[*column];
                 found.clear();
                 found.extend(
                     spans.iter_mut().map(|it| it.take(*column, value)).filter(|it| it.len() > 0),
@@ -222,7 +225,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             }
             flow = self.attempt(value, true, attempts);
         }
-        self.cursors[attempts.depth] = cursors;
+        self.route.cursors[attempts.depth] = cursors;
         flow
     }
 
@@ -235,6 +238,9 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             turn = if turn + 1 == cursors.len() { 0 } else { turn + 1 };
             value = next;
             self.effort += 1;
+            if self.is_over_budget() {
+                return None;
+            }
         }
         Some(value)
     }
@@ -247,11 +253,14 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         is_agreed: bool,
         attempts: &mut Attempts,
     ) -> ControlFlow<DeadEnd> {
-        let level = &self.query.levels[attempts.depth];
+        let level = &self.route.query.levels[attempts.depth];
         self.values[level.var] = value;
         self.effort += 1;
+        if self.is_over_budget() {
+            return ControlFlow::Break(DeadEnd(0));
+        }
         let mut unchecked = level.places.iter().filter(|&&(_, column)| !is_agreed || column == 0);
-        if !unchecked.all(|&(trie, column)| self.tries[trie].narrow(column, value))
+        if !unchecked.all(|&(trie, column)| self.route.tries[trie].narrow(column, value))
             || !self.may_pass(&level.tests)
         {
             return ControlFlow::Continue(());
