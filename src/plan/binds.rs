@@ -6,14 +6,14 @@
 use super::clause::{Vars, vars_of};
 use super::{Atom, Clause, Plan, Test};
 
-pub(super) fn store_joined_values(plan: &mut Plan, clauses: &mut Vec<Clause>) {
+pub(super) fn store_joined_values(plan: &mut Plan, clauses: &mut Vec<Clause>, is_by_value: bool) {
     let mut added = Vec::new();
     for clause in clauses.iter_mut() {
         if clause.body.is_empty() {
             clause.body.push(Atom::UNIT);
         }
         for index in 0..clause.body.len() {
-            added.extend(for_other_atoms(plan, clause, index));
+            added.extend(for_other_atoms(plan, clause, index, is_by_value));
         }
         added.extend(for_negation(plan, clause));
     }
@@ -21,7 +21,12 @@ pub(super) fn store_joined_values(plan: &mut Plan, clauses: &mut Vec<Clause>) {
 }
 
 /// Replaces a body atom by one that also has the values computed from it, if others join on those.
-fn for_other_atoms(plan: &mut Plan, clause: &mut Clause, index: usize) -> Option<Clause> {
+fn for_other_atoms(
+    plan: &mut Plan,
+    clause: &mut Clause,
+    index: usize,
+    is_by_value: bool,
+) -> Option<Clause> {
     let atom = &clause.body[index];
     let own = vars_of([atom]);
     let mut bound = own.clone();
@@ -32,7 +37,12 @@ fn for_other_atoms(plan: &mut Plan, clause: &mut Clause, index: usize) -> Option
     });
     // An atom that leaves its predicate or class open would be stored for every triple.
     let is_narrow = !atom.relation.is_graph() || atom.shape_var(plan.rdf_type).is_none();
-    if !is_narrow || (&bound - &own).is_disjoint(&vars_of(&clause.body)) {
+    let others = clause.body.iter().enumerate().filter(|&(other, _)| other != index);
+    let joined = &bound & &vars_of(others.map(|(_, atom)| atom));
+    // A variable that two atoms match has its spelling only once both have.
+    let tests = clause.tests.iter().filter(|test| is_by_value && test.reads_spellings());
+    let reads_too_early = tests.flat_map(Test::inputs).any(|var| joined.contains(&var));
+    if !is_narrow || joined.is_subset(&own) || reads_too_early {
         return None;
     }
     let part = plan.add_part(bound);

@@ -159,7 +159,7 @@ impl Plan {
         strata::assign(&mut clauses, lowering.plan.rdf_type)?;
         equality::use_representatives(&mut lowering, &mut clauses)?;
         let mut plan = lowering.plan;
-        binds::store_joined_values(&mut plan, &mut clauses);
+        binds::store_joined_values(&mut plan, &mut clauses, dictionary.datatypes().is_some());
         transitive::follow_edges(&mut clauses);
         echoes::skip_echoes(&mut clauses, plan.rdf_type);
         illegal::watch_conclusions(&mut plan, &mut clauses);

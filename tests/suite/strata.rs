@@ -229,3 +229,12 @@ fn hundreds_of_strata_are_taken_in_turn() {
         assert_eq!(reasoner.inferred(), every_other(2));
     }
 }
+
+#[test]
+fn a_computed_value_that_an_atom_matches_has_one_spelling() {
+    let mut reasoner = with_rules(
+        "@literals by value . :r[?a, ?y], :s[?a, ?s] :- :v[?a, ?x], BIND(?x + 1 AS ?y), :w[?a, ?y], BIND(STR(?y) AS ?s) .",
+    );
+    reasoner.add(":a :v 1 ; :w 02 .");
+    assert_eq!(reasoner.inferred(), graph(":a :r 02 ; :s '02' ."));
+}
