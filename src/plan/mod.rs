@@ -11,6 +11,7 @@ mod dependencies;
 mod echoes;
 mod equality;
 mod formula;
+mod heads;
 mod illegal;
 mod indexes;
 mod lower;
@@ -159,6 +160,7 @@ impl Plan {
         strata::assign(&mut clauses, lowering.plan.rdf_type)?;
         equality::use_representatives(&mut lowering, &mut clauses)?;
         let mut plan = lowering.plan;
+        heads::part_unrelated(&mut clauses);
         binds::store_joined_values(&mut plan, &mut clauses, dictionary.datatypes().is_some());
         transitive::follow_edges(&mut clauses);
         echoes::skip_echoes(&mut clauses, plan.rdf_type);

@@ -5,7 +5,9 @@ use spargebra::algebra::{Expression, Function};
 use super::lower::Lowering;
 use super::{Aggregation, Clause};
 use crate::Error;
-use crate::rule::{Aggregate, Arg, Atom, Body, BuiltInTest, Condition, Rule, Variables};
+use crate::rule::{
+    Aggregate, AggregateFunction, Arg, Atom, Body, BuiltInTest, Condition, Rule, Variables,
+};
 use crate::term::function::UNBOUND;
 
 pub(super) struct Flat {
@@ -92,7 +94,15 @@ impl Lowering<'_> {
             });
         }
         let keys: Variables = group.iter().cloned().collect();
-        let columns: Vec<String> = keys.iter().cloned().chain(&body.bound() - &keys).collect();
+        // Other variables only make a value come more than once.
+        let counts_repeats = results.iter().any(|it| {
+            it.input.is_none()
+                || !(it.is_distinct
+                    || matches!(it.function, AggregateFunction::Min | AggregateFunction::Max))
+        });
+        let kept: Variables =
+            if counts_repeats { body.bound() } else { inputs.iter().flatten().cloned().collect() };
+        let columns: Vec<String> = keys.iter().cloned().chain(&kept - &keys).collect();
         let column_of =
             |name: Option<String>| columns.iter().position(|column| Some(column) == name.as_ref());
         let functions = results

@@ -158,6 +158,22 @@ mod work {
     }
 
     #[test]
+    fn the_two_sides_of_a_hub_are_not_paired_unless_a_head_does() {
+        let data = each(1000, |n| format!(":a{n} :p :h . :h :q {n} ."));
+        for (rule, expected) in [
+            (":A[?a], :v[?h, ?b] :- :p[?a, ?h], :q[?h, ?b] .", 2000),
+            (
+                ":n[?h, ?n] :- AGGREGATE(:p[?a, ?h], :q[?h, ?b] ON ?h BIND COUNT(DISTINCT ?a) AS ?n) .",
+                1,
+            ),
+            (":n[?h, ?n] :- AGGREGATE(:p[?a, ?h], :q[?h, ?b] ON ?h BIND MAX(?b) AS ?n) .", 1),
+        ] {
+            let (inferred, rows) = materialize("--rules rules.dlog", rule, &data);
+            assert!(inferred == expected && rows < 10_000, "{rule}: {inferred} {rows}");
+        }
+    }
+
+    #[test]
     fn a_row_of_equivalent_classes_takes_no_cubic_work() {
         let data =
             each(150, |n| format!(":C{n} owl:equivalentClass :C{} . :i{n} a :C{n} .", n + 1));
