@@ -238,3 +238,22 @@ fn a_computed_value_that_an_atom_matches_has_one_spelling() {
     reasoner.add(":a :v 1 ; :w 02 .");
     assert_eq!(reasoner.inferred(), graph(":a :r 02 ; :s '02' ."));
 }
+
+#[test]
+fn a_deleted_triple_whose_terms_were_reclaimed_leads_to_nothing() {
+    let rule = ":out[?x, ?n] :- :Watched[?p], [?x, ?p, ?v], BIND(CONCAT(STR(?v), '!') AS ?n) .";
+    let mut reasoner = Reasoner::builder().with_rules(rules(rule)).with_workers(1).build().unwrap();
+    let each = |count, predicate| {
+        String::from_iter((0..count).map(|n| format!(":s {predicate} '{predicate}{n}' .")))
+    };
+    // Batches of very different sizes stay apart, so these two do not cancel in the store.
+    reasoner.add(&(each(50, ":p") + &each(20_000, ":kept")));
+    reasoner.delete(&each(50, ":p"));
+    reasoner
+        .transaction()
+        .load(entail::Source::reader("unused", with_prefixes(&each(20_000, ":unused")).as_bytes()))
+        .unwrap();
+    reasoner.add(":a :b :c .");
+    reasoner.add(":p a :Watched .");
+    assert_eq!(reasoner.inferred(), graph(""));
+}

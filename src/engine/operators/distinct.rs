@@ -5,12 +5,13 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use differential_dataflow::consolidation::consolidate;
 
 use super::Context;
+use super::scan::LoopTriples;
 use crate::engine::dataflow::{Inbox, Item, Node, Operator, Outbox, Parcel, Port};
 use crate::engine::program::Program;
 use crate::engine::store::{Corners, History, RowUpdate, Rows, shard_of};
@@ -23,6 +24,8 @@ use crate::term::{FlatRows, Marks, TermId};
 pub(in crate::engine) struct Relations {
     derivations: Histories,
     reported: Vec<(Fact, Diff)>,
+    /// What each loop's scan keeps, for as long as it does.
+    pub(super) triples: Vec<Weak<RefCell<LoopTriples>>>,
 }
 
 type Fact = (RelationId, Box<[TermId]>);
@@ -61,7 +64,7 @@ impl Distinct {
 
     fn update(&mut self, relation: RelationId, rows: Rows, outbox: &mut Outbox) {
         let (program, now) = (&*self.program, outbox.now);
-        let Relations { derivations, reported } = &mut *self.relations.borrow_mut();
+        let Relations { derivations, reported, .. } = &mut *self.relations.borrow_mut();
         let keeps_history = self.is_in_loop || self.passing.is_none();
         let history = self.passing.as_mut().unwrap_or(derivations).entry(relation).or_default();
         let (runs, is_reported) = (history.runs(), program.plan.reports.contains_key(&relation));
@@ -197,6 +200,9 @@ impl Relations {
 
     /// Rows that have gone are kept until their history is compacted, which is soon enough.
     pub fn mark(&self, marks: &mut Marks) {
+        for triples in self.triples.iter().filter_map(Weak::upgrade) {
+            triples.borrow().batches().iter().for_each(|batch| batch.mark(marks));
+        }
         for run in self.derivations.values().flat_map(History::runs) {
             run.all().rows().for_each(|row| marks.mark(run.values(row)));
         }

@@ -101,12 +101,13 @@ impl Worker {
             Request::Visit(visitor) => self.closure.visit(visitor),
             Request::Rows(relation) => reply.rows = self.relations.borrow().rows(relation),
             Request::AssertedBefore => reply.quads = self.closure.asserted_before(),
-            Request::LiveTerms => {
-                self.closure.mark(&mut reply.marks, self.program.invents);
-                if self.program.invents {
-                    self.relations.borrow().mark(&mut reply.marks);
-                }
+            // A scan reads a triple that came and one that went apart, and relies on them to cancel. If
+            // a rule could intern a term in between, their ids must not have been freed for it.
+            Request::LiveTerms if self.program.invents => {
+                self.closure.mark_all(&mut reply.marks);
+                self.relations.borrow().mark(&mut reply.marks);
             }
+            Request::LiveTerms => self.closure.mark_asserted(&mut reply.marks),
         }
         reply
     }

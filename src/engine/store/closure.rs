@@ -122,10 +122,13 @@ impl Closure {
         quads
     }
 
-    /// Marks the terms of asserted triples, and with `derived` of all others.
-    pub fn mark(&self, marks: &mut Marks, derived: bool) {
-        let traces = if derived { &self.traces } else { &self.traces[..1] };
-        for_each_present(batches(traces, |_| true), |quad| marks.mark(&quad));
+    pub fn mark_asserted(&self, marks: &mut Marks) {
+        for_each_present(batches(&self.traces[..1], |_| true), |quad| marks.mark(&quad));
+    }
+
+    /// Triples that have gone are marked too, until their history is compacted.
+    pub fn mark_all(&self, marks: &mut Marks) {
+        batches(&self.traces, |_| true).iter().for_each(|batch| batch.mark(marks));
     }
 
     /// Lets the stores forget the history before `epoch`.

@@ -7,6 +7,7 @@ mod demands;
 mod pattern;
 mod sweep;
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -25,6 +26,8 @@ use sweep::Sweep;
 /// Does a little of a sweep, and returns whether there is more.
 type Task = Box<dyn FnMut(&mut Conclusions<'_>) -> bool>;
 
+pub(super) type LoopTriples = Trace<Rc<Batch<Time>>>;
+
 /// All demands of the stage.
 struct Wants {
     program: Arc<Program>,
@@ -41,7 +44,7 @@ pub(super) struct Scan {
     arrivals: Vec<Task>,
     /// The triples that this loop concludes: those that wait for their round, and the others.
     waiting: BTreeMap<Tick, Sorter>,
-    concluded: Trace<Rc<Batch<Time>>>,
+    concluded: Rc<RefCell<LoopTriples>>,
     /// Where those are kept for later stages.
     store: Option<Port>,
     tasks: VecDeque<Task>,
@@ -53,6 +56,8 @@ impl Scan {
     pub fn new(node: Node, stores: Vec<StoreTrace>, context: &Context) -> Self {
         let program = &context.program;
         let wanted = context.steps(node).find_map(|step| program.plan.steps[step].wanted);
+        let concluded = Rc::default();
+        context.relations.borrow_mut().triples.push(Rc::downgrade(&concluded));
         Self {
             wants: Rc::new(Wants {
                 program: Arc::clone(program),
@@ -63,7 +68,7 @@ impl Scan {
             stores,
             arrivals: Vec::new(),
             waiting: BTreeMap::new(),
-            concluded: Trace::default(),
+            concluded,
             store: program.wiring.port(Node { kind: Kind::Concluded, ..node }, Item::Triples),
             tasks: VecDeque::new(),
             tick: 0,
@@ -82,7 +87,11 @@ impl Scan {
             let stored = self.stores.iter().flat_map(batches_of);
             tasks.extend(stored.filter_map(|batch| self.wants.sweep(batch, &fresh)));
             tasks.extend(
-                self.concluded.batches().into_iter().filter_map(|it| self.wants.sweep(it, &fresh)),
+                self.concluded
+                    .borrow()
+                    .batches()
+                    .into_iter()
+                    .filter_map(|it| self.wants.sweep(it, &fresh)),
             );
         }
         self.tasks = tasks.into();
@@ -100,7 +109,7 @@ impl Scan {
                 outbox.send_triple(port, [subject, predicate, object], source, 0, diff);
             });
         }
-        self.concluded.insert(Rc::clone(&batch), now);
+        self.concluded.borrow_mut().insert(Rc::clone(&batch), now);
         Some(batch)
     }
 }

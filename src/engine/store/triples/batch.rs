@@ -8,6 +8,7 @@ use super::{Key, Stored, Val};
 use crate::engine::store::gallop;
 use crate::engine::store::stamps::{Stamps, StampsBuilder};
 use crate::engine::time::{Diff, ScopeTime};
+use crate::term::Marks;
 
 pub(in crate::engine) struct Batch<T> {
     pub keys: Vec<Key>,
@@ -45,6 +46,10 @@ impl<T: ScopeTime> Batch<T> {
     #[inline]
     pub fn seek(&self, start: usize, least: Key) -> usize {
         gallop(start, self.keys.len(), |key| self.keys[key] < least)
+    }
+
+    pub fn mark(&self, marks: &mut Marks) {
+        self.keys.iter().chain(&self.vals).for_each(|&(a, b)| marks.mark(&[a, b]));
     }
 
     /// Calls `visit` with each update, in order.
