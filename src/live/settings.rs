@@ -25,6 +25,9 @@ pub(crate) struct Settings {
     rule_files_digest: Option<String>,
     pub prefixes: Prefixes,
     files: Vec<LoadedFile>,
+    /// The data has changed while the rules were suspended, so reasoning on it may never end.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_untried: bool,
 }
 
 /// What the command line says. Whatever it leaves out stays as it is stored.
@@ -61,6 +64,7 @@ impl Settings {
             rule_files_digest: None,
             prefixes: Prefixes::default(),
             files: Vec::new(),
+            is_untried: false,
         }
     }
 

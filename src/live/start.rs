@@ -13,6 +13,7 @@ use super::writer::Writer;
 use super::{Live, Shared};
 use crate::engine::Status;
 use crate::io::BlankScope;
+use crate::limits::MAX_WORK;
 use crate::reasoner::View;
 use crate::store::{Head, Quads, Store};
 use crate::{Error, Reasoner, ReasonerBuilder, Snapshot};
@@ -61,6 +62,8 @@ impl Live {
             settings.declare(&reasoner.prefixes);
         }
         settings.prefixes.adopt(&program.rules.prefixes);
+        settings.is_untried =
+            program.suspension.is_some() && (settings.is_untried || !files.is_empty());
         let snapshot = reasoner.snapshot()?;
         let warming = snapshot.clone();
         // Should the thread not start, the first readers do its work.
@@ -126,8 +129,10 @@ fn reopen(
     let mut replay = |started: Result<(Arc<Program>, Reasoner), Error>| {
         let (program, mut reasoner) = started?;
         let edits = store.replay(&reasoner.dictionary, reasoner.workers)?;
+        reasoner.limit_work(settings.is_untried.then(|| MAX_WORK.0 + 2 * MAX_WORK.1 * edits.len()));
+        let has_held = !has_new_rules && !settings.is_untried;
         let change =
-            if has_new_rules { reasoner.commit(edits, false) } else { reasoner.restore(edits) }?;
+            if has_held { reasoner.restore(edits) } else { reasoner.commit(edits, false) }?;
         change.warnings(&settings.prefixes).for_each(|it| tracing::warn!("{it}"));
         reasoner.documents_loaded = BlankScope::unused_number();
         Ok((program, reasoner))

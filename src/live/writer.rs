@@ -87,12 +87,8 @@ impl Writer {
         if before.program.suspension.is_none() {
             return Ok(());
         }
-        // As at a start, what is stored already is neither rejected nor limited.
-        let draft = Draft {
-            rejects_inconsistent: false,
-            work_limit: usize::MAX / 2,
-            ..self.draft(&before, "rules", 0)
-        };
+        // As at a start, what is stored already is not rejected.
+        let draft = Draft { rejects_inconsistent: false, ..self.draft(&before, "rules", 0) };
         match self.start_rules(draft) {
             Ok(_) => tracing::info!("the rules run again"),
             Err(cause) => return Err(Program::suspension_for(&cause)),
@@ -208,7 +204,7 @@ impl Writer {
 impl Draft {
     /// Stores and publishes the change, unless it is not to be kept. Also returns whether it was.
     fn conclude(
-        self,
+        mut self,
         change: Change,
         program: Arc<Program>,
         reasoner: &mut Reasoner,
@@ -225,6 +221,10 @@ impl Draft {
             .map(|side| View::ASSERTED.rows(&change.deltas, side).collect());
         let has_new_rules = !Arc::ptr_eq(&program, &self.before.program);
         let is_commit = is_kept && (has_new_rules || removed.len() + added.len() > 0);
+
+        if is_commit && self.settings.is_untried != program.suspension.is_some() {
+            Arc::make_mut(&mut self.settings).is_untried = program.suspension.is_some();
+        }
 
         let mut after = State::clone(&self.before);
         after.advance(&change, reasoner)?;

@@ -290,3 +290,15 @@ fn other_rules_mend_such_a_store_too() {
     server.send("PUT /rules", &[], "@prefix : <http://e/> . :P[?x] :- :Item[?x] .").ok();
     assert_eq!(server.closure(), graph(&format!("{CYCLE} :i a :P, :P2 .")));
 }
+
+#[test]
+fn data_that_the_suspended_rules_never_tried_cannot_keep_a_store_from_starting() {
+    let folder = with_store("store-1-cycle");
+    let server = folder.serve("--store store --max-triples 6");
+    // This mends the cycle, and has a larger closure than is allowed.
+    let mend = "DELETE DATA { :Q rdfs:subClassOf :Q2 } ; INSERT DATA { :j a :Item . :k a :Item }";
+    assert!(server.update(mend).ok().body.contains("suspended"));
+    drop(server);
+    assert!(folder.serve("--store store --max-triples 6").log.contains("suspended"));
+    assert_eq!(folder.serve("--store store").closure().len(), 10);
+}
