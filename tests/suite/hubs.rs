@@ -111,6 +111,15 @@ mod work {
     }
 
     #[test]
+    fn a_key_whose_list_loops_takes_one_value_of_each_part() {
+        let values = each(40, |n| format!(":a :p {n} ."));
+        let data = format!(
+            ":C owl:hasKey :l . :l rdf:first :p ; rdf:rest :l, rdf:nil . :a a :C . :b a :C ; :p 7 . {values}"
+        );
+        assert_eq!(materialize("--profile owl-rl", "", &data).0, 2 + 39);
+    }
+
+    #[test]
     fn a_chain_costs_no_more_than_its_rarest_link_allows() {
         let bus = each(1000, |n| format!(":d{n} :on :bus . :bus :has :d{n} ."));
         for (links, rare, expected) in [
