@@ -9,7 +9,8 @@ use super::growth::Growth;
 use super::time::Time;
 use crate::Error;
 use crate::limits::{
-    BYTES_PER_INVENTED, INVENTED_PER_GENERATION, MAX_INVENTED, UPDATES_PER_INVENTED,
+    BYTES_PER_INVENTED, INVENTED_PER_GENERATION, MAX_DERIVATIONS, MAX_INVENTED,
+    UPDATES_PER_INVENTED,
 };
 use crate::plan::{Plan, RelationId};
 
@@ -90,6 +91,13 @@ impl Guard {
         self.trip(format!(
             "with this data, a rule depends on its own result through negation or an aggregate, so it has \
              no one meaning; the cycle passes through {rules}"
+        ));
+    }
+
+    pub fn trip_on_count(&self, rule: &str) {
+        self.trip(format!(
+            "the rule {rule} derives one result in more than {MAX_DERIVATIONS} ways, which is the limit; \
+             give a part of its body a helper relation"
         ));
     }
 

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::random::{Edit, Program, check_against, config};
-use crate::support::naive;
+use crate::support::{Shorthand, naive, triples, with_rules};
 
 /// Paths, trees and cycles, over the layers that `layers` draws.
 const JOINS: &str = "
@@ -74,6 +74,25 @@ proptest! {
         let rules = [rule];
         check_against(&Program::new(entail::Profile::None, &rules), |it| naive::closure(&rules, it), &commits);
     }
+}
+
+#[test]
+fn a_long_path_through_a_dense_graph_is_counted_without_being_listed() {
+    let path = |links: usize| {
+        let body = Vec::from_iter((0..links).map(|n| format!(":e[?v{n}, ?v{}]", n + 1)));
+        with_rules(&format!("@rule path\n:far[?v0, ?v{links}] :- {} .", body.join(", ")))
+    };
+    let from = |a: usize| String::from_iter((0..20).map(|b| format!(":n{a} :e :n{b} .")));
+    let (mut reasoner, complete) = (path(9), String::from_iter((0..20).map(from)));
+    reasoner.add(&complete);
+    assert_eq!(reasoner.inferred().len(), 400);
+    assert_eq!(reasoner.delete(&from(0)).removed().count(), 20 + 20);
+
+    let mut reasoner = path(20);
+    let mut transaction = reasoner.transaction();
+    triples(&complete).iter().for_each(|triple| transaction.insert(triple).unwrap());
+    let error = transaction.commit().unwrap_err().to_string();
+    assert!(error.starts_with("the rule path derives one result in more than"), "{error}");
 }
 
 #[cfg(feature = "cli")]

@@ -11,7 +11,7 @@ use crate::term::TermId;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(in crate::engine) struct Rows {
     width: usize,
-    /// If so, each row has a count after it. One that needs over 32 bits is spread over several rows.
+    /// If so, each row has a count after it. A large one is spread over up to three rows: see `append`.
     has_counts: bool,
     /// Sorted, and each row once.
     summed: Vec<TermId>,
@@ -76,11 +76,11 @@ impl Rows {
             if rest.is_empty() {
                 rest = std::mem::take(&mut later);
             }
-            let (row, mut last) = split(rest.split_off(..stride)?, self.width);
-            let mut diff = last;
-            while is_full(last) && rest.starts_with(row) {
-                last = split(rest.split_off(..stride)?, self.width).1;
-                diff += last;
+            let mut last = rest.split_off(..stride)?;
+            let (row, mut diff) = split(last, self.width);
+            while last.get(self.width).is_some_and(|count| count.bits() & 3 != 0) {
+                last = rest.split_off(..stride)?;
+                diff += split(last, self.width).1;
             }
             Some((row, diff))
         })
@@ -92,17 +92,16 @@ impl Rows {
     }
 }
 
-/// Whether the next row may hold more of this count.
-#[inline]
-fn is_full(part: Diff) -> bool {
-    part.abs() == Diff::from(i32::MAX)
-}
+const DIGIT_BITS: u32 = 28;
 
 #[inline(always)]
 fn split(row: &[TermId], width: usize) -> (&[TermId], Diff) {
-    (&row[..width], row.get(width).map_or(1, |count| Diff::from(count.bits() as i32)))
+    let count = |bits: u32| Diff::from(bits as i32 >> 2) << (DIGIT_BITS * (bits & 3));
+    (&row[..width], row.get(width).map_or(1, |column| count(column.bits())))
 }
 
+/// A count's column holds a signed digit, and in its two low bits the digit's place. The digit of
+/// place 0 comes last, and mostly is the only one.
 #[inline(always)]
 fn append(terms: &mut Vec<TermId>, row: &[TermId], count: Option<Diff>) {
     // A call to `memcpy` costs more than copying a few terms.
@@ -114,15 +113,17 @@ fn append(terms: &mut Vec<TermId>, row: &[TermId], count: Option<Diff>) {
         _ => terms.extend_from_slice(row),
     };
     let Some(mut rest) = count else { return copy(terms) };
-    loop {
-        let part = rest.clamp((-i32::MAX).into(), i32::MAX.into());
+    let mut push = |digit: Diff, place: u32| {
         copy(terms);
-        terms.push(TermId::from_bits(part as u32));
-        rest -= part;
-        if rest == 0 {
-            return;
+        terms.push(TermId::from_bits((digit as u32) << 2 | place));
+    };
+    if rest.unsigned_abs() >> DIGIT_BITS != 0 {
+        for place in [2, 1] {
+            push(rest >> (DIGIT_BITS * place), place);
+            rest &= (1 << (DIGIT_BITS * place)) - 1;
         }
     }
+    push(rest, 0);
 }
 
 fn merged<const N: usize>(rows: &Rows) -> Vec<TermId> {
@@ -187,7 +188,7 @@ mod tests {
         fn summing_at_any_moments_gives_each_rows_total(
             width in 1..11_usize,
             has_counts: bool,
-            updates in vec((vec(0..2_u32, 10), -3..4_i64, prop_oneof![Just(1_i64), Just(1 << 31)], 0..8), 0..60),
+            updates in vec((vec(0..2_u32, 10), -3..4_i64, prop_oneof![Just(1_i64), Just(1 << 27), Just(1 << 55)], 0..8), 0..60),
         ) {
             let (mut rows, mut expected) = (Rows::new(width, has_counts), BTreeMap::new());
             for (bits, diff, scale, pause) in updates {

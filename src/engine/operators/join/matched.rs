@@ -7,6 +7,7 @@ use differential_dataflow::consolidation::consolidate;
 
 use super::search::{Search, needs_spellings};
 use crate::engine::time::{self, Diff, Tick};
+use crate::limits::MAX_DERIVATIONS;
 use crate::plan::{Arg, Lookup};
 use crate::term::TermId;
 
@@ -65,7 +66,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
                 _ if !is_included(lookup) => {}
                 ([span], [only]) if span.len() == 1 && !lookup.is_negated => {
                     let (time, diff) = span.run.stamp(span.start);
-                    *only = (time::both(only.0, time.inner), only.1 * diff);
+                    *only = (time::both(only.0, time.inner), bounded(only.1, diff));
                 }
                 (spans, _) => {
                     // A negated atom is one less its rows.
@@ -76,7 +77,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
                         spans.iter().flat_map(|it| it.rows().map(|row| it.run.stamp(row)))
                     {
                         let times = |&(tick, count): &(Tick, Diff)| {
-                            (time::both(tick, time.inner), sign * count * diff)
+                            (time::both(tick, time.inner), bounded(count, sign * diff))
                         };
                         next.extend(product.iter().map(times));
                     }
@@ -103,6 +104,9 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             bindings = &self.row;
         }
         for &(tick, diff) in &self.stamps[0] {
+            if diff.abs() > MAX_DERIVATIONS && program.plan.has_counts {
+                return program.guard.trip_on_count(&program.clause(self.step).rules[0]);
+            }
             self.conclusions.draw(self.step, bindings, tick, diff);
         }
     }
@@ -148,7 +152,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
                 let (time, diff) = run.stamp(row);
                 choices.iter().map(move |((bindings, tick), count)| {
                     let bindings = with(bindings, &lookup.args, run.spelled(row));
-                    ((bindings, time::both(*tick, time.inner)), count * diff)
+                    ((bindings, time::both(*tick, time.inner)), bounded(*count, diff))
                 })
             });
             choices = next.collect();
@@ -159,4 +163,10 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             self.draw(Some(&bindings));
         }
     }
+}
+
+/// A product that is too large stays so, and leaves room to add such products up.
+#[inline]
+pub(super) fn bounded(a: Diff, b: Diff) -> Diff {
+    a.saturating_mul(b).clamp(-2 * MAX_DERIVATIONS, 2 * MAX_DERIVATIONS)
 }

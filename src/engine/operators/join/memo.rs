@@ -11,6 +11,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
+use super::matched::bounded;
 use super::search::{DeadEnd, Search};
 use crate::engine::store::Rows;
 use crate::engine::time::{self, Diff, Tick};
@@ -81,7 +82,6 @@ impl Sums {
 
 /// The matches from one level on, while they are being summed.
 pub(super) struct Summing<'a> {
-    depth: usize,
     vars: &'a [Var],
     sums: Sums,
 }
@@ -147,12 +147,16 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     #[cold]
     pub(super) fn sum_matches(&mut self, level: &'a Level, depth: usize) -> Option<Rc<Sums>> {
         let (vars, matches) = (level.needed_after.as_deref()?, self.matches);
-        self.summing = Some(Summing { depth, vars, sums: Sums::new(vars) });
+        let outer = self.summing.replace(Summing { vars, sums: Sums::new(vars) });
+        let stamp = std::mem::replace(&mut self.stamp, (self.conclusions.outbox.now.inner, 1));
+        let unsummed = std::mem::replace(&mut self.unsummed, depth + 1..usize::MAX);
         _ = self.search(level, depth, None);
-        let sums = self.summing.take().map(|Summing { mut sums, .. }| {
-            sums.0.sum();
-            Rc::new(sums)
-        });
+        (self.stamp, self.unsummed) = (stamp, unsummed);
+        let sums =
+            std::mem::replace(&mut self.summing, outer).map(|Summing { mut sums, .. }| {
+                sums.0.sum();
+                Rc::new(sums)
+            });
         match sums.as_ref().filter(|sums| 2 * sums.0.len() <= self.matches - matches) {
             Some(sums) => {
                 self.remember(depth, Known::Summed(Rc::clone(sums)), sums.0.len() * sums.0.width())
@@ -164,13 +168,11 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
 
     /// In place of `conclude`, while matches are being summed.
     pub(super) fn add_to_sums(&mut self, mut summing: Summing<'a>) -> bool {
-        let depths = summing.depth + 1..usize::MAX;
+        let depths = self.unsummed.clone();
         if self.has_respelled_row(&depths) {
             return false;
         }
-        self.multiply((self.conclusions.outbox.now.inner, 1), |it| {
-            !it.is_negated && depths.contains(&it.depth)
-        });
+        self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
         summing.sums.add(summing.vars, &self.values, &self.stamps[0], &mut self.row);
         self.summing = Some(summing);
         true
@@ -186,8 +188,10 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         let (vars, stamp) = (level.needed_after.as_deref().unwrap_or_default(), self.stamp);
         let end = std::mem::replace(&mut self.unsummed.end, depth + 1);
         let goes_on = sums.0.iter().filter(|&(_, diff)| diff != 0).all(|(row, diff)| {
-            self.stamp =
-                (time::both(stamp.0, Sums::read(row, vars, &mut self.values)), stamp.1 * diff);
+            self.stamp = (
+                time::both(stamp.0, Sums::read(row, vars, &mut self.values)),
+                bounded(stamp.1, diff),
+            );
             self.conclude()
         });
         (self.unsummed.end, self.stamp) = (end, stamp);
@@ -233,7 +237,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             return;
         };
         let vars = query.levels[depth].needed_before.as_deref().unwrap_or_default();
-        self.stamp = (Sums::read(&row, vars, &mut self.values), diff);
+        self.stamp = (Sums::read(&row, vars, &mut self.values), bounded(diff, 1));
         (self.changed, self.unsummed) = (None, depth + 1..usize::MAX);
         for (lookup, trie) in query.lookups.iter().zip(&mut self.route.tries) {
             if !lookup.is_negated && lookup.depth > depth {

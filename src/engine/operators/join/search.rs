@@ -145,7 +145,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         }
         let known = self.recall(level, depth);
         let sums = match &known {
-            _ if self.summing.is_some() || self.budget.is_some() => None,
+            _ if self.budget.is_some() => None,
             Some(Known::Prolific) => self.sum_matches(level, depth),
             Some(Known::Summed(sums)) => Some(sums.clone()),
             _ => None,

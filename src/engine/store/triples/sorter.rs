@@ -1,7 +1,7 @@
 //! Sorts and sums the updates to triples of one time. Keeping each predicate apart leaves 16 bytes
 //! to move and one integer to compare.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::batch::Builder;
@@ -15,6 +15,8 @@ pub(in crate::engine) struct Sorter {
     by_predicate: HashMap<TermId, usize, foldhash::fast::RandomState>,
     /// Guesses at `by_predicate`, by the low bits of the predicate.
     recent: [u32; 32],
+    /// The updates whose counts would soon not fit a pile's.
+    large: BTreeMap<Stored, Diff>,
     len: usize,
 }
 
@@ -29,7 +31,7 @@ struct Pile {
 struct Update {
     object_and_subject: u64,
     source: TermId,
-    /// A count too large for this is spread over several updates.
+    /// A sum too large for this is spread over several updates.
     diff: i32,
 }
 
@@ -93,11 +95,14 @@ impl Pile {
 
 impl Sorter {
     pub fn len(&self) -> usize {
-        self.len
+        self.len + self.large.len()
     }
 
     #[inline]
-    pub fn push(&mut self, ((predicate, object), (subject, source)): Stored, mut diff: Diff) {
+    pub fn push(&mut self, triple @ ((predicate, object), (subject, source)): Stored, diff: Diff) {
+        if diff.abs() >= 1 << 20 {
+            return *self.large.entry(triple).or_default() += diff;
+        }
         let object_and_subject = u64::from(object.bits()) << 32 | u64::from(subject.bits());
         let guess = predicate.slot() % self.recent.len();
         if self.piles.get(self.recent[guess] as usize).is_none_or(|it| it.0 != predicate) {
@@ -105,11 +110,7 @@ impl Sorter {
         }
         let pile = &mut self.piles[self.recent[guess] as usize].1;
         self.len -= pile.len();
-        while diff != 0 {
-            let part = diff.clamp(i32::MIN.into(), i32::MAX.into());
-            pile.push(Update { object_and_subject, source, diff: part as i32 });
-            diff -= part;
-        }
+        pile.push(Update { object_and_subject, source, diff: diff as i32 });
         self.len += pile.len();
     }
 
@@ -137,17 +138,25 @@ impl Sorter {
             |a: &Update, b: &Update| (a.object_and_subject ^ b.object_and_subject) >> 32 == 0;
         let keys = piles.iter().map(|(_, pile)| pile.chunk_by(same_object).count()).sum();
         let mut builder = Builder::with_capacity(keys, piles.iter().map(|it| it.1.len()).sum());
+        let mut large = self.large.into_iter().peekable();
+        let mut add = |(triple, diff)| {
+            let diff = if diff == 0 { 0 } else { recount(triple, diff) };
+            if diff != 0 {
+                builder.push(triple);
+                builder.stamps.push((time, diff));
+            }
+        };
         for (predicate, pile) in piles {
             for Update { object_and_subject: both, source, diff } in pile {
                 let [object, subject] = [both >> 32, both].map(|it| TermId::from_bits(it as u32));
                 let triple = ((predicate, object), (subject, source));
-                let diff = recount(triple, diff.into());
-                if diff != 0 {
-                    builder.push(triple);
-                    builder.stamps.push((time, diff));
+                while let Some(earlier) = large.next_if(|it| it.0 < triple) {
+                    add(earlier);
                 }
+                add((triple, diff.into()));
             }
         }
+        large.for_each(add);
         builder.finish().map(Rc::new)
     }
 }
