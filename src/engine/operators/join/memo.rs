@@ -30,6 +30,9 @@ pub(super) struct Memo {
     /// The depths that it knows anything of, as bits modulo 64.
     depths: u64,
     terms: usize,
+    /// Sums within sums did not fit. Working them out again and again would take exponential time, so
+    /// from then on nothing is summed, and all that can be is put off.
+    has_given_up_sums: bool,
     /// By the depth at which they go on.
     put_off: BTreeMap<usize, Sums>,
     /// Those of one depth, once they are summed.
@@ -104,7 +107,10 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             return None;
         }
         self.load_key(depth);
-        self.route.memo.known.get(&*self.row).cloned()
+        let memo = &self.route.memo;
+        let is_of_use =
+            |known: &&Known| !(memo.has_given_up_sums && matches!(known, Known::Prolific));
+        memo.known.get(&*self.row).filter(is_of_use).cloned()
     }
 
     fn load_key(&mut self, depth: usize) {
@@ -136,6 +142,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     fn remember(&mut self, depth: usize, known: Known, terms: usize) {
         if self.route.memo.terms > MOST_TERMS {
             (self.route.memo.known, self.route.memo.terms) = Default::default();
+            self.route.memo.has_given_up_sums |= self.summing.is_some();
         }
         self.load_key(depth);
         self.route.memo.terms += 8 + self.row.len() + terms;
@@ -169,7 +176,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     /// In place of `conclude`, while matches are being summed.
     pub(super) fn add_to_sums(&mut self, mut summing: Summing<'a>) -> bool {
         let depths = self.unsummed.clone();
-        if self.has_respelled_row(&depths) {
+        if self.route.memo.has_given_up_sums || self.has_respelled_row(&depths) {
             return false;
         }
         self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
@@ -203,13 +210,13 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     pub(super) fn put_off(&mut self, level: &Level, depth: usize) -> bool {
         let Some(vars) = &level.needed_before else { return false };
         let depths = self.unsummed.start..depth + 1;
+        let is_short = |&(trie, column): &(usize, usize)| {
+            self.route.tries[trie].rows_for(column) < WORTH_SAVING
+        };
         if self.summing.is_some()
             || self.budget.is_some()
             || depths.is_empty()
-            || level
-                .places
-                .iter()
-                .any(|&(trie, column)| self.route.tries[trie].rows_for(column) < WORTH_SAVING)
+            || (!self.route.memo.has_given_up_sums && level.places.iter().any(is_short))
             || self.has_respelled_row(&depths)
         {
             return false;
