@@ -2,6 +2,7 @@
 
 import re
 import statistics
+import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -55,14 +56,17 @@ def programs(bench: Bench) -> Iterator[tuple[str, Path, Path]]:
         yield f"{data.name} (given)", rules, data
 
 
-def nemo(bench: Bench, rules: Path, data: Path) -> Command | None:
-    """The command to time, if Nemo is installed. It must derive what entail has just written."""
+def nemo(bench: Bench, rules: Path, data: Path) -> Command | str:
+    """The command to time, or why there is none. Nemo must derive what entail has just written."""
     if not peers.version("Nemo"):
-        return None
+        return "not run"
     timed, gathering = for_nemo(rules.read_text())
     peer: Command = [sys.executable, Path(__file__).with_name("peer.py"), "Nemo", data]
     theirs = bench.folder / "theirs.nt"
-    run([*peer, bench.file("checked.rls", [timed, gathering]), theirs])
+    try:
+        run([*peer, bench.file("checked.rls", [timed, gathering]), theirs], bench.options.timeout)
+    except subprocess.TimeoutExpired:
+        return f"over {bench.options.timeout:g} s"
     if agreement.read(theirs) != agreement.read(bench.output):
         sys.exit(f"entail and Nemo differ on {data}")
     return [*peer, bench.file("timed.rls", [timed])]
@@ -85,13 +89,14 @@ def beside_nemo(bench: Bench) -> None:
         live = bench.entail("stream", data, "--rules", rules, "-q")
         batch()
         jobs = [batch, partial(run, [*live, "-o", bench.output])]
-        jobs += [partial(run, command) for command in [nemo(bench, rules, data)] if command]
+        command = nemo(bench, rules, data)
+        jobs += [] if isinstance(command, str) else [partial(run, command)]
         own, loaded, *others = interleave(bench.rounds, *jobs)
         lines = data.read_text().splitlines()
         with stream(live) as edited:
             chosen = Random(bench.options.seed).sample(lines, min(EDITS, len(lines)))
             edits = [edited.commit(keyword, [line]) for line in chosen for keyword in "DA"]
-        peer = [others[0], against(own, others[0])] if others else ["not run", ""]
+        peer = [others[0], against(own, others[0])] if others else [command, ""]
         row([name, own, *peer, loaded, against(loaded, own), milliseconds(edits)])
 
 
