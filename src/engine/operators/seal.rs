@@ -76,9 +76,9 @@ impl Seal {
             return;
         }
         // An aggregate can feed itself a new value in each pass, and so never repeat one.
-        let mut aggregated =
-            latest.keys().copied().filter(|&step| is_aggregated(step, &self.program));
-        if let Some(step) = aggregated.find(|_| pass > MAX_AGGREGATE_PASSES) {
+        if pass > MAX_AGGREGATE_PASSES
+            && let Some(&step) = latest.keys().find(|&&step| is_aggregated(step, &self.program))
+        {
             return self.refuse([step]);
         }
         let (mut since_then, mut steps) = (0_u128, BTreeSet::new());
