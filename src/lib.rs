@@ -29,7 +29,7 @@
 //!
 //! # Design
 //!
-//! Data flows one way: `rule` parses rules to one model, `plan` splits them into small steps, and
+//! Data flows one way: `rule` parses rules to one model, `plan` turns them into scans and joins, and
 //! `engine` runs the steps on differential dataflow. `io` turns RDF into the integer ids of `term`
 //! and back, and `reasoner` ties these together. A batch run is one commit of the same dataflow.
 //! `docs/architecture.md` says why it is fast and why it stays exact.

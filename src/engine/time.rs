@@ -32,7 +32,7 @@ pub(super) fn round(tick: Tick) -> u64 {
     tick & ((1 << ROUND_BITS) - 1)
 }
 
-/// Strata beyond the last share it, which costs passes but changes no result.
+/// Strata beyond the last share it, and start at once, as those that need not wait do.
 pub(super) fn first_round(stratum: u64) -> u64 {
     stratum.min((1 << (ROUND_BITS - STRATUM_SHIFT)) - 1) << STRATUM_SHIFT
 }

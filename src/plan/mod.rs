@@ -2,7 +2,8 @@
 //!
 //! A plan is a Datalog program whose rules, its *steps*, each have one of a few forms
 //! ([`Operator`]). Steps are grouped into *stages*, which run in order. [`Plan::new`] lists the
-//! passes, one file each. Their heuristics affect speed only: any choice gives the same closure.
+//! passes, one file each. Their heuristics affect speed only, with one exception: `strata` decides
+//! which negations wait for each other, and so which of the data's cycles are refused.
 
 mod binds;
 mod clause;

@@ -1,7 +1,8 @@
 //! Splits each rule into scans, which turn its triple patterns into relations, and one join of
 //! all those. Steps that rules have in common are shared.
 //!
-//! No part of a join is stored, except one that cannot be larger than an atom in it.
+//! It gives a part of a join a relation of its own only if that cannot be larger than an atom in it,
+//! or is the rule's schema atoms.
 
 use std::collections::HashMap;
 
