@@ -129,7 +129,8 @@ impl Console {
             if rank < SHOWN || cost.rows > not_among_most {
                 let seconds = cost.time.as_secs_f64();
                 self.stat("rule", || {
-                    format!("{seconds:.3} s {:>11} rows  {}", cost.rows, cost.rule)
+                    let (rows, probes, rule) = (cost.rows, cost.probes, &cost.rule);
+                    format!("{seconds:.3} s {rows:>11} rows {probes:>12} probes  {rule}")
                 });
             }
         }

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use crate::plan::Plan;
 
-/// Nanoseconds and rows, by step. Empty if they are not measured.
-pub(super) struct Costs(Vec<[AtomicU64; 2]>);
+/// Nanoseconds, rows and probes, by step. Empty if they are not measured.
+pub(super) struct Costs(Vec<[AtomicU64; 3]>);
 
 pub(crate) struct RuleCost {
     pub rule: String,
@@ -15,6 +15,8 @@ pub(crate) struct RuleCost {
     pub time: Duration,
     /// Derived by its steps, repeats included.
     pub rows: u64,
+    /// How often its joins have tried a value. Unlike the rows, that counts dead ends.
+    pub probes: u64,
 }
 
 impl Costs {
@@ -27,15 +29,21 @@ impl Costs {
     pub fn measure(&self, step: usize, work: impl FnOnce() -> usize) {
         let started = self.0.get(step).map(|cost| (cost, Instant::now()));
         let count = work();
-        if let Some(([nanoseconds, rows], start)) = started {
+        if let Some(([nanoseconds, rows, _], start)) = started {
             nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
             rows.fetch_add(count as u64, Ordering::Relaxed);
         }
     }
 
+    pub fn add_probes(&self, step: usize, count: usize) {
+        if let Some([.., probes]) = self.0.get(step) {
+            probes.fetch_add(count as u64, Ordering::Relaxed);
+        }
+    }
+
     /// Rules that share a step share its cost.
     pub fn by_rule(&self, plan: &Plan) -> Vec<RuleCost> {
-        let mut sums: BTreeMap<&str, [u64; 2]> = BTreeMap::new();
+        let mut sums: BTreeMap<&str, [u64; 3]> = BTreeMap::new();
         for (cost, step) in self.0.iter().zip(&plan.steps) {
             let rules = &step.clause.rules;
             for rule in rules {
@@ -44,10 +52,11 @@ impl Costs {
                 }
             }
         }
-        let costs = sums.into_iter().map(|(rule, [nanoseconds, rows])| RuleCost {
+        let costs = sums.into_iter().map(|(rule, [nanoseconds, rows, probes])| RuleCost {
             rule: rule.to_owned(),
             time: Duration::from_nanos(nanoseconds),
             rows,
+            probes,
         });
         costs.collect()
     }

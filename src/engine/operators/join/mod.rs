@@ -116,6 +116,7 @@ impl Join {
                 }
             }
             *effort += search.effort;
+            program.costs.add_probes(task.step, search.effort);
             task.standing = search.standing;
             search.matches
         });
