@@ -2,7 +2,8 @@
 //!
 //! A *race* runs each order on one changed row without concluding anything, on a small budget that
 //! grows until one finishes. That order is then kept. Races are paid for with the effort that earlier
-//! rows wasted, so they cost nothing where the order is good, and never much more than a bad one.
+//! rows wasted, and end when that is spent. So they cost nothing where the order is good, and never
+//! much more than a bad one.
 
 use super::memo::Memo;
 use super::search::{Cursor, Search};
@@ -74,6 +75,10 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     fn race(&mut self, run: &'a Run, row: usize) {
         let (effort, matches, routes) = (self.effort, self.matches, self.other_routes.len() + 1);
         for attempt in 0.. {
+            // After a whole turn, the route is the one that the race began with.
+            if attempt % routes == 0 && (self.effort - effort) as isize >= self.standing.credit {
+                break;
+            }
             self.budget = Some(self.effort + (FAIR_EFFORT.0 << (attempt / routes)));
             self.start_from(run, row);
             if !self.is_over_budget() {
