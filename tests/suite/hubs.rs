@@ -59,6 +59,28 @@ fn fans() -> impl Strategy<Value = Vec<Vec<Edit>>> {
     vec(vec(edit, 3..9), 1..4).prop_map(move |commits| [vec![first.clone()], commits].concat())
 }
 
+/// Short lists of values, with many matches behind each.
+const LONG_JOINS: &str = "
+    ?a :e ?b, ?b :e ?c, ?c :e ?d, ?d :e ?f, ?f :e ?g, ?g :p ?h => ?a :out ?h
+    ?a :p ?b, ?b :e ?c, ?c :e ?d, ?d :e ?f, ?f :e ?g, ?g :e ?h => ?a :out ?h, ?d :also ?a
+    ?a :p ?b, ?b :e ?c, ?c :e ?d, ?d :e ?f, ?f :e ?g, ?g :e ?h, ?h :e ?b => ?a :out ?f
+    ?a :e ?b, ?b :e ?c, ?c :e ?d, ?d :e ?f, ?f :e ?g, ?g :p ?h => ?h :e ?a";
+
+/// Five nodes that all link to each other, until edits thin them out.
+fn tangles() -> impl Strategy<Value = Vec<Vec<Edit>>> {
+    let link = |predicate: &str, a: u32, b: u32| {
+        Edit::Add(naive::atom(&format!(":n{a} :{predicate} :n{b}")))
+    };
+    let complete = (0..25).map(|n| link("e", n / 5, n % 5));
+    let first: Vec<Edit> = complete.chain([link("p", 0, 1), link("p", 2, 1)]).collect();
+    let edit = prop_oneof![
+        1 => (0..6_u32, 0..6_u32).prop_map(move |(a, b)| link("p", a, b)),
+        1 => (0..6_u32, 0..6_u32).prop_map(move |(a, b)| link("e", a, b)),
+        3 => any::<Index>().prop_map(Edit::DeleteAsserted),
+    ];
+    vec(vec(edit, 3..12), 2..4).prop_map(move |commits| [vec![first.clone()], commits].concat())
+}
+
 proptest! {
     #![proptest_config(config(30))]
 
@@ -66,6 +88,12 @@ proptest! {
     fn summed_matches_count_as_the_matches_do(rule in select(naive::rules(JOINS)[..3].to_vec()), is_recursive: bool, commits in fans()) {
         let back = naive::rules("?a :out :d1 => :n0 :p :b70, :b70 :q :n20, :n20 :r :d7, :n20 :r :d8");
         let rules = [vec![rule], if is_recursive { back } else { vec![] }].concat();
+        check_against(&Program::new(entail::Profile::None, &rules), |it| naive::closure(&rules, it), &commits);
+    }
+
+    #[test]
+    fn matches_that_were_put_off_count_as_the_others_do(rule in select(naive::rules(LONG_JOINS)), commits in tangles()) {
+        let rules = [rule];
         check_against(&Program::new(entail::Profile::None, &rules), |it| naive::closure(&rules, it), &commits);
     }
 
@@ -99,16 +127,35 @@ fn a_long_path_through_a_dense_graph_is_counted_without_being_listed() {
 mod work {
     use crate::support::command::Folder;
 
-    /// The inferred triples, and the rows of the rule that derived the most.
-    fn materialize(options: &str, rules: &str, data: &str) -> (usize, usize) {
-        let folder =
-            Folder::new().with_prefixed("data.ttl", data).with_prefixed("rules.dlog", rules);
-        let run = folder
+    fn folder(rules: &str, data: &str) -> Folder {
+        Folder::new().with_prefixed("data.ttl", data).with_prefixed("rules.dlog", rules)
+    }
+
+    /// The inferred triples, and the most rows or probes that a rule took.
+    fn measure(unit: &str, options: &str, rules: &str, data: &str) -> (usize, usize) {
+        let run = folder(rules, data)
             .run(&format!("materialize data.ttl --inferred-only --hide-trivial --stats {options}"));
         assert_eq!(run.status, 0, "{}", run.stderr);
-        let rules = run.stderr.lines().filter(|line| line.starts_with("rule "));
-        let rows = rules.map(|line| line.split_whitespace().nth(3).unwrap().parse().unwrap());
-        (run.stdout.lines().count(), rows.max().unwrap())
+        (run.stdout.lines().count(), most(unit, &run.stderr))
+    }
+
+    fn most(unit: &str, stats: &str) -> usize {
+        let rules = stats.lines().filter(|line| line.starts_with("rule "));
+        let count = |line: &str| line.split(unit).next()?.split_whitespace().last()?.parse().ok();
+        rules.map(|line| count(line).unwrap()).max().unwrap()
+    }
+
+    fn materialize(options: &str, rules: &str, data: &str) -> (usize, usize) {
+        measure("rows", options, rules, data)
+    }
+
+    /// The triples that one commit changes, and the most probes that a rule took with the load's.
+    fn stream(rules: &str, data: &str, patch: &str) -> (usize, usize) {
+        let arguments = "stream data.ttl --rules rules.dlog --workers 2 --stats";
+        let run = folder(rules, data).pipe(arguments, format!("TX .\n{patch}TC .\n"));
+        assert_eq!(run.status, 0, "{}", run.stderr);
+        let changes = run.stdout.lines().rev().skip(1).take_while(|line| !line.starts_with("TX"));
+        (changes.count(), most("probes", &run.stderr))
     }
 
     fn each(count: usize, text: impl Fn(usize) -> String) -> String {
@@ -170,11 +217,10 @@ mod work {
         }
     }
 
-    /// Its rows do not tell, so this would take minutes rather than fail.
     #[test]
     fn a_cycle_is_followed_from_the_end_that_has_no_hub() {
         let rule = ":r[?a, ?b] :- :v[?a, ?x], :w[?b, ?x], :k[?a, ?k], :l[?b, ?k] .";
-        let data = each(60_000, |n| {
+        let data = each(6000, |n| {
             let [x, k] = if n % 2 == 0 {
                 [":x".into(), format!(":n{n}")]
             } else {
@@ -182,7 +228,31 @@ mod work {
             };
             format!(":a{n} :v {x} ; :k {k} . :b{n} :w {x} ; :l {k} .")
         });
-        assert_eq!(materialize("--rules rules.dlog", rule, &data).0, 60_000);
+        // Through the hubs, it takes over 9 million.
+        let (inferred, probes) = measure("probes", "--rules rules.dlog", rule, &data);
+        assert!(inferred == 6000 && probes < 2_000_000, "{inferred} {probes}");
+    }
+
+    #[test]
+    fn many_middles_with_the_same_long_list_are_summed_once() {
+        let rule = ":h[?a, ?d] :- :p[?a, ?b], :q[?b, ?c], :r[?c, ?d] .";
+        let middles =
+            each(150, |b| format!(":b{b} :q :c . ") + &each(150, |a| format!(":a{a} :p :b{b} .")));
+        let patch = each(150, |d| format!("A <http://e/c> <http://e/r> <http://e/d{d}> .\n"));
+        let (changes, probes) = stream(rule, &middles, &patch);
+        // Without sums, it takes 10 million.
+        assert!(changes == 150 + 150 * 150 && probes < 1_500_000, "{changes} {probes}");
+    }
+
+    #[test]
+    fn an_edit_under_a_long_path_through_a_dense_graph_goes_link_by_link() {
+        let body = Vec::from_iter((0..9).map(|n| format!(":e[?v{n}, ?v{}]", n + 1)));
+        let rule = format!(":far[?v0, ?v9] :- {} .", body.join(", "));
+        let complete = each(400, |n| format!(":n{} :e :n{} .", n / 20, n % 20));
+        let patch = each(20, |n| format!("D <http://e/n0> <http://e/e> <http://e/n{n}> .\n"));
+        let (changes, probes) = stream(&rule, &complete, &patch);
+        // With sums for each pair of ends, it takes hundreds of millions.
+        assert!(changes == 20 + 20 && probes < 20_000_000, "{changes} {probes}");
     }
 
     #[test]

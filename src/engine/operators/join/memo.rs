@@ -6,7 +6,11 @@
 //!   mostly dead ends is remembered by its other values, and one whose many matches have few `?a`
 //!   by those.
 //! - If many `?c` lead from one `?d` to one `?b`, each would list the same `?a` again. So before a
-//!   long list, matches are put off, and those that differ only in `?c` go on as one.
+//!   long list, or a level that has proved to have many matches, matches are put off, and those that
+//!   differ only in `?c` go on as one.
+//!
+//! Either can be far cheaper than the other. Putting off always is within a small factor of a plain
+//! search, so it comes first, and a sum may cost only a few times what its searches have so far.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -22,17 +26,20 @@ use crate::term::TermId;
 const WORTH_SAVING: usize = 64;
 /// A bound on the memory, for what is remembered and for what is put off.
 const MOST_TERMS: usize = 1 << 20;
+/// A sum is given up once it has cost this many times the searches that it is to replace.
+const SUM_ALLOWANCE: usize = 2;
+/// To find it, try it, and conclude with it.
+const EFFORT_OF_A_VALUE: usize = 3;
 
 #[derive(Default)]
 pub(super) struct Memo {
     /// By the values of a level's context, with the level's depth after them.
     known: HashMap<Box<[TermId]>, Known, foldhash::fast::RandomState>,
-    /// The depths that it knows anything of, as bits modulo 64.
-    depths: u64,
+    /// Those that it knows anything of.
+    depths: Depths,
     terms: usize,
-    /// Sums within sums did not fit. Working them out again and again would take exponential time, so
-    /// from then on nothing is summed, and all that can be is put off.
-    has_given_up_sums: bool,
+    /// Where a short list has led to many matches, so that its length says nothing of the work.
+    branching: Depths,
     /// By the depth at which they go on.
     put_off: BTreeMap<usize, Sums>,
     /// Those of one depth, once they are summed.
@@ -41,12 +48,30 @@ pub(super) struct Memo {
 
 type Sum = (Box<[TermId]>, Diff);
 
+/// A set that may hold more than was put in, as it has a bit for each depth modulo 64.
+#[derive(Default)]
+struct Depths(u64);
+
+impl Depths {
+    fn insert(&mut self, depth: usize) {
+        self.0 |= 1 << (depth % 64);
+    }
+
+    #[inline]
+    fn may_contain(&self, depth: usize) -> bool {
+        self.0 >> (depth % 64) & 1 == 1
+    }
+}
+
 #[derive(Clone)]
 pub(super) enum Known {
     /// The level's values that lead to a match.
     Survivors(Rc<[TermId]>),
-    /// There are many matches, so the next search should sum them.
-    Prolific,
+    /// There are many matches. Summing them is tried after 1, 4, 16 and so on searches, which took `effort`.
+    Prolific {
+        searches: usize,
+        effort: usize,
+    },
     Summed(Rc<Sums>),
     /// Summing them saves too little.
     Diverse,
@@ -87,6 +112,19 @@ impl Sums {
 pub(super) struct Summing<'a> {
     vars: &'a [Var],
     sums: Sums,
+    /// The search's effort at which to give up.
+    deadline: usize,
+}
+
+/// What one search of a level came to.
+pub(super) struct Outcome {
+    pub matches: usize,
+    pub effort: usize,
+    /// The part of the effort that went into the survivors.
+    pub useful_effort: usize,
+    pub first_survivor: usize,
+    /// The effort of the next level, for the matches that were put off.
+    pub deferred_effort: usize,
 }
 
 impl Memo {
@@ -103,14 +141,11 @@ impl Memo {
 impl<'a, 'o: 'a> Search<'a, 'o> {
     #[inline]
     pub(super) fn recall(&mut self, level: &Level, depth: usize) -> Option<Known> {
-        if level.context.is_none() || self.route.memo.depths >> (depth % 64) & 1 == 0 {
+        if level.context.is_none() || !self.route.memo.depths.may_contain(depth) {
             return None;
         }
         self.load_key(depth);
-        let memo = &self.route.memo;
-        let is_of_use =
-            |known: &&Known| !(memo.has_given_up_sums && matches!(known, Known::Prolific));
-        memo.known.get(&*self.row).filter(is_of_use).cloned()
+        self.route.memo.known.get(&*self.row).cloned()
     }
 
     fn load_key(&mut self, depth: usize) {
@@ -120,41 +155,70 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             .extend(context.map(|&var| self.values[var]).chain([TermId::from_bits(depth as u32)]));
     }
 
-    /// A search of the level has found `matches`, and has wasted some effort beside its survivors.
+    /// Learns from a whole search of the level. `known` is what it was begun with.
     #[inline]
     pub(super) fn review(
         &mut self,
         level: &Level,
         depth: usize,
-        matches: usize,
-        wasted: usize,
-        first_survivor: usize,
+        known: Option<Known>,
+        Outcome { matches, effort, useful_effort, first_survivor, deferred_effort }: Outcome,
     ) {
-        let survivors = &self.survivors[first_survivor..];
-        if matches >= WORTH_SAVING && level.needed_after.is_some() {
-            self.remember(depth, Known::Prolific, 0);
-        } else if wasted > WORTH_SAVING + 4 * survivors.len() && level.can_fail {
-            self.remember(depth, Known::Survivors(survivors.into()), survivors.len());
+        let is_prolific = matches >= WORTH_SAVING;
+        if is_prolific && self.list_length(level) < WORTH_SAVING {
+            self.route.memo.branching.insert(depth);
         }
+        let survivors = &self.survivors[first_survivor..];
+        match known {
+            _ if level.context.is_none() => {}
+            Some(Known::Prolific { searches, effort: earlier }) => {
+                let known = Known::Prolific { searches: searches + 1, effort: earlier + effort };
+                self.remember(depth, known, 0);
+            }
+            None if is_prolific && level.needed_after.is_some() => {
+                // What later searches put off may well go on as one with this, so it counts once.
+                let effort = effort + deferred_effort;
+                self.remember(depth, Known::Prolific { searches: 1, effort }, 0);
+            }
+            _ if level.can_fail && effort - useful_effort > WORTH_SAVING + 4 * survivors.len() => {
+                self.remember(depth, Known::Survivors(survivors.into()), survivors.len());
+            }
+            _ => {}
+        }
+    }
+
+    /// A bound on the values that the level can take.
+    #[inline]
+    fn list_length(&self, level: &Level) -> usize {
+        let rows = |&(trie, column): &(usize, usize)| self.route.tries[trie].rows_for(column);
+        level.places.iter().map(rows).min().unwrap_or(0)
     }
 
     #[cold]
     fn remember(&mut self, depth: usize, known: Known, terms: usize) {
         if self.route.memo.terms > MOST_TERMS {
             (self.route.memo.known, self.route.memo.terms) = Default::default();
-            self.route.memo.has_given_up_sums |= self.summing.is_some();
         }
         self.load_key(depth);
-        self.route.memo.terms += 8 + self.row.len() + terms;
-        self.route.memo.depths |= 1 << (depth % 64);
-        self.route.memo.known.insert(self.row[..].into(), known);
+        let memo = &mut *self.route.memo;
+        let is_new = memo.known.insert(self.row[..].into(), known).is_none();
+        memo.terms += terms + if is_new { 8 + self.row.len() } else { 0 };
+        memo.depths.insert(depth);
     }
 
-    /// Searches from the level on, and concludes nothing. It gives up on a literal that is respelled.
+    /// Searches from the level on, and concludes nothing. It gives up on a literal that is respelled,
+    /// and when it costs much more than the `effort` of the plain searches.
     #[cold]
-    pub(super) fn sum_matches(&mut self, level: &'a Level, depth: usize) -> Option<Rc<Sums>> {
+    pub(super) fn sum_matches(
+        &mut self,
+        level: &'a Level,
+        depth: usize,
+        effort: usize,
+    ) -> Option<Rc<Sums>> {
         let (vars, matches) = (level.needed_after.as_deref()?, self.matches);
-        let outer = self.summing.replace(Summing { vars, sums: Sums::new(vars) });
+        let own = self.effort + SUM_ALLOWANCE * effort;
+        let deadline = self.summing.as_ref().map_or(own, |outer| outer.deadline.min(own));
+        let outer = self.summing.replace(Summing { vars, sums: Sums::new(vars), deadline });
         let stamp = std::mem::replace(&mut self.stamp, (self.conclusions.outbox.now.inner, 1));
         let unsummed = std::mem::replace(&mut self.unsummed, depth + 1..usize::MAX);
         _ = self.search(level, depth, None);
@@ -168,6 +232,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             Some(sums) => {
                 self.remember(depth, Known::Summed(Rc::clone(sums)), sums.0.len() * sums.0.width())
             }
+            None if sums.is_none() && self.effort > deadline => {}
             None => self.remember(depth, Known::Diverse, 0),
         }
         sums
@@ -176,7 +241,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     /// In place of `conclude`, while matches are being summed.
     pub(super) fn add_to_sums(&mut self, mut summing: Summing<'a>) -> bool {
         let depths = self.unsummed.clone();
-        if self.route.memo.has_given_up_sums || self.has_respelled_row(&depths) {
+        if self.effort > summing.deadline || self.has_respelled_row(&depths) {
             return false;
         }
         self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
@@ -210,17 +275,16 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     pub(super) fn put_off(&mut self, level: &Level, depth: usize) -> bool {
         let Some(vars) = &level.needed_before else { return false };
         let depths = self.unsummed.start..depth + 1;
-        let is_short = |&(trie, column): &(usize, usize)| {
-            self.route.tries[trie].rows_for(column) < WORTH_SAVING
-        };
-        if self.summing.is_some()
-            || self.budget.is_some()
-            || depths.is_empty()
-            || (!self.route.memo.has_given_up_sums && level.places.iter().any(is_short))
+        if self.summing.is_some() || self.budget.is_some() || depths.is_empty() {
+            return false;
+        }
+        let length = self.list_length(level);
+        if (length < WORTH_SAVING && !self.route.memo.branching.may_contain(depth))
             || self.has_respelled_row(&depths)
         {
             return false;
         }
+        self.deferred_effort += EFFORT_OF_A_VALUE * length;
         self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
         let sums = self.route.memo.put_off.entry(depth).or_insert_with(|| Sums::new(vars));
         sums.add(vars, &self.values, &self.stamps[0], &mut self.row);

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
 
-use super::memo::{Known, Summing};
+use super::memo::{Known, Outcome, Summing};
 use super::routes::{Route, Standing};
 use super::trie::seek;
 use crate::engine::operators::conclude::Conclusions;
@@ -42,6 +42,8 @@ pub(super) struct Search<'a, 'o> {
     pub(super) row: Vec<TermId>,
     pub(super) stamps: [Vec<(Tick, Diff)>; 2],
     pub effort: usize,
+    /// An estimate of the effort that has been put off.
+    pub(super) deferred_effort: usize,
     pub matches: usize,
 }
 
@@ -90,6 +92,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             stamps: Default::default(),
             survivors: Vec::new(),
             effort: 0,
+            deferred_effort: 0,
             matches: 0,
         }
     }
@@ -143,11 +146,15 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         if self.put_off(level, depth) {
             return Ok(());
         }
-        let known = self.recall(level, depth);
-        let sums = match &known {
+        let mut known = self.recall(level, depth);
+        let sums = match known {
             _ if self.budget.is_some() => None,
-            Some(Known::Prolific) => self.sum_matches(level, depth),
-            Some(Known::Summed(sums)) => Some(sums.clone()),
+            Some(Known::Prolific { searches, effort }) if is_power_of_four(searches) => {
+                let sums = self.sum_matches(level, depth, effort);
+                known = self.recall(level, depth);
+                sums
+            }
+            Some(Known::Summed(ref sums)) => Some(sums.clone()),
             _ => None,
         };
         match sums {
@@ -164,6 +171,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         known: Option<Known>,
     ) -> Result<(), DeadEnd> {
         let (effort, matches, survivors) = (self.effort, self.matches, self.survivors.len());
+        let deferred_effort = self.deferred_effort;
         let mut attempts = Attempts { depth, has_match: false, useful_effort: 0 };
         let flow = match &known {
             Some(Known::Survivors(values)) => {
@@ -172,16 +180,15 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             _ => self.enumerate(level, &mut attempts),
         };
         let flow = if self.is_over_budget() { ControlFlow::Break(DeadEnd(0)) } else { flow };
-        if flow.is_continue() && level.context.is_some() {
-            // Once it is known whether to sum the matches, only dead ends are left to learn of.
-            let matches = if known.is_none() { self.matches - matches } else { 0 };
-            self.review(
-                level,
-                depth,
-                matches,
-                self.effort - effort - attempts.useful_effort,
-                survivors,
-            );
+        if flow.is_continue() {
+            let outcome = Outcome {
+                matches: self.matches - matches,
+                effort: self.effort - effort,
+                useful_effort: attempts.useful_effort,
+                first_survivor: survivors,
+                deferred_effort: self.deferred_effort - deferred_effort,
+            };
+            self.review(level, depth, known, outcome);
         }
         self.survivors.truncate(survivors);
         match flow {
@@ -280,6 +287,10 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         }
         ControlFlow::Continue(())
     }
+}
+
+fn is_power_of_four(number: usize) -> bool {
+    number.is_power_of_two() && number.ilog2().is_multiple_of(2)
 }
 
 /// If so, the test waits for a whole match. A variable's spelling depends on all rows that have it.
