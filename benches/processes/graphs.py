@@ -17,14 +17,15 @@ POINTERS = f"""{PREFIX}
 :mayPointTo[?c, ?place] :- :writesThrough[?v, ?w], :mayPointTo[?v, ?c], :mayPointTo[?w, ?place] .
 """
 
-# Subsumption between concepts that are built with "and" and "some".
+# Subsumption between concepts that are built with "and" and "some". The atoms are in an order
+# that suits Nemo, which others make many times slower.
 CONCEPTS = f"""{PREFIX}
 within(?c, ?c) :- :Concept[?c] .
 within(?c, ?e) :- within(?c, ?d), :kindOf[?d, ?e] .
 within(?c, ?a), within(?c, ?b) :- within(?c, ?and), :left[?and, ?a], :right[?and, ?b] .
-within(?c, ?and) :- :left[?and, ?a], :right[?and, ?b], within(?c, ?a), within(?c, ?b) .
+within(?c, ?and) :- within(?c, ?b), :right[?and, ?b], :left[?and, ?a], within(?c, ?a) .
 leads(?c, ?role, ?d) :- within(?c, ?some), :role[?some, ?role], :filler[?some, ?d] .
-within(?c, ?some) :- leads(?c, ?role, ?d), within(?d, ?e), :role[?some, ?role], :filler[?some, ?e] .
+within(?c, ?some) :- within(?d, ?e), :filler[?some, ?e], :role[?some, ?role], leads(?c, ?role, ?d) .
 :subsumedBy[?c, ?d] :- within(?c, ?d), :Concept[?d] .
 """
 

@@ -47,7 +47,7 @@ def for_nemo(datalog: str) -> tuple[str, str]:
 def programs(bench: Bench) -> Iterator[tuple[str, Path, Path]]:
     dice, scale = Random(bench.options.seed), bench.options.universities
     for name, rules, lines in [
-        ("concepts", graphs.CONCEPTS, graphs.concepts(1000 * scale, dice)),
+        ("concepts", graphs.CONCEPTS, graphs.concepts(400 * scale, dice)),
         ("triangles", graphs.TRIANGLES, graphs.followers(2500 * scale, dice)),
         ("pointers", graphs.POINTERS, graphs.statements(600 * scale, dice)),
     ]:
