@@ -34,8 +34,10 @@ pub(crate) const INVENTED_PER_GENERATION: usize = 50;
 pub(crate) const BYTES_PER_INVENTED: usize = 64;
 /// What may be derived in all, once terms have been invented in several rounds, for each term that they may invent.
 pub(crate) const UPDATES_PER_INVENTED: usize = 12;
-/// Ways in which one rule may derive one result. Millions of such counts must add up within 64 bits.
+/// Ways of deriving one result that a join may count in one go.
 pub(crate) const MAX_DERIVATIONS: i64 = 1 << 40;
+/// Matches of all joins together, in one process. So no sum of counts can overflow.
+pub(crate) const MAX_MATCHES: i64 = 1 << 56;
 /// Passes of a loop in which an aggregate's input may still change.
 pub(crate) const MAX_AGGREGATE_PASSES: u64 = 1000;
 

@@ -103,6 +103,7 @@ impl Engine {
                 .collect();
             self.pool =
                 Pool::start(Arc::clone(&self.pool.program), self.pool.workers(), &self.cluster)?;
+            self.pool.program.guard.forget_matches();
             self.asserted = 0;
             self.restore(Edits { added, removed: Vec::new() }, false)?;
         }

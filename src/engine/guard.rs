@@ -1,7 +1,7 @@
 //! Stops a commit that would never end, or would fill the memory, and says which rule is to blame.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicIsize, Ordering};
 
 use parking_lot::Mutex;
 
@@ -9,7 +9,7 @@ use super::growth::Growth;
 use super::time::Time;
 use crate::Error;
 use crate::limits::{
-    BYTES_PER_INVENTED, INVENTED_PER_GENERATION, MAX_DERIVATIONS, MAX_INVENTED,
+    BYTES_PER_INVENTED, INVENTED_PER_GENERATION, MAX_DERIVATIONS, MAX_INVENTED, MAX_MATCHES,
     UPDATES_PER_INVENTED,
 };
 use crate::plan::{Plan, RelationId};
@@ -33,6 +33,8 @@ pub(super) struct Guard {
     is_generating: AtomicBool,
     tally: Mutex<Tally>,
     updates: AtomicIsize,
+    /// Of all commits so far.
+    matches: AtomicI64,
     /// Kept up only if the guard counts work.
     growth: Growth,
 }
@@ -59,6 +61,7 @@ impl Guard {
             is_generating: AtomicBool::new(false),
             tally: Mutex::default(),
             updates: AtomicIsize::new(0),
+            matches: AtomicI64::new(0),
             growth: Growth::new(plan),
         }
     }
@@ -99,6 +102,22 @@ impl Guard {
             "the rule {rule} derives one result in more than {MAX_DERIVATIONS} ways, which is the limit; \
              give a part of its body a helper relation"
         ));
+    }
+
+    /// A rule has gained so many matches, or lost them.
+    pub fn matched(&self, rule: &str, count: i64) {
+        let total = || self.matches.fetch_add(count, Ordering::Relaxed).saturating_add(count);
+        if count != 0 && total().saturating_abs() > MAX_MATCHES {
+            self.trip(format!(
+                "with the rule {rule}, the rules have more than {MAX_MATCHES} matches, which is the limit; \
+                 give a part of its body a helper relation"
+            ));
+        }
+    }
+
+    /// For when the workers start again from nothing.
+    pub fn forget_matches(&self) {
+        self.matches.store(0, Ordering::Relaxed);
     }
 
     /// An expression that fails stops the commit. In a state that has held before, it has no value.

@@ -58,7 +58,7 @@ impl Rows {
         }
     }
 
-    /// A row whose counts cancel stays, with a count of 0.
+    /// A row whose counts cancel stays, with a count of 0. A count that would overflow stays large.
     pub fn sum(&mut self) {
         if !self.fresh.is_empty() {
             let (stride, width) = (self.stride(), self.width);
@@ -133,10 +133,10 @@ fn merged<const N: usize>(rows: &Rows) -> Vec<TermId> {
     let mut result = Vec::with_capacity(a.len() + b.len());
     while !b.is_empty() {
         let row = if !a.is_empty() && compare::<N>(a, b, width).is_le() { a } else { b };
-        let mut count = 0;
+        let mut count: Diff = 0;
         for side in [&mut a, &mut b] {
             while !side.is_empty() && compare::<N>(side, row, width) == Ordering::Equal {
-                count += split(&side[..stride], width).1;
+                count = count.saturating_add(split(&side[..stride], width).1);
                 *side = &side[stride..];
             }
         }
@@ -182,6 +182,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn a_sum_that_would_overflow_stays_large() {
+        let mut rows = Rows::new(1, true);
+        (0..8).for_each(|_| rows.push(&[TermId::NONE], 1 << 61));
+        rows.sum();
+        assert_eq!(Vec::from_iter(rows.iter().map(|it| it.1)), [Diff::MAX]);
+    }
 
     proptest! {
         #[test]

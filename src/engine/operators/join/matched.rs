@@ -107,6 +107,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             if diff.abs() > MAX_DERIVATIONS && program.plan.has_counts {
                 return program.guard.trip_on_count(&program.clause(self.step).rules[0]);
             }
+            self.net_matches = self.net_matches.saturating_add(diff);
             self.conclusions.draw(self.step, bindings, tick, diff);
         }
     }

@@ -19,6 +19,7 @@ use super::matched::bounded;
 use super::search::{DeadEnd, Search};
 use crate::engine::store::Rows;
 use crate::engine::time::{self, Diff, Tick};
+use crate::limits::MAX_DERIVATIONS;
 use crate::plan::{Arg, Level, Var};
 use crate::term::TermId;
 
@@ -96,7 +97,8 @@ impl Sums {
             row.clear();
             row.extend(vars.iter().map(|&var| values[var]));
             row.extend([tick >> 32, tick].map(|half| TermId::from_bits(half as u32)));
-            self.0.push(row, diff);
+            // Beyond the limit a count is no longer exact, so no other may cancel it.
+            self.0.push(row, if diff.abs() > MAX_DERIVATIONS { Diff::MAX / 2 } else { diff });
         }
         self.0.sum_if_due(1 << 16);
     }

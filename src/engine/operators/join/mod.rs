@@ -117,6 +117,9 @@ impl Join {
             }
             *effort += search.effort;
             program.costs.add_probes(task.step, search.effort);
+            if program.plan.has_counts {
+                program.guard.matched(&program.clause(task.step).rules[0], search.net_matches);
+            }
             task.standing = search.standing;
             search.matches
         });

@@ -45,6 +45,8 @@ pub(super) struct Search<'a, 'o> {
     /// An estimate of the effort that has been put off.
     pub(super) deferred_effort: usize,
     pub matches: usize,
+    /// The sum of the counts that were concluded with.
+    pub net_matches: Diff,
 }
 
 /// An atom's rows that are yet to offer a value.
@@ -94,6 +96,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             effort: 0,
             deferred_effort: 0,
             matches: 0,
+            net_matches: 0,
         }
     }
 
