@@ -62,7 +62,13 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
         for Draft { changed, routes } in drafts {
             let changed = chooser.changes(step, changed);
             let query = |(order, lookups): (Vec<Var>, _)| {
-                Query::new(changed.clone(), lookups, &order, &step.clause)
+                Query::new(
+                    changed.clone(),
+                    lookups,
+                    &order,
+                    &step.clause,
+                    dictionary.datatypes().is_some(),
+                )
             };
             let mut others: Vec<Query> = routes.into_iter().map(query).collect();
             let first = others.remove(0);

@@ -68,6 +68,7 @@ impl Query {
         mut lookups: Vec<Lookup>,
         order: &[Var],
         step: &Clause,
+        is_by_value: bool,
     ) -> Self {
         let given: Vars = changed.vars().collect();
         let depths: HashMap<Var, usize, foldhash::fast::RandomState> =
@@ -89,8 +90,11 @@ impl Query {
             positive().map(|(_, it)| (Some(it.depth), Vec::from_iter(it.vars()))).collect();
         // A whole match is also what negations, BINDs and tests of spellings run on.
         let mut needed = vars_of(step.heads.iter().chain(&step.negated));
-        let on_match =
-            step.tests.iter().zip(&tests).filter(|it| it.0.reads_spellings() || it.1.0.is_none());
+        let on_match = step
+            .tests
+            .iter()
+            .zip(&tests)
+            .filter(|it| (is_by_value && it.0.reads_spellings()) || it.1.0.is_none());
         needed.extend(on_match.flat_map(|it| &it.1.1));
 
         let levels = order.iter().enumerate().map(|(above, &var)| {

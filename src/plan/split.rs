@@ -10,7 +10,7 @@ use super::clause::{Vars, vars_of};
 use super::schema::Schema;
 use super::{Arg, Atom, Clause, Operator, Plan, RelationId, Report, Test, Var, illegal};
 
-pub(super) fn into_steps(plan: &mut Plan, clauses: &[Clause]) {
+pub(super) fn into_steps(plan: &mut Plan, clauses: &[Clause], is_by_value: bool) {
     let schema = Schema::new(clauses, plan.rdf_type);
     #[expect(clippy::mutable_key_type, reason = "a formula is hashed by its text alone")]
     let mut shared = HashMap::new();
@@ -23,7 +23,7 @@ pub(super) fn into_steps(plan: &mut Plan, clauses: &[Clause]) {
         let tests = clause.tests.iter().cloned();
         let (early, late) = tests.partition(|it| it.output().is_none() && it.is_bound_by(&matched));
         let (schema, shared, passed) = (&schema, &mut shared, Vec::new());
-        Splitter { plan, schema, shared, clause, early, late, passed }.split();
+        Splitter { plan, schema, shared, clause, is_by_value, early, late, passed }.split();
     }
 }
 
@@ -39,7 +39,8 @@ struct Splitter<'a> {
     /// The index of the step that computes each definition.
     shared: &'a mut HashMap<Definition, usize>,
     clause: &'a Clause,
-    /// Tests that run in the first step that has their variables.
+    is_by_value: bool,
+    /// Tests that run in the first step that can run them.
     early: Vec<Test>,
     /// BINDs, and the tests that wait for one. They run on whole matches.
     late: Vec<Test>,
@@ -57,12 +58,17 @@ impl Splitter<'_> {
         for (index, group) in groups.iter().enumerate() {
             let other_groups = groups.iter().enumerate().filter(|&(other, _)| other != index);
             let others = other_groups.flat_map(|(_, atoms)| atoms).chain(&instance_atoms);
-            let needed = &vars_of(others) | &wanted;
+            let outside = vars_of(others);
+            let needed = &outside | &wanted;
             let body = match &group[..] {
                 [atom] => read(Atom::UNIT, atom),
-                _ => self.join(group.iter().map(|it| read(Atom::UNIT, it)).collect(), &needed),
+                _ => self.join(
+                    group.iter().map(|it| read(Atom::UNIT, it)).collect(),
+                    &needed,
+                    &outside,
+                ),
             };
-            let stored = self.store(body, &needed);
+            let stored = self.store(body, &needed, &outside);
             // Rules that need different columns of one helper can still share their scans.
             gates.push(match &group[..] {
                 [helper] if !helper.relation.is_graph() => helper.clone(),
@@ -77,7 +83,7 @@ impl Splitter<'_> {
             }
             match &bodies[..] {
                 [only] if clause.negated.is_empty() => only.clone(),
-                _ => self.join(bodies, &wanted),
+                _ => self.join(bodies, &wanted, &Vars::new()),
             }
         });
         self.conclude(&body);
@@ -98,25 +104,29 @@ impl Splitter<'_> {
         // Any helper that limits the shapes is better than reading every triple.
         let helpers = instance.iter().filter(|atom| !atom.relation.is_graph());
         match schema.iter().chain(helpers).find(|gate| gate.has(shape_var)) {
-            Some(gate) => self.project(vec![gate.clone()], &Vars::from([shape_var])),
+            Some(gate) => {
+                self.project(vec![gate.clone()], &Vars::from([shape_var]), &vars_of([gate]))
+            }
             None => Atom::UNIT,
         }
     }
 
-    /// Helper atoms whose join is that of `bodies`, as far as the `wanted` variables go.
-    fn join(&mut self, bodies: Vec<Body>, wanted: &Vars) -> Body {
+    /// Helper atoms whose join is that of `bodies`, as far as the `wanted` variables go. Here and
+    /// below, `outside` is the variables of the rule's other atoms.
+    fn join(&mut self, bodies: Vec<Body>, wanted: &Vars, outside: &Vars) -> Body {
         let mut atoms: Vec<Atom> = Vec::new();
         for (index, body) in bodies.iter().enumerate() {
             let others = bodies.iter().enumerate().filter(|&(other, _)| other != index);
-            let needed = &vars_of(others.flat_map(|(_, body)| body)) | wanted;
-            let atom = self.store(body.clone(), &needed);
+            let outside = &vars_of(others.flat_map(|(_, body)| body)) | outside;
+            let atom = self.store(body.clone(), &(&outside | wanted), &outside);
             if !atoms.contains(&atom) {
                 atoms.push(atom);
             }
         }
-        while let Some(var) = self.spare_variable(&atoms, wanted) {
+        while let Some(var) = self.spare_variable(&atoms, wanted, outside) {
             let (branch, rest): (Body, Body) = atoms.into_iter().partition(|atom| atom.has(var));
-            let stored = self.store(branch, &(&vars_of(&rest) | wanted));
+            let outside = &vars_of(&rest) | outside;
+            let stored = self.store(branch, &(&outside | wanted), &outside);
             atoms = [rest, vec![stored]].concat();
         }
         atoms
@@ -124,30 +134,38 @@ impl Splitter<'_> {
 
     /// A variable that only has to have some value, and whose atoms just filter one of them.
     /// Left in the join, each of its values would repeat the work of all other atoms.
-    fn spare_variable(&self, atoms: &[Atom], wanted: &Vars) -> Option<Var> {
+    fn spare_variable(&self, atoms: &[Atom], wanted: &Vars, outside: &Vars) -> Option<Var> {
         let is_spare = |&var: &Var| {
             let branch: Vec<&Atom> = atoms.iter().filter(|atom| atom.has(var)).collect();
             let vars = vars_of(branch.iter().copied());
+            let outside = &vars_of(atoms.iter().filter(|atom| !atom.has(var))) | outside;
             let mut tests = self.early.iter().filter(|test| test.vars().any(|it| it == var));
             !wanted.contains(&var)
                 && branch.len() < atoms.len()
                 && branch.iter().any(|&atom| vars_of([atom]) == vars)
-                && tests.all(|test| test.is_bound_by(&vars))
+                && tests.all(|test| self.can_run(test, &vars, &outside))
         };
         atoms.iter().flat_map(Atom::vars).find(is_spare)
     }
 
     /// As `project`, but it also keeps the variables of tests that cannot run yet.
-    fn store(&mut self, body: Body, wanted: &Vars) -> Atom {
+    fn store(&mut self, body: Body, wanted: &Vars, outside: &Vars) -> Atom {
         let bound = vars_of(&body);
-        let waiting = self.early.iter().filter(|test| !test.is_bound_by(&bound));
-        self.project(body, &waiting.flat_map(Test::vars).chain(wanted.iter().copied()).collect())
+        let waiting = self.early.iter().filter(|test| !self.can_run(test, &bound, outside));
+        let wanted = waiting.flat_map(Test::vars).chain(wanted.iter().copied()).collect();
+        self.project(body, &wanted, outside)
+    }
+
+    /// A variable has its spelling only once all its atoms have matched.
+    fn can_run(&self, test: &Test, bound: &Vars, outside: &Vars) -> bool {
+        let must_wait = self.is_by_value && test.tells_spellings_apart();
+        test.is_bound_by(bound) && !(must_wait && test.vars().any(|var| outside.contains(&var)))
     }
 
     /// An atom that holds the matches of `body`, cut down to the `wanted` variables. It has each
     /// of them once.
-    fn project(&mut self, body: Body, wanted: &Vars) -> Atom {
-        let (tests, bound) = (self.tests_for(&body), vars_of(&body));
+    fn project(&mut self, body: Body, wanted: &Vars, outside: &Vars) -> Atom {
+        let (tests, bound) = (self.tests_for(&body, outside), vars_of(&body));
         let mut order: Vec<Var> = Vec::new();
         for var in body.iter().flat_map(Atom::vars) {
             if !order.contains(&var) {
@@ -185,14 +203,15 @@ impl Splitter<'_> {
             }
         };
         let atom = Atom::of_vars(relation, columns);
-        let passed = self.early.iter().filter(|test| test.is_bound_by(&bound));
-        self.passed.extend(passed.map(|test| (atom.clone(), test.clone())));
+        let passed = self.early.iter().filter(|test| self.can_run(test, &bound, outside));
+        let passed: Vec<_> = passed.map(|test| (atom.clone(), test.clone())).collect();
+        self.passed.extend(passed);
         atom
     }
 
     fn conclude(&mut self, body: &Body) {
         let (clause, operator) = (self.clause, operator_for(body));
-        let tests = [self.tests_for(body), self.late.clone()].concat();
+        let tests = [self.tests_for(body, &Vars::new()), self.late.clone()].concat();
         let mut heads = clause.heads.clone();
         if operator == Operator::Scan && self.shape_decides(&body[0], &body[1]) {
             let triples: Vec<Atom> =
@@ -233,11 +252,15 @@ impl Splitter<'_> {
     }
 
     /// The early tests that `body` can run, and that no atom of it has passed already.
-    fn tests_for(&self, body: &Body) -> Vec<Test> {
+    fn tests_for(&self, body: &Body, outside: &Vars) -> Vec<Test> {
         let bound = vars_of(body);
         let has_passed =
             |test: &Test| self.passed.iter().any(|it| it.1 == *test && body.contains(&it.0));
-        self.early.iter().filter(|it| it.is_bound_by(&bound) && !has_passed(it)).cloned().collect()
+        self.early
+            .iter()
+            .filter(|it| self.can_run(it, &bound, outside) && !has_passed(it))
+            .cloned()
+            .collect()
     }
 }
 

@@ -45,6 +45,11 @@ impl Test {
         self.kind != TestKind::Different
     }
 
+    /// Whether it can differ for two spellings of one value. Some that read them only ask for a class.
+    pub(super) fn tells_spellings_apart(&self) -> bool {
+        self.is_formula() || self.kind == TestKind::Class(ClassSet::RESPELLED)
+    }
+
     pub fn is_on_class(&self) -> bool {
         matches!(self.kind, TestKind::Class(_))
     }

@@ -123,6 +123,29 @@ fn a_long_path_through_a_dense_graph_is_counted_without_being_listed() {
     assert!(error.starts_with("the rule path derives one result in more than"), "{error}");
 }
 
+#[test]
+fn counts_that_together_could_overflow_are_refused() {
+    let path = String::from_iter((0..11).map(|n| format!(":e[?v{n}, ?v{}], ", n + 1)));
+    let mut reasoner = with_rules(&format!(
+        "@rule wide\nfar(?v0, ?v11, ?x) :- {path} :X[?x] . :Y[?a] :- far(?a, ?a, ?a) ."
+    ));
+    let complete = String::from_iter((0..256).map(|n| format!(":n{} :e :n{} .", n / 16, n % 16)));
+    reasoner.add(&complete);
+    // Each member has 256 results, and each of those 2^40 derivations.
+    let members =
+        |range: std::ops::Range<u32>| String::from_iter(range.map(|n| format!(":n{n} a :X .")));
+    reasoner.add(&members(0..200));
+    reasoner.delete(&members(100..200));
+    reasoner.add(&members(200..300));
+
+    let mut transaction = reasoner.transaction();
+    triples(&members(300..400)).iter().for_each(|triple| transaction.insert(triple).unwrap());
+    let error = transaction.commit().unwrap_err().to_string();
+    assert!(error.starts_with("with the rule wide, the rules have more than"), "{error}");
+    reasoner.delete(":n0 a :X .");
+    assert_eq!(reasoner.inferred().len(), 15);
+}
+
 #[cfg(feature = "cli")]
 mod work {
     use crate::support::command::Folder;
@@ -218,6 +241,18 @@ mod work {
     }
 
     #[test]
+    fn a_condition_on_the_middles_does_not_pair_them_with_the_ends() {
+        let data = each(2000, |n| format!(":a{n} :p :h . :c{n} :q :h ; :r :m{n} . :m{n} :s :d ."));
+        for condition in ["FILTER(?c != ?d)", "NOT :bad[?c, ?m]"] {
+            let rule = format!(
+                ":h[?a, ?d] :- :p[?a, ?h], :q[?c, ?h], :r[?c, ?m], :s[?m, ?d], {condition} ."
+            );
+            let (inferred, rows) = materialize("--rules rules.dlog", &rule, &data);
+            assert!(inferred == 2000 && rows < 100_000, "{condition}: {inferred} {rows}");
+        }
+    }
+
+    #[test]
     fn a_cycle_is_followed_from_the_end_that_has_no_hub() {
         let rule = ":r[?a, ?b] :- :v[?a, ?x], :w[?b, ?x], :k[?a, ?k], :l[?b, ?k] .";
         let data = each(6000, |n| {
@@ -260,6 +295,7 @@ mod work {
         let data = each(1000, |n| format!(":a{n} :p :h . :h :q {n} ."));
         for (rule, expected) in [
             (":A[?a], :v[?h, ?b] :- :p[?a, ?h], :q[?h, ?b] .", 2000),
+            (":v[?a, ?h] :- :p[?a, ?h], :q[?h, ?b], NOT :bad[?h, ?b] .", 1000),
             (
                 ":n[?h, ?n] :- AGGREGATE(:p[?a, ?h], :q[?h, ?b] ON ?h BIND COUNT(DISTINCT ?a) AS ?n) .",
                 1,

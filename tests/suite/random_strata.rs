@@ -131,7 +131,7 @@ fn leveled_rule() -> impl Strategy<Value = LeveledRule> {
                 .prop_map(|(function, property)| Condition::Aggregate(function, property)),
             2 => property(lower).prop_map(Condition::CountAll),
         ];
-        let body = (property(0..=level), vec(atom(0..=level, &["?x", "?y"]), 0..2));
+        let body = (property(0..=level), vec(atom(0..=level, &["?x", "?y", "?z"]), 0..3));
         let head = atom(level..=level, &["?x", "?y", "?n"]);
         (head, body, proptest::option::weighted(0.85, condition)).prop_map(
             move |(mut head, (first, mut body), condition)| {

@@ -257,3 +257,16 @@ fn a_deleted_triple_whose_terms_were_reclaimed_leads_to_nothing() {
     reasoner.add(":p a :Watched .");
     assert_eq!(reasoner.inferred(), graph(""));
 }
+
+#[test]
+fn a_filter_reads_the_one_spelling_of_a_variable_that_several_atoms_match() {
+    for (head, expected) in [(":r[?x, ?y]", ":a :r :b ."), (":R[?x]", ":a a :R .")] {
+        for (spelling, expected) in [("01", expected), ("1", "")] {
+            let mut reasoner = with_rules(&format!(
+                "@literals by value . {head} :- :p[?x, ?n], :q[?y, ?n], :C[?x], FILTER(STR(?n) = '{spelling}') ."
+            ));
+            reasoner.add(":a a :C ; :p 01 . :b :q 1 .");
+            assert_eq!(reasoner.inferred(), graph(expected), "{head} {spelling}");
+        }
+    }
+}
