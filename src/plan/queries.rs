@@ -19,6 +19,8 @@ pub(crate) struct Query {
     /// The tests, by position, that a changed row has all the variables for.
     pub first_tests: Vec<usize>,
     pub levels: Vec<Level>,
+    /// In order, the variables that are read on a whole match.
+    pub needed: Vec<Var>,
     /// The same query with its variables in other orders.
     pub others: Vec<Self>,
 }
@@ -122,6 +124,7 @@ impl Query {
         });
         Self {
             levels: levels.collect(),
+            needed: needed.iter().copied().filter(|var| depths.contains_key(var)).collect(),
             first_tests: tests_at(0),
             changed,
             lookups,

@@ -241,6 +241,17 @@ mod work {
     }
 
     #[test]
+    fn a_hub_with_two_spellings_does_not_pair_its_sides() {
+        let data = each(2000, |n| format!(":a{n} :p 1 . :c{n} :q 01 ; :r :d ."));
+        for head in [":h[?a, ?d]", "[?a, ?d, ?v]"] {
+            let rule =
+                format!("@literals by value . {head} :- :p[?a, ?v], :q[?c, ?v], :r[?c, ?d] .");
+            let (inferred, rows) = materialize("--rules rules.dlog", &rule, &data);
+            assert!(inferred == 2000 && rows < 100_000, "{head}: {inferred} {rows}");
+        }
+    }
+
+    #[test]
     fn a_condition_on_the_middles_does_not_pair_them_with_the_ends() {
         let data = each(2000, |n| format!(":a{n} :p :h . :c{n} :q :h ; :r :m{n} . :m{n} :s :d ."));
         for condition in ["FILTER(?c != ?d)", "NOT :bad[?c, ?m]"] {

@@ -20,6 +20,7 @@ mod owl;
 mod query;
 mod random;
 mod random_owl;
+mod random_spellings;
 mod random_strata;
 #[cfg(feature = "cli")]
 mod reports;

@@ -1,14 +1,13 @@
 //! What a match counts for. Each of its atoms is a sum of updates, and the match is their product:
 //! counts multiply, and a product counts once all its factors do.
 
-use std::ops::Range;
-
 use differential_dataflow::consolidation::consolidate;
 
 use super::search::{Search, needs_spellings};
+use super::spellings::Choice;
 use crate::engine::time::{self, Diff, Tick};
 use crate::limits::MAX_DERIVATIONS;
-use crate::plan::{Arg, Lookup};
+use crate::plan::Lookup;
 use crate::term::TermId;
 
 impl<'a, 'o: 'a> Search<'a, 'o> {
@@ -31,8 +30,8 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         }
         if is_negated && !program.plan.has_counts {
             // Nothing is ever taken back, so a negated row has been there from the start.
-        } else if self.has_respelled_row(&unsummed) {
-            self.conclude_each_spelling();
+        } else if let Some(choices) = self.respellings(&(0..usize::MAX)) {
+            self.conclude_each_spelling(choices);
         } else if program.plan.has_counts || !self.tests.is_empty() {
             self.multiply(self.stamp, |it| it.is_negated || unsummed.contains(&it.depth));
             self.draw(None);
@@ -42,17 +41,6 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         // One changed row can have more matches than the memory holds.
         !self.matches.is_multiple_of(1 << 16)
             || program.guard.may_hold(self.conclusions.outbox.len())
-    }
-
-    /// Among the lookups of these depths. The changed row has depth 0.
-    #[inline]
-    pub(super) fn has_respelled_row(&self, depths: &Range<usize>) -> bool {
-        let lookups = self.route.query.lookups.iter().zip(&self.route.tries);
-        let tries = lookups.filter(|it| !it.0.is_negated && depths.contains(&it.0.depth));
-        let mut spans = tries.flat_map(|it| it.1.matched()).filter(|it| it.run.has_spellings());
-        self.program.dictionary.datatypes().is_some()
-            && (self.changed.is_some_and(|(run, row)| depths.start == 0 && run.is_respelled(row))
-                || spans.any(|span| span.rows().any(|row| span.run.is_respelled(row))))
     }
 
     /// Leaves in `stamps[0]` the product of `first` and some lookups.
@@ -112,54 +100,12 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         }
     }
 
-    /// Each choice of a row for each atom is a match of its own, and gives each variable the spelling
-    /// that `Dictionary::unify` picks.
     #[cold]
-    fn conclude_each_spelling(&mut self) {
-        let dictionary = &self.program.dictionary;
-        let with = |bindings: &[TermId], args: &[Arg], terms: &[TermId]| {
-            let mut bindings = bindings.to_vec();
-            for (var, &term) in
-                args.iter().zip(terms).filter_map(|(arg, term)| Some((arg.var()?, term)))
-            {
-                let known = Some(bindings[var]).filter(|&known| known != TermId::NONE);
-                bindings[var] =
-                    known.and_then(|known| dictionary.unify(known, term)).unwrap_or(term);
-            }
-            bindings
-        };
-        // The rows in a sum are all spelled as their values.
-        let values =
-            |args: &[Arg]| Vec::from_iter(args.iter().map(|arg| arg.resolve(&self.values)));
-        let (changed, mut first) =
-            (&self.route.query.changed, vec![TermId::NONE; self.values.len()]);
-        if !changed.is_negated {
-            let terms = self
-                .changed
-                .map_or_else(|| values(&changed.args), |(run, row)| run.spelled(row).into());
-            first = with(&first, &changed.args, &terms);
-        }
-        let positive =
-            self.route.query.lookups.iter().zip(&self.route.tries).filter(|it| !it.0.is_negated);
-        let (unsummed, summed): (Vec<_>, Vec<_>) =
-            positive.partition(|it| self.unsummed.contains(&it.0.depth));
-        let first =
-            summed.into_iter().fold(first, |all, (it, _)| with(&all, &it.args, &values(&it.args)));
-        let mut choices = vec![((first, self.stamp.0), self.stamp.1)];
-        for (lookup, trie) in unsummed {
-            let rows =
-                trie.matched().iter().flat_map(|span| span.rows().map(|row| (span.run, row)));
-            let next = rows.flat_map(|(run, row)| {
-                let (time, diff) = run.stamp(row);
-                choices.iter().map(move |((bindings, tick), count)| {
-                    let bindings = with(bindings, &lookup.args, run.spelled(row));
-                    ((bindings, time::both(*tick, time.inner)), bounded(*count, diff))
-                })
-            });
-            choices = next.collect();
-            consolidate(&mut choices);
-        }
-        for ((bindings, tick), diff) in choices {
+    fn conclude_each_spelling(&mut self, choices: Vec<Choice>) {
+        let mut bindings = self.values.clone();
+        for ((spellings, tick), diff) in choices {
+            let needed = self.route.query.needed.iter();
+            needed.zip(spellings).for_each(|(&var, term)| bindings[var] = term);
             self.multiply((tick, diff), |it| it.is_negated);
             self.draw(Some(&bindings));
         }

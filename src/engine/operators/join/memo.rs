@@ -13,13 +13,14 @@
 //! search, so it comes first, and a sum may cost only a few times what its searches have so far.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::matched::bounded;
 use super::search::{DeadEnd, Search};
-use crate::engine::store::Rows;
-use crate::engine::time::{self, Diff, Tick};
-use crate::limits::MAX_DERIVATIONS;
+use super::spellings::Choice;
+use super::sums::{Counts, Sums};
+use crate::engine::time::{self, Diff};
 use crate::plan::{Arg, Level, Var};
 use crate::term::TermId;
 
@@ -78,38 +79,6 @@ pub(super) enum Known {
     Diverse,
 }
 
-/// Matches of some atoms: the values of the needed variables, then a tick in two halves.
-pub(super) struct Sums(Rows);
-
-impl Sums {
-    fn new(vars: &[Var]) -> Self {
-        Self(Rows::new(vars.len() + 2, true))
-    }
-
-    fn add(
-        &mut self,
-        vars: &[Var],
-        values: &[TermId],
-        stamps: &[(Tick, Diff)],
-        row: &mut Vec<TermId>,
-    ) {
-        for &(tick, diff) in stamps {
-            row.clear();
-            row.extend(vars.iter().map(|&var| values[var]));
-            row.extend([tick >> 32, tick].map(|half| TermId::from_bits(half as u32)));
-            // Beyond the limit a count is no longer exact, so no other may cancel it.
-            self.0.push(row, if diff.abs() > MAX_DERIVATIONS { Diff::MAX / 2 } else { diff });
-        }
-        self.0.sum_if_due(1 << 16);
-    }
-
-    /// Gives the variables their values, and returns the tick.
-    fn read(row: &[TermId], vars: &[Var], values: &mut [TermId]) -> Tick {
-        vars.iter().zip(row).for_each(|(&var, &value)| values[var] = value);
-        row[vars.len()..].iter().fold(0, |tick, half| tick << 32 | Tick::from(half.bits()))
-    }
-}
-
 /// The matches from one level on, while they are being summed.
 pub(super) struct Summing<'a> {
     vars: &'a [Var],
@@ -135,7 +104,7 @@ impl Memo {
     }
 
     pub fn must_resume(&self) -> bool {
-        let terms = self.put_off.values().map(|sums| sums.0.len() * sums.0.width());
+        let terms = self.put_off.values().map(Sums::terms);
         !self.resumed.1.is_empty() || terms.sum::<usize>() > MOST_TERMS
     }
 }
@@ -208,8 +177,8 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         memo.depths.insert(depth);
     }
 
-    /// Searches from the level on, and concludes nothing. It gives up on a literal that is respelled,
-    /// and when it costs much more than the `effort` of the plain searches.
+    /// Searches from the level on, and concludes nothing. It gives up when it costs much more than
+    /// the `effort` of the plain searches.
     #[cold]
     pub(super) fn sum_matches(
         &mut self,
@@ -220,36 +189,41 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         let (vars, matches) = (level.needed_after.as_deref()?, self.matches);
         let own = self.effort + SUM_ALLOWANCE * effort;
         let deadline = self.summing.as_ref().map_or(own, |outer| outer.deadline.min(own));
-        let outer = self.summing.replace(Summing { vars, sums: Sums::new(vars), deadline });
+        let sums = Sums::new(vars, &self.route.query.needed);
+        let outer = self.summing.replace(Summing { vars, sums, deadline });
         let stamp = std::mem::replace(&mut self.stamp, (self.conclusions.outbox.now.inner, 1));
         let unsummed = std::mem::replace(&mut self.unsummed, depth + 1..usize::MAX);
         _ = self.search(level, depth, None);
         (self.stamp, self.unsummed) = (stamp, unsummed);
-        let sums =
-            std::mem::replace(&mut self.summing, outer).map(|Summing { mut sums, .. }| {
-                sums.0.sum();
-                Rc::new(sums)
-            });
-        match sums.as_ref().filter(|sums| 2 * sums.0.len() <= self.matches - matches) {
-            Some(sums) => {
-                self.remember(depth, Known::Summed(Rc::clone(sums)), sums.0.len() * sums.0.width())
-            }
-            None if sums.is_none() && self.effort > deadline => {}
-            None => self.remember(depth, Known::Diverse, 0),
+        let sums = Rc::new(std::mem::replace(&mut self.summing, outer)?.sums.summed());
+        match 2 * sums.len() <= self.matches - matches {
+            true => self.remember(depth, Known::Summed(Rc::clone(&sums)), sums.terms()),
+            false => self.remember(depth, Known::Diverse, 0),
         }
-        sums
+        Some(sums)
     }
 
     /// In place of `conclude`, while matches are being summed.
     pub(super) fn add_to_sums(&mut self, mut summing: Summing<'a>) -> bool {
-        let depths = self.unsummed.clone();
-        if self.effort > summing.deadline || self.has_respelled_row(&depths) {
+        if self.effort > summing.deadline {
             return false;
         }
-        self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
-        summing.sums.add(summing.vars, &self.values, &self.stamps[0], &mut self.row);
+        let choices = self.count(self.unsummed.start..usize::MAX);
+        let counts = choices.map_or(Counts::Plain(&self.stamps[0]), Counts::Respelled);
+        summing.sums.add(summing.vars, &self.values, counts, &mut self.row);
         self.summing = Some(summing);
         true
+    }
+
+    /// What the positive atoms of these depths count for. Unless they are respelled, that is left in
+    /// `stamps[0]`.
+    #[inline]
+    fn count(&mut self, depths: Range<usize>) -> Option<Vec<Choice>> {
+        let unsummed = self.unsummed.start..self.unsummed.end.min(depths.end);
+        self.respellings(&depths).or_else(|| {
+            self.multiply(self.stamp, |it| !it.is_negated && unsummed.contains(&it.depth));
+            None
+        })
     }
 
     /// Concludes with each of the sums, in place of a search from the level on.
@@ -261,14 +235,13 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     ) -> Result<(), DeadEnd> {
         let (vars, stamp) = (level.needed_after.as_deref().unwrap_or_default(), self.stamp);
         let end = std::mem::replace(&mut self.unsummed.end, depth + 1);
-        let goes_on = sums.0.iter().filter(|&(_, diff)| diff != 0).all(|(row, diff)| {
-            self.stamp = (
-                time::both(stamp.0, Sums::read(row, vars, &mut self.values)),
-                bounded(stamp.1, diff),
-            );
+        let goes_on = sums.iter().all(|(row, diff)| {
+            let tick;
+            (tick, self.summed.after) = Sums::read(row, vars, &mut self.values);
+            self.stamp = (time::both(stamp.0, tick), bounded(stamp.1, diff));
             self.conclude()
         });
-        (self.unsummed.end, self.stamp) = (end, stamp);
+        (self.unsummed.end, self.stamp, self.summed.after) = (end, stamp, None);
         if goes_on { Ok(()) } else { Err(DeadEnd(0)) }
     }
 
@@ -276,20 +249,19 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     #[inline]
     pub(super) fn put_off(&mut self, level: &Level, depth: usize) -> bool {
         let Some(vars) = &level.needed_before else { return false };
-        let depths = self.unsummed.start..depth + 1;
-        if self.summing.is_some() || self.budget.is_some() || depths.is_empty() {
+        let has_just_resumed = self.unsummed.start > depth;
+        if self.summing.is_some() || self.budget.is_some() || has_just_resumed {
             return false;
         }
         let length = self.list_length(level);
-        if (length < WORTH_SAVING && !self.route.memo.branching.may_contain(depth))
-            || self.has_respelled_row(&depths)
-        {
+        if length < WORTH_SAVING && !self.route.memo.branching.may_contain(depth) {
             return false;
         }
         self.deferred_effort += EFFORT_OF_A_VALUE * length;
-        self.multiply(self.stamp, |it| !it.is_negated && depths.contains(&it.depth));
-        let sums = self.route.memo.put_off.entry(depth).or_insert_with(|| Sums::new(vars));
-        sums.add(vars, &self.values, &self.stamps[0], &mut self.row);
+        let (choices, needed) = (self.count(0..depth + 1), &self.route.query.needed);
+        let counts = choices.map_or(Counts::Plain(&self.stamps[0]), Counts::Respelled);
+        let sums = self.route.memo.put_off.entry(depth).or_insert_with(|| Sums::new(vars, needed));
+        sums.add(vars, &self.values, counts, &mut self.row);
         self.matches += 1;
         true
     }
@@ -298,11 +270,9 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     pub(super) fn resume(&mut self) {
         let memo = &mut *self.route.memo;
         if memo.resumed.1.is_empty()
-            && let Some((depth, Sums(mut rows))) = memo.put_off.pop_first()
+            && let Some((depth, sums)) = memo.put_off.pop_first()
         {
-            rows.sum();
-            memo.resumed =
-                (depth, rows.iter().filter(|it| it.1 != 0).map(|it| (it.0.into(), it.1)).collect());
+            memo.resumed = (depth, sums.summed().iter().map(|it| (it.0.into(), it.1)).collect());
         }
         let (Some((row, diff)), depth, query) =
             (memo.resumed.1.pop(), memo.resumed.0, self.route.query)
@@ -310,7 +280,8 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             return;
         };
         let vars = query.levels[depth].needed_before.as_deref().unwrap_or_default();
-        self.stamp = (Sums::read(&row, vars, &mut self.values), bounded(diff, 1));
+        let (tick, spellings) = Sums::read(&row, vars, &mut self.values);
+        (self.stamp, self.summed.before) = ((tick, bounded(diff, 1)), spellings);
         (self.changed, self.unsummed) = (None, depth + 1..usize::MAX);
         for (lookup, trie) in query.lookups.iter().zip(&mut self.route.tries) {
             if !lookup.is_negated && lookup.depth > depth {

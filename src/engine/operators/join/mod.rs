@@ -1,13 +1,15 @@
 //! Joins any number of atoms at once, and stores nothing of its own.
 //!
 //! Each changed row starts the queries that `plan::queries` describes. `search` runs one, `routes`
-//! picks its order, `trie` reads an index for it, `memo` spares it repeats, and `matched` works out when and how often a
-//! match counts.
+//! picks its order, `trie` reads an index for it, `memo` spares it repeats with `sums`, `matched` works
+//! out when and how often a match counts, and `spellings` how its literals are written.
 
 mod matched;
 mod memo;
 mod routes;
 mod search;
+mod spellings;
+mod sums;
 mod trie;
 
 use std::collections::{HashMap, VecDeque};

@@ -9,6 +9,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::memo::{Known, Outcome, Summing};
 use super::routes::{Route, Standing};
+use super::spellings::Summed;
 use super::trie::seek;
 use crate::engine::operators::conclude::Conclusions;
 use crate::engine::program::Program;
@@ -32,6 +33,8 @@ pub(super) struct Search<'a, 'o> {
     pub(super) changed: Option<(&'a Run, usize)>,
     /// The lookups, by their depth, that are not part of a sum.
     pub(super) unsummed: Range<usize>,
+    /// The spellings of the others.
+    pub(super) summed: Summed,
     /// Of the changed row and the other lookups.
     pub(super) stamp: (Tick, Diff),
     pub(super) conclusions: Conclusions<'o>,
@@ -88,6 +91,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             changed: None,
             conclusions,
             unsummed: 0..usize::MAX,
+            summed: Summed::default(),
             stamp: (0, 0),
             summing: None,
             row: Vec::new(),
@@ -123,7 +127,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         let (tick, diff) =
             (time::both(self.conclusions.outbox.now.inner, first_round), run.stamp(row).1);
         self.stamp = (tick, if query.changed.is_negated { -diff } else { diff });
-        (self.changed, self.unsummed) = (Some((run, row)), 0..usize::MAX);
+        (self.changed, self.unsummed, self.summed.before) = (Some((run, row)), 0..usize::MAX, None);
         let mut lookups = query.lookups.iter().zip(&mut self.route.tries);
         // The first check is for a variable that the atom has twice.
         if columns().all(|(arg, &value)| arg.resolve(values) == value)
