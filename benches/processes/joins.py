@@ -49,7 +49,7 @@ def programs(bench: Bench) -> Iterator[tuple[str, Path, Path]]:
     for name, rules, lines in [
         ("concepts", graphs.CONCEPTS, graphs.concepts(400 * scale, dice)),
         ("triangles", graphs.TRIANGLES, graphs.followers(2500 * scale, dice)),
-        ("pointers", graphs.POINTERS, graphs.statements(600 * scale, dice)),
+        ("pointers", graphs.POINTERS, graphs.statements(150 * scale, dice)),
     ]:
         yield name, bench.file(f"{name}.dlog", [rules]), bench.file(f"{name}.nt", lines)
     for rules, data in bench.options.program:
