@@ -42,18 +42,22 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
         demands.map(|it| &it.clause.heads[0]).map(|it| (it.relation, it.args.len())).collect();
     for step in &mut steps {
         step.pivot = queries::pivot(&step.clause.body);
+        let own = |order: &[usize]| (step.clause.body[0].relation, order.to_vec());
         let wanted = match step.operator {
-            Operator::Mentions => Some((step.clause.body[0].relation, 1)),
+            Operator::Paths => vec![own(&[0, 1, 2]), own(&[2, 1, 0])],
+            Operator::Mentions => vec![own(&[0])],
             Operator::Scan | Operator::Fill | Operator::Census => {
                 let demands = chooser.plan.stages[step.stage].demands;
-                demands.map(|it| (it, widths.get(&it).copied().unwrap_or(DEMAND_GATE)))
+                let all = |it| Vec::from_iter(0..widths.get(&it).copied().unwrap_or(DEMAND_GATE));
+                Vec::from_iter(demands.map(|it| (it, all(it))))
             }
-            _ => None,
+            _ => Vec::new(),
         };
-        step.wanted = wanted.map(|(relation, width)| {
-            let index = chooser.index(step, relation, (0..width).collect(), Spread::Everywhere);
-            chooser.share(Index { is_exact: true, ..index }, |_| true)
+        let wanted = wanted.into_iter().map(|(relation, order)| {
+            let index = chooser.index(step, relation, order.clone(), Spread::Everywhere);
+            chooser.share(Index { is_exact: true, ..index }, |other| other.order == order)
         });
+        step.wanted = wanted.collect();
     }
     // Changes can be read from any index, so those that lookups need are made first.
     let joins = steps.iter().filter(|step| step.operator.is_join());

@@ -112,8 +112,8 @@ pub(crate) struct Step {
     pub queries: Vec<Query>,
     /// The variable that a cluster splits the join on.
     pivot: Option<Var>,
-    /// For a step that reads triples: the index that says which.
-    pub wanted: Option<IndexId>,
+    /// For another step: the indexes that it reads. They change together.
+    pub wanted: Vec<IndexId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,6 +132,8 @@ pub(crate) enum Operator {
     Demand,
     /// The triple that a template gives, for each triple of the template's shape.
     Fill,
+    /// The paths of two or more edges. An edge is a tail, a property and a head.
+    Paths,
     /// The stored triples that mention a term, in any position.
     Mentions,
     /// For each value in the first column, the best representative in the second.
@@ -151,7 +153,7 @@ impl Operator {
 
 impl Step {
     fn new(operator: Operator, clause: Clause) -> Self {
-        Self { operator, clause, stage: 0, queries: Vec::new(), pivot: None, wanted: None }
+        Self { operator, clause, stage: 0, queries: Vec::new(), pivot: None, wanted: Vec::new() }
     }
 }
 
@@ -166,12 +168,13 @@ impl Plan {
         heads::part_unrelated(&mut clauses);
         negations::apply_to_their_atoms(&mut plan, &mut clauses);
         binds::store_joined_values(&mut plan, &mut clauses, is_by_value);
-        transitive::follow_edges(&mut clauses);
+        transitive::follow_edges(&mut clauses, is_by_value);
         echoes::skip_echoes(&mut clauses, plan.rdf_type);
         illegal::watch_conclusions(&mut plan, &mut clauses);
         tables::give_own_relations(&mut plan, &mut clauses, dictionary, &rules.prefixes);
         split::into_steps(&mut plan, &clauses, is_by_value);
         stages::assign(&mut plan, dictionary);
+        transitive::join_where_sealed(&mut plan);
         demands::connect(&mut plan, dictionary);
         stages::number(&mut plan);
         // A loop with a seal takes back what it concluded too early, even in its first commit.

@@ -97,6 +97,7 @@ impl Names<'_> {
                 Operator::Shape { .. } => "shape",
                 Operator::Demand => "demand",
                 Operator::Fill => "fill",
+                Operator::Paths => "paths",
                 Operator::Mentions => "lookup",
                 Operator::Choose => "choose",
                 Operator::Seal => "seal",
@@ -148,7 +149,8 @@ impl Names<'_> {
     }
 
     fn reads(&self, Step { clause, wanted, .. }: &Step) -> BTreeSet<String> {
-        let wanted = wanted.map(|index| self.name(self.plan.indexes[index].relation).to_owned());
+        let wanted =
+            wanted.iter().map(|&index| self.name(self.plan.indexes[index].relation).to_owned());
         let atoms = [&clause.body, &clause.negated].map(|atoms| self.relations(atoms));
         atoms.into_iter().flatten().chain(wanted).collect()
     }

@@ -8,7 +8,9 @@ use std::collections::HashMap;
 
 use super::clause::{Vars, vars_of};
 use super::schema::Schema;
-use super::{Arg, Atom, Clause, Operator, Plan, RelationId, Report, Test, Var, illegal};
+use super::{
+    Arg, Atom, Clause, Operator, Plan, RelationId, Report, Test, Var, illegal, transitive,
+};
 
 pub(super) fn into_steps(plan: &mut Plan, clauses: &[Clause], is_by_value: bool) {
     let schema = Schema::new(clauses, plan.rdf_type);
@@ -19,6 +21,13 @@ pub(super) fn into_steps(plan: &mut Plan, clauses: &[Clause], is_by_value: bool)
             plan.add_step(Operator::Aggregate, clause.clone(), 0);
             continue;
         }
+        let clause = &match transitive::as_edges_and_paths(clause, plan) {
+            Some((edges, paths)) => {
+                plan.add_step(Operator::Paths, paths, 0);
+                edges
+            }
+            None => clause.clone(),
+        };
         let matched = vars_of(&clause.body);
         let tests = clause.tests.iter().cloned();
         let (early, late) = tests.partition(|it| it.output().is_none() && it.is_bound_by(&matched));

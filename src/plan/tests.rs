@@ -33,7 +33,6 @@ fn rdfs_core_runs_instance_rules_by_shape_and_follows_edges() {
         [
             "shape  template[?x, rdf:type, ?c] :- $1(?p, ?c), template[?x, ?p, ?y]",
             "shape  template[?y, rdf:type, ?c] :- $2(?p, ?c), template[?x, ?p, ?y]",
-            "join   path[?p, rdfs:subPropertyOf, ?r] :- $3(?p, ?q), $4(?q, ?r)",
             "shape  template[?x, ?q, ?y] :- $4(?p, ?q), template[?x, ?p, ?y]",
             "shape  template[?x, rdf:type, ?d] :- $5(?c, ?d), template[?x, rdf:type, ?c]",
             "join   path[?c, rdfs:subClassOf, ?e] :- $6(?c, ?d), $5(?d, ?e)",

@@ -21,6 +21,7 @@ pub(in crate::engine) enum Kind {
     Asserted,
     Join,
     Scan,
+    Paths,
     Mentions,
     Aggregate,
     Choose,
@@ -120,6 +121,7 @@ impl Node {
         let kind = match step.operator {
             Operator::Join | Operator::Shape { .. } | Operator::Demand => Kind::Join,
             Operator::Scan | Operator::Census | Operator::Fill => Kind::Scan,
+            Operator::Paths => Kind::Paths,
             Operator::Mentions => Kind::Mentions,
             Operator::Aggregate => Kind::Aggregate,
             Operator::Choose => Kind::Choose,
@@ -251,7 +253,8 @@ impl Wiring {
         if node.kind == Kind::Seal {
             self.connect(node, node, Item::Fingerprints, FINGERPRINT_WIDTH);
         }
-        for index in step.queries.iter().map(|query| query.changed.index).chain(step.wanted) {
+        let changed = step.queries.iter().map(|query| query.changed.index);
+        for index in changed.chain(step.wanted.first().copied()) {
             let watcher =
                 (node.kind, self.connect(arranger(index, plan), node, Item::Index(index), 1));
             if !self.watchers[index].contains(&watcher) {

@@ -27,8 +27,9 @@ pub(super) struct Mentions {
 
 impl Mentions {
     pub fn new(node: Node, stores: Vec<StoreTrace>, context: &Context) -> Self {
-        let terms =
-            |step: usize| Some((step, context.shards(context.program.plan.steps[step].wanted?)));
+        let terms = |step: usize| {
+            Some((step, context.shards(*context.program.plan.steps[step].wanted.first()?)))
+        };
         let (program, steps) =
             (Arc::clone(&context.program), context.steps(node).filter_map(terms).collect());
         Self { program, steps, stores, arrivals: Vec::new(), new_terms: None }

@@ -7,6 +7,7 @@ mod conclude;
 mod distinct;
 mod join;
 mod mentions;
+mod paths;
 mod scan;
 mod seal;
 mod shapes;
@@ -62,6 +63,7 @@ pub(super) fn new(node: Node, mut stores: Vec<StoreTrace>, context: &Context) ->
     match node.kind {
         Kind::Join => Box::new(join::Join::new(node, context)),
         Kind::Scan => Box::new(scan::Scan::new(node, stores, context)),
+        Kind::Paths => Box::new(paths::Paths::new(node, context)),
         Kind::Mentions => Box::new(mentions::Mentions::new(node, stores, context)),
         Kind::Aggregate => Box::new(aggregate::Aggregate::new(context)),
         Kind::Choose => Box::new(choose::Choose::new(context)),

@@ -55,14 +55,14 @@ pub(super) struct Scan {
 impl Scan {
     pub fn new(node: Node, stores: Vec<StoreTrace>, context: &Context) -> Self {
         let program = &context.program;
-        let wanted = context.steps(node).find_map(|step| program.plan.steps[step].wanted);
+        let wanted = context.steps(node).find_map(|step| program.plan.steps[step].wanted.first());
         let concluded = Rc::default();
         context.relations.borrow_mut().triples.push(Rc::downgrade(&concluded));
         Self {
             wants: Rc::new(Wants {
                 program: Arc::clone(program),
                 standing: Rc::new(Standing::new(context.steps(node), program)),
-                index: wanted.map(|index| context.shards(index)),
+                index: wanted.map(|&index| context.shards(index)),
             }),
             new_demands: None,
             stores,

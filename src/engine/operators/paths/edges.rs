@@ -1,0 +1,157 @@
+//! The edges of one time, each with the round from which it counts.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use foldhash::fast::RandomState;
+
+use crate::engine::store::{Age, Span, View};
+use crate::engine::time::Diff;
+use crate::term::TermId;
+
+/// A property, and a term in its graph.
+pub(super) type Vertex = (TermId, TermId);
+pub(super) type Round = u32;
+/// The other end, and the round.
+pub(super) type Edge = (TermId, Round);
+
+/// The round of an edge that is not there.
+pub(super) const NEVER: Round = Round::MAX;
+
+/// An edge whose round the present time has changed.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub head: TermId,
+    pub before: Round,
+    pub after: Round,
+}
+
+pub(super) struct Edges {
+    by_tail: View,
+    by_head: View,
+    /// By property, the tails of the changed edges.
+    pub changed_tails: HashMap<TermId, Vec<TermId>, RandomState>,
+    /// Many sources pass through one vertex, so these keep what was read of it.
+    leaving: Lists<Edge>,
+    changes: Lists<Change>,
+    updates: Vec<(TermId, Round, Diff)>,
+}
+
+struct Lists<T> {
+    ranges: HashMap<Vertex, Range<usize>, RandomState>,
+    items: Vec<T>,
+}
+
+impl<T> Lists<T> {
+    fn new() -> Self {
+        Self { ranges: HashMap::default(), items: Vec::new() }
+    }
+
+    #[inline]
+    fn get(&mut self, vertex: Vertex, read: impl FnOnce(&mut Vec<T>)) -> &[T] {
+        let range = self.ranges.entry(vertex).or_insert_with(|| {
+            let start = self.items.len();
+            read(&mut self.items);
+            start..self.items.len()
+        });
+        &self.items[range.clone()]
+    }
+}
+
+/// Each row is one end, the property, and the other end.
+fn spans(view: &View, age: Age, (property, end): Vertex) -> impl Iterator<Item = Span<'_>> {
+    view.runs_for(end, age).iter().filter_map(move |run| run.find(end)?.narrowed(1, property))
+}
+
+/// Calls `found` for each other end, with the first round in which its updates sum to something.
+fn sum_up<'a>(
+    spans: impl Iterator<Item = Span<'a>>,
+    updates: &mut Vec<(TermId, Round, Diff)>,
+    mut found: impl FnMut(Edge),
+) {
+    updates.clear();
+    for span in spans {
+        updates.extend(span.rows().map(|row| {
+            let (time, diff) = span.run.stamp(row);
+            (span.run.term(row, 2), Round::try_from(time.inner).expect("there is no seal"), diff)
+        }));
+    }
+    updates.sort_unstable();
+    for updates in updates.chunk_by(|a, b| a.0 == b.0) {
+        let mut count = 0;
+        let first = updates.chunk_by(|a, b| a.1 == b.1).find(|of_round| {
+            count += of_round.iter().map(|update| update.2).sum::<Diff>();
+            count > 0
+        });
+        first.into_iter().for_each(|it| found((it[0].0, it[0].1)));
+    }
+}
+
+impl Edges {
+    pub fn new([by_tail, by_head]: [View; 2]) -> Self {
+        let mut changed_tails: HashMap<TermId, Vec<TermId>, RandomState> = HashMap::default();
+        for run in by_tail.shards(Age::Fresh).flatten() {
+            for row in run.all().rows() {
+                let tails = changed_tails.entry(run.term(row, 1)).or_default();
+                tails.extend(Some(run.term(row, 0)).filter(|tail| tails.last() != Some(tail)));
+            }
+        }
+        let (leaving, changes) = (Lists::new(), Lists::new());
+        Self { by_tail, by_head, changed_tails, leaving, changes, updates: Vec::new() }
+    }
+
+    /// In order, those that `are_wanted` of the vertices that reach a changed edge. A removed edge
+    /// need not be followed, as its tail is among the starts.
+    pub fn sources_of_changes(&self, are_wanted: impl Fn(Vertex) -> bool) -> Vec<Vertex> {
+        let by_property = self.changed_tails.iter();
+        let tails = by_property.flat_map(|(&it, tails)| tails.iter().map(move |&tail| (it, tail)));
+        let mut sources: Vec<Vertex> = tails.collect();
+        if !self.by_tail.is_empty(Age::Old) {
+            let mut seen: HashSet<Vertex, RandomState> = sources.iter().copied().collect();
+            let (mut next, mut updates) = (0, Vec::new());
+            while let Some(&vertex @ (property, _)) = sources.get(next) {
+                next += 1;
+                // The tail of a fresh edge is a start already.
+                sum_up(spans(&self.by_head, Age::Old, vertex), &mut updates, |(tail, _)| {
+                    sources.extend(seen.insert((property, tail)).then_some((property, tail)));
+                });
+            }
+        }
+        sources.retain(|&source| are_wanted(source));
+        sources.sort_unstable();
+        sources
+    }
+
+    #[inline]
+    pub fn leaving(&mut self, tail: Vertex) -> &[Edge] {
+        self.leaving.get(tail, |edges| {
+            sum_up(spans(&self.by_tail, Age::All, tail), &mut self.updates, |it| edges.push(it));
+        })
+    }
+
+    pub fn entering(&mut self, head: Vertex, found: impl FnMut(Edge)) {
+        sum_up(spans(&self.by_head, Age::All, head), &mut self.updates, found);
+    }
+
+    /// About what `entering` costs.
+    pub fn rows_entering(&self, head: Vertex) -> usize {
+        spans(&self.by_head, Age::All, head).map(|span| span.len()).sum()
+    }
+
+    pub fn changes(&mut self, tail: Vertex) -> &[Change] {
+        self.changes.get(tail, |changes| {
+            let mut round = |age: Age, head: TermId| {
+                let mut round = NEVER;
+                let rows = spans(&self.by_tail, age, tail).filter_map(|it| it.narrowed(2, head));
+                sum_up(rows, &mut self.updates, |edge| round = edge.1);
+                round
+            };
+            for span in spans(&self.by_tail, Age::Fresh, tail) {
+                for head in span.rows().map(|row| span.run.term(row, 2)) {
+                    let (before, after) = (round(Age::Old, head), round(Age::All, head));
+                    changes.extend((before != after).then_some(Change { head, before, after }));
+                }
+            }
+        })
+    }
+}
