@@ -45,7 +45,9 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
         let own = |order: &[usize]| (step.clause.body[0].relation, order.to_vec());
         let wanted = match step.operator {
             Operator::Paths => vec![own(&[0, 1, 2]), own(&[2, 1, 0])],
-            Operator::Mentions => vec![own(&[0])],
+            Operator::Groups | Operator::Star | Operator::Substitute => {
+                vec![own(&Vec::from_iter(0..step.clause.body[0].args.len()))]
+            }
             Operator::Scan | Operator::Fill | Operator::Census => {
                 let demands = chooser.plan.stages[step.stage].demands;
                 let all = |it| Vec::from_iter(0..widths.get(&it).copied().unwrap_or(DEMAND_GATE));
@@ -54,8 +56,12 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
             _ => Vec::new(),
         };
         let wanted = wanted.into_iter().map(|(relation, order)| {
-            let index = chooser.index(step, relation, order.clone(), Spread::Everywhere);
-            chooser.share(Index { is_exact: true, ..index }, |other| other.order == order)
+            let spread =
+                if step.operator == Operator::Star { Spread::By(0) } else { Spread::Everywhere };
+            let index = chooser.index(step, relation, order.clone(), spread);
+            let is_exact =
+                !matches!(step.operator, Operator::Groups | Operator::Star | Operator::Substitute);
+            chooser.share(Index { is_exact, ..index }, |other| other.order == order)
         });
         step.wanted = wanted.collect();
     }

@@ -63,10 +63,12 @@ pub(crate) struct Plan {
     pub rdf_type: TermId,
     /// The relations whose changes the engine reports with each commit.
     pub reports: HashMap<RelationId, Report>,
-    /// The terms that rules mention, if equal terms have representatives. These are preferred.
-    pub constants: HashSet<TermId>,
+    /// The values that rules mention, if equal terms have representatives. These are preferred.
+    pub constants: HashSet<TermId, foldhash::fast::RandomState>,
     /// The predicate whose rules of equality were replaced by representatives.
     pub equality: Option<TermId>,
+    /// Whether those rules replace no literal by another.
+    pub keeps_literals_apart: bool,
     /// The relation `entail:hint`, if any rule uses it.
     pub hints: Option<RelationId>,
 }
@@ -134,10 +136,12 @@ pub(crate) enum Operator {
     Fill,
     /// The paths of two or more edges. An edge is a tail, a property and a head.
     Paths,
-    /// The stored triples that mention a term, in any position.
-    Mentions,
-    /// For each value in the first column, the best representative in the second.
-    Choose,
+    /// The groups that links make, and their representatives. See `equality`.
+    Groups,
+    /// Of the rows that agree on all but their last column, links each term there to the best.
+    Star,
+    /// Copies of stored triples, with terms replaced as the first atom's pairs say.
+    Substitute,
     /// A copy of a relation that a loop both derives and negates or aggregates. It changes only
     /// between the loop's passes.
     Seal,

@@ -60,8 +60,8 @@ pub(super) fn of_templates(heads: Vec<Atom>, body: Vec<Atom>) -> Clause {
 
 fn deepest_level(step: &Step) -> usize {
     match step.operator {
-        // These are few, and some must see their input's final state alone.
-        Operator::Choose | Operator::Mentions | Operator::Fill => usize::MAX,
+        // These are few, and must see their input's final state alone.
+        Operator::Substitute | Operator::Fill => usize::MAX,
         _ if step.clause.is_monotone() => DEEPEST,
         _ => 2 * DEEPEST,
     }

@@ -141,7 +141,7 @@ fn only_a_rule_that_gains_nothing_from_echoes_skips_them() {
 fn equality_is_recognised_by_form() {
     let rules = ":is[?b, ?a] :- :is[?a, ?b] . :is[?a, ?c] :- :is[?b, ?c], :is[?a, ?b] .
         [?n, ?p, ?o] :- [?s, ?p, ?o], :is[?s, ?n] . [?s, ?p, ?n] :- [?s, ?p, ?o], :is[?o, ?n] .";
-    let chooses = |rules: &str| !lines(&text(rules), &["choose"]).is_empty();
+    let chooses = |rules: &str| !lines(&text(rules), &["groups"]).is_empty();
     assert!(!chooses(rules));
     assert!(chooses(&format!("{rules} [?s, ?n, ?o] :- [?s, ?p, ?o], :is[?p, ?n] .")));
 }

@@ -56,6 +56,11 @@ impl TermId {
         (slot < SLOTS).then_some(Self((kind as u32) << KIND_SHIFT | slot as u32))
     }
 
+    /// Where the ids of a kind start in their order.
+    pub fn first_of(kind: Kind) -> Self {
+        Self((kind as u32) << KIND_SHIFT)
+    }
+
     /// Stands for any term of `class` at `position` of a triple.
     #[inline]
     pub fn placeholder(position: Position, class: TermClass) -> Self {

@@ -106,7 +106,7 @@ impl<'s> Graph<'s, '_> {
         }
         outer.region(|region| {
             let reads_triples =
-                nodes.iter().any(|node| matches!(node.kind, Kind::Scan | Kind::Mentions));
+                nodes.iter().any(|node| matches!(node.kind, Kind::Scan | Kind::Substitute));
             let stores = self.stores.iter().filter(|_| reads_triples).map(
                 |Store { kind, batches, trace }| {
                     let interests = Rc::clone(&interests);
@@ -170,10 +170,10 @@ impl<'s> Graph<'s, '_> {
         };
         let last_kind = match node.kind {
             Kind::Scan => Some(Kind::Concluded),
-            Kind::Mentions if self.context.program.plan.steps.iter().any(looks_everywhere) => {
+            Kind::Substitute if self.context.program.plan.steps.iter().any(looks_everywhere) => {
                 Some(Kind::Results)
             }
-            Kind::Mentions => Some(Kind::Asserted),
+            Kind::Substitute => Some(Kind::Asserted),
             _ => None,
         };
         let stores = self.stores.iter().filter(|store| Some(store.kind) <= last_kind);

@@ -22,9 +22,9 @@ pub(in crate::engine) enum Kind {
     Join,
     Scan,
     Paths,
-    Mentions,
+    Groups,
+    Substitute,
     Aggregate,
-    Choose,
     Seal,
     Distinct,
     /// Builds the indexes that the stage's own loop reads.
@@ -122,9 +122,9 @@ impl Node {
             Operator::Join | Operator::Shape { .. } | Operator::Demand => Kind::Join,
             Operator::Scan | Operator::Census | Operator::Fill => Kind::Scan,
             Operator::Paths => Kind::Paths,
-            Operator::Mentions => Kind::Mentions,
+            Operator::Groups | Operator::Star => Kind::Groups,
+            Operator::Substitute => Kind::Substitute,
             Operator::Aggregate => Kind::Aggregate,
-            Operator::Choose => Kind::Choose,
             Operator::Seal => Kind::Seal,
         };
         Self { stage: step.stage, kind }
@@ -247,7 +247,7 @@ impl Wiring {
     fn connect_inputs(&mut self, number: usize, plan: &Plan) {
         let step = &plan.steps[number];
         let node = Node::of(step);
-        if matches!(node.kind, Kind::Aggregate | Kind::Choose | Kind::Seal) {
+        if matches!(node.kind, Kind::Aggregate | Kind::Seal) {
             self.add_reader(step.clause.body[0].relation, node, Item::Step(number), plan);
         }
         if node.kind == Kind::Seal {

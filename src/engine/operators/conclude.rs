@@ -22,25 +22,38 @@ impl<'a> Conclusions<'a> {
     /// The match counts from `tick` on, and its conclusions from the next.
     #[inline]
     pub fn draw(&mut self, step: usize, bindings: &[TermId], tick: Tick, diff: Diff) {
-        let (program, tick) = (self.program, tick + 1);
-        for Head { port, args, form } in &program.wiring.heads[step] {
-            if let Form::Triple { source, must_be_legal } = *form {
-                let triple = [0, 1, 2].map(|at| args[at].resolve(bindings));
-                if !must_be_legal || TermId::is_legal_triple(triple) {
-                    self.outbox.send_triple(*port, triple, source, tick, diff);
-                }
-                continue;
+        for head in 0..self.program.wiring.heads[step].len() {
+            self.draw_one(step, head, bindings, tick, diff);
+        }
+    }
+
+    /// As `draw`, for one of the step's heads.
+    #[inline]
+    pub fn draw_one(
+        &mut self,
+        step: usize,
+        head: usize,
+        bindings: &[TermId],
+        tick: Tick,
+        diff: Diff,
+    ) {
+        let (Head { port, args, form }, tick) = (&self.program.wiring.heads[step][head], tick + 1);
+        if let Form::Triple { source, must_be_legal } = *form {
+            let triple = [0, 1, 2].map(|at| args[at].resolve(bindings));
+            if !must_be_legal || TermId::is_legal_triple(triple) {
+                self.outbox.send_triple(*port, triple, source, tick, diff);
             }
-            self.row.clear();
-            self.row.extend(args.iter().map(|arg| arg.resolve(bindings)));
-            let port = match form {
-                Form::Row => Some(*port),
-                _ => self.finish_row(step, bindings, (*port, *form), tick, diff),
-            };
-            if let Some(port) = port {
-                let worker = self.outbox.peers.owner(self.row.iter().copied());
-                self.outbox.send(port, worker, tick, &self.row, diff);
-            }
+            return;
+        }
+        self.row.clear();
+        self.row.extend(args.iter().map(|arg| arg.resolve(bindings)));
+        let port = match form {
+            Form::Row => Some(*port),
+            _ => self.finish_row(step, bindings, (*port, *form), tick, diff),
+        };
+        if let Some(port) = port {
+            let worker = self.outbox.peers.owner(self.row.iter().copied());
+            self.outbox.send(port, worker, tick, &self.row, diff);
         }
     }
 

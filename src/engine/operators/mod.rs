@@ -2,16 +2,16 @@
 
 mod aggregate;
 mod arrange;
-mod choose;
 mod conclude;
 mod distinct;
+mod groups;
 mod join;
-mod mentions;
 mod paths;
 mod scan;
 mod seal;
 mod shapes;
 pub(super) mod store;
+mod substitute;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -64,9 +64,9 @@ pub(super) fn new(node: Node, mut stores: Vec<StoreTrace>, context: &Context) ->
         Kind::Join => Box::new(join::Join::new(node, context)),
         Kind::Scan => Box::new(scan::Scan::new(node, stores, context)),
         Kind::Paths => Box::new(paths::Paths::new(node, context)),
-        Kind::Mentions => Box::new(mentions::Mentions::new(node, stores, context)),
+        Kind::Substitute => Box::new(substitute::Substitute::new(node, stores, context)),
         Kind::Aggregate => Box::new(aggregate::Aggregate::new(context)),
-        Kind::Choose => Box::new(choose::Choose::new(context)),
+        Kind::Groups => Box::new(groups::Groups::new(node, context)),
         Kind::Seal => Box::new(seal::Seal::new(node, context)),
         Kind::Distinct => Box::new(distinct::Distinct::new(node, context)),
         Kind::ArrangeInLoop | Kind::Arrange => Box::new(arrange::Arrange::new(node, context)),

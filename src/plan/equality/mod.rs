@@ -6,6 +6,7 @@
 
 mod forms;
 mod rewrite;
+mod stars;
 
 use std::sync::Arc;
 
@@ -31,27 +32,17 @@ pub(super) fn use_representatives(
     let Some(equality) = forms::take_equality_rules(clauses, only) else {
         return apart.map_or(Ok(()), |(_, location)| Err(location.error(MISUSE).into()));
     };
-    let keeps_apart = apart.is_some();
     lowering.prefixes.declare("eq", NAMESPACE);
-    let mut relation = |name: &str| {
-        let iri = NamedNode::new_unchecked(format!("{NAMESPACE}{name}"));
-        lowering.relation(&Relation::IriHelper(iri))
-    };
-    let [link, member_rep, rep, stands_for, constant, head_constant] =
-        ["link", "memberRep", "rep", "standsFor", "constant", "headConstant"].map(&mut relation);
-    let mut reports = vec![(stands_for, Report::Representative)];
-    // A literal that is kept apart must not be read into its name's triples, some of which are
-    // copies of another literal's.
-    let read_as = if keeps_apart {
-        reports.push((relation("names"), Report::NamedLiteral));
-        reports.push((relation("equated"), Report::EquatedLiterals));
-        relation("nameRep")
-    } else {
-        member_rep
-    };
+    let [link, rep, name_rep, stands_for, names, equated, head_constant] =
+        ["link", "rep", "nameRep", "standsFor", "names", "equated", "headConstant"]
+            .map(|it| relation(lowering, it));
     let plan = &mut lowering.plan;
-    plan.reports.extend(reports);
-    plan.equality = Some(equality.predicate);
+    plan.reports.extend([
+        (stands_for, Report::Representative),
+        (names, Report::NamedLiteral),
+        (equated, Report::EquatedLiterals),
+    ]);
+    (plan.equality, plan.keeps_literals_apart) = (Some(equality.predicate), apart.is_some());
 
     let helper_facts: Vec<Atom> =
         plan.facts.iter().filter(|fact| !fact.relation.is_graph()).cloned().collect();
@@ -60,20 +51,29 @@ pub(super) fn use_representatives(
     in_heads.insert(equality.predicate);
     let mut all = constants_of(clauses.iter().flat_map(Clause::atoms).chain(&helper_facts));
     all.insert(equality.predicate);
-    let fact = |relation, args: &[TermId]| Atom {
-        relation,
-        args: args.iter().copied().map(Arg::Const).collect(),
-    };
-    plan.facts.extend(in_heads.into_iter().map(|term| fact(head_constant, &[term, term])));
-    plan.facts.extend(all.iter().map(|&term| fact(constant, &[term])));
-    plan.constants = all.into_iter().collect();
+    let fact = |term| Atom { relation: head_constant, args: vec![Arg::Const(term); 2] };
+    plan.facts.extend(in_heads.into_iter().map(fact));
+    plan.constants = all.into_iter().map(|term| lowering.dictionary.value(term)).collect();
 
-    rewrite::read_all_members(plan, clauses, read_as);
+    rewrite::read_all_members(plan, clauses, name_rep);
+    let is_name_rep_read = clauses.iter().flat_map(|it| &it.body).any(|it| it.relation == name_rep);
     if equality.is_reflexive {
-        rewrite::match_equality_as_identity(clauses, &helper_facts, equality.predicate, link);
+        rewrite::match_equality_as_identity(
+            clauses,
+            &helper_facts,
+            equality.predicate,
+            [link, rep],
+        );
     }
-    rewrite::share_between_representatives(plan, clauses, &helper_facts, rep, member_rep);
-    add_machinery(lowering, clauses, equality.predicate, keeps_apart)
+    rewrite::share_between_representatives(plan, clauses, &helper_facts, rep);
+    stars::link_by_keys(plan, clauses, equality.predicate, link);
+    add_machinery(lowering, clauses, equality.predicate)?;
+    clauses.retain(|clause| is_name_rep_read || clause.heads[0].relation != name_rep);
+    Ok(())
+}
+
+fn relation(lowering: &mut Lowering<'_>, name: &str) -> RelationId {
+    lowering.relation(&Relation::IriHelper(NamedNode::new_unchecked(format!("{NAMESPACE}{name}"))))
 }
 
 /// The predicate that `entail:keepsLiteralsApart` is stated of, and where.
@@ -103,28 +103,33 @@ fn add_machinery(
     lowering: &mut Lowering<'_>,
     clauses: &mut Vec<Clause>,
     predicate: TermId,
-    keeps_apart: bool,
 ) -> Result<(), Error> {
     let predicate = lowering.dictionary.term(predicate).to_string();
-    let rest = if keeps_apart { include_str!("apart.dlog") } else { include_str!("merged.dlog") };
-    let text = [rest, include_str!("representatives.dlog")].concat().replace("eq:same", &predicate);
+    let text = include_str!("representatives.dlog").replace("eq:same", &predicate);
+    let text = match lowering.plan.keeps_literals_apart {
+        true => text.replace("eq:kept", "entail:literal").replace("eq:name(", "entail:notLiteral("),
+        false => text,
+    };
+    let [kept, name] = ["kept", "name"].map(|it| relation(lowering, it));
     for rule in Rules::parse_trusted("equality", &text)?.rules {
         for mut clause in lowering.clauses(&rule)? {
-            clause.rules = vec!["equality".to_owned()];
-            clause.is_users = false;
+            if clause.body.iter().any(|atom| atom.relation == kept) {
+                continue;
+            }
+            clause.body.retain(|atom| atom.relation != name);
+            (clause.rules, clause.is_users) = (vec!["equality".to_owned()], false);
+            clause.stratum = u64::from(!clause.is_monotone());
+            let mut substitute = |from, to| {
+                // The triple comes first in the rule, so that its variables do.
+                clause.body.reverse();
+                (clause.body[1].relation, clause.heads[0].relation) = (from, to);
+                Operator::Substitute
+            };
             let operator = match rule.name.as_deref() {
-                Some("choose") => Operator::Choose,
-                Some(name @ ("asserted" | "everywhere")) => {
-                    let is_asserted = name == "asserted";
-                    clause.body[1].relation =
-                        if is_asserted { RelationId::ASSERTED } else { RelationId::RESULTS };
-                    Operator::Mentions
-                }
+                Some("groups") => Operator::Groups,
+                Some("asserted") => substitute(RelationId::ASSERTED, RelationId::TRIPLES),
+                Some("copy") => substitute(RelationId::RESULTS, RelationId::COPIES),
                 Some("shape") => Operator::Shape { skips_echoes: false },
-                Some("copy") => {
-                    clause.heads[0].relation = RelationId::COPIES;
-                    Operator::Join
-                }
                 Some(_) => Operator::Scan,
                 None => {
                     clauses.push(clause);

@@ -49,17 +49,18 @@ impl Columns {
 }
 
 /// `[?x, same, ?y]` in a body would bring a reflexive triple for every term into the loop. If other
-/// atoms bind both variables, one rule can take them as identical and another as linked.
+/// atoms bind both variables, one rule can take them as identical, and others as linked or as a member
+/// and its representative.
 pub(super) fn match_equality_as_identity(
     clauses: &mut Vec<Clause>,
     facts: &[Atom],
     predicate: TermId,
-    link: RelationId,
+    [link, rep]: [RelationId; 2],
 ) {
     let outside_graph = Columns::reached(clauses, facts, |columns, clause, var| {
         columns.places(&clause.body, var).all(|it| it)
     });
-    let mut identical = Vec::new();
+    let mut added = Vec::new();
     for clause in clauses.iter_mut() {
         let Some(index) = clause.body.iter().position(|atom| is_triple_with(atom, predicate))
         else {
@@ -80,10 +81,14 @@ pub(super) fn match_equality_as_identity(
         let merge = |atoms: &[Atom]| {
             atoms.iter().map(|atom| atom.substitute(|var| if var == y { x } else { var })).collect()
         };
-        identical.push(clause.with(merge(&clause.heads), merge(&others), clause.tests.clone()));
+        added.push(clause.with(merge(&clause.heads), merge(&others), clause.tests.clone()));
+        for pair in [[x, y], [y, x]] {
+            clause.body[index] = Atom::of_vars(rep, pair);
+            added.push(clause.clone());
+        }
         clause.body[index] = Atom::of_vars(link, [x, y]);
     }
-    clauses.extend(identical);
+    clauses.extend(added);
 }
 
 /// A test or a constant can single out one of a group's representatives. A triple that a rule
@@ -93,7 +98,6 @@ pub(super) fn share_between_representatives(
     clauses: &mut Vec<Clause>,
     facts: &[Atom],
     rep: RelationId,
-    member_rep: RelationId,
 ) {
     let is_singled_out = |columns: &Columns, clause: &Clause, var: Var| {
         let tests = clause.tests.iter().filter(|test| test.reads_classes() || test.is_formula());
@@ -121,7 +125,7 @@ pub(super) fn share_between_representatives(
             let heads = clause.heads.iter().map(|head| replaced(head, first)).collect();
             clauses.push(clause.with(
                 heads,
-                vec![Atom::of_vars(member_rep, [first, other])],
+                vec![Atom::of_vars(rep, [first, other])],
                 clause.tests.clone(),
             ));
             continue;

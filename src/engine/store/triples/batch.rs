@@ -1,6 +1,6 @@
 //! A sorted batch of updates to triples.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -19,6 +19,8 @@ pub(in crate::engine) struct Batch<T> {
     pub(super) stamps: Stamps<T>,
     /// The same updates in another order, once that is needed. They may sum to nothing there.
     pub(super) reordered: OnceCell<Option<Rc<Self>>>,
+    /// How often it was read whole for want of that order.
+    pub(super) sweeps: Cell<u8>,
 }
 
 impl<T: ScopeTime> Batch<T> {
@@ -107,6 +109,13 @@ impl<T: ScopeTime> Builder<T> {
         ends.shrink_to_fit();
         vals.shrink_to_fit();
         let (stamps, reordered) = (stamps.finish(), OnceCell::new());
-        (!vals.is_empty()).then_some(Batch { keys, ends, vals, stamps, reordered })
+        (!vals.is_empty()).then_some(Batch {
+            keys,
+            ends,
+            vals,
+            stamps,
+            reordered,
+            sweeps: Cell::new(0),
+        })
     }
 }

@@ -65,3 +65,10 @@ pub(in crate::engine) fn by_subject(batch: &StoreBatch) -> Option<&StoreBatch> {
     });
     reordered.as_ref()
 }
+
+/// Sorting costs as much as many sweeps, so it waits until there have been that many.
+pub(in crate::engine) fn is_worth_reordering(batch: &StoreBatch) -> bool {
+    const SWEEPS_FOR_A_SORT: u8 = 16;
+    let sweeps = batch.sweeps.replace(batch.sweeps.get().saturating_add(1));
+    batch.reordered.get().is_some() || sweeps >= SWEEPS_FOR_A_SORT
+}

@@ -1,0 +1,211 @@
+//! What follows from one component's links, and from which round on.
+
+use std::hash::BuildHasher;
+
+use differential_dataflow::consolidation::consolidate;
+
+use super::components::{Components, Update};
+use crate::engine::operators::conclude::Conclusions;
+use crate::engine::program::Program;
+use crate::engine::time::{self, Diff, Tick};
+use crate::term::{ClassSet, TermClass, TermId};
+
+/// The heads of a `groups` step, in their order in `representatives.dlog`. A `star` has only the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Head {
+    Representative,
+    Same,
+    Outranked,
+}
+
+type Fact = (Head, [TermId; 2]);
+
+/// The least is the best representative. An IRI may stand wherever any member may. Going by a hash
+/// of the text keeps the choice the same in every run, and keeps it from changing at each step along
+/// a sorted chain.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Member {
+    is_literal: bool,
+    is_not_iri: bool,
+    is_not_constant: bool,
+    hash: u64,
+    term: TermId,
+    /// Some rule can tell it from the other members, so it is a representative too.
+    is_special: bool,
+}
+
+pub(super) struct Chooser<'a> {
+    step: usize,
+    is_star: bool,
+    program: &'a Program,
+    /// Each link that holds: its first round, and one of its updates.
+    links: Vec<(u64, usize)>,
+    /// A union-find forest over the nodes, and whether each has been the best of its group.
+    parents: Vec<u32>,
+    was_best: Vec<bool>,
+    /// Each with its group's root, and its own node.
+    members: Vec<(u32, Member, u32)>,
+    facts: Vec<(Fact, u64)>,
+}
+
+impl<'a> Chooser<'a> {
+    pub fn new(step: usize, is_star: bool, program: &'a Program) -> Self {
+        let (links, parents, was_best, members, facts) = Default::default();
+        Self { step, is_star, program, links, parents, was_best, members, facts }
+    }
+
+    pub fn conclude_from(&mut self, components: &Components, conclusions: &mut Conclusions<'_>) {
+        let (now, all_members) = (conclusions.outbox.now.inner, self.describe(&components.updates));
+        let (mut start, mut passes, mut changes) = (0, Vec::new(), Vec::new());
+        for &(end, nodes) in &components.bounds {
+            let (updates, members) = (&components.updates[start..end], &all_members[start..end]);
+            start = end;
+            if !self.program.plan.has_counts {
+                self.follow(updates, members, nodes, |_| true);
+                let new = self.facts.iter().filter(|(_, round)| *round > 0);
+                new.for_each(|&(fact, _)| self.draw(fact, now, 1, conclusions));
+                continue;
+            }
+            passes.clear();
+            passes.extend(updates.iter().map(|it| time::pass(it.tick).max(time::pass(now))));
+            passes.dedup();
+            passes.sort_unstable();
+            passes.dedup();
+            // What the change does to one pass lasts until the next that has links of its own.
+            for (number, &pass) in passes.iter().enumerate() {
+                for (sees_change, sign) in [(false, -1), (true, 1)] {
+                    let counts =
+                        |it: &Update| time::pass(it.tick) <= pass && (sees_change || !it.is_fresh);
+                    self.follow(updates, members, nodes, counts);
+                    for (&pass, sign) in passes[number..].iter().zip([sign, -sign]) {
+                        let facts = self.facts.iter();
+                        changes.extend(
+                            facts.map(|&(it, round)| ((it, time::tick(pass, round)), sign)),
+                        );
+                    }
+                }
+            }
+            consolidate(&mut changes);
+            changes
+                .drain(..)
+                .for_each(|((fact, tick), diff)| self.draw(fact, tick, diff, conclusions));
+        }
+    }
+
+    fn draw(&self, (head, terms): Fact, tick: Tick, diff: Diff, conclusions: &mut Conclusions<'_>) {
+        match self.is_star {
+            true => conclusions.draw(self.step, &terms, tick, diff),
+            false => conclusions.draw_one(self.step, head as usize, &terms, tick, diff),
+        }
+    }
+
+    /// The member of each update. The dictionary is locked once for all.
+    fn describe(&self, updates: &[Update]) -> Vec<Member> {
+        let (dictionary, terms) = (&self.program.dictionary, updates.iter().map(|it| it.ends[1]));
+        let texts = dictionary.texts(terms.clone());
+        let hash = |term| foldhash::quality::FixedState::with_seed(0).hash_one(texts.bytes(term));
+        let hashes: Vec<u64> = terms.clone().map(hash).collect();
+        drop(texts);
+        let members = terms.zip(hashes).map(|(term, hash)| {
+            let class = dictionary.class(term);
+            let is_literal = ClassSet::LITERALS.contains(class);
+            let is_constant = self.program.plan.constants.contains(&dictionary.value(term));
+            let is_special = is_literal || is_constant || class == TermClass::MEMBERSHIP_IRI;
+            let (is_not_iri, is_not_constant) = (!term.is_iri(), !is_constant);
+            Member { is_literal, is_not_iri, is_not_constant, hash, term, is_special }
+        });
+        members.collect()
+    }
+
+    /// Leaves in `facts` what follows from the updates that `count`, each with its first round.
+    fn follow(
+        &mut self,
+        updates: &[Update],
+        members: &[Member],
+        nodes: usize,
+        count: impl Fn(&Update) -> bool,
+    ) {
+        self.links.clear();
+        let mut start = 0;
+        for link in updates.chunk_by(|a, b| a.ends == b.ends) {
+            let counted =
+                || link.iter().filter(|it| count(it)).map(|it| (time::round(it.tick), it.diff));
+            let holds = |&round: &u64| {
+                counted().filter(|it| it.0 <= round).map(|it| it.1).sum::<Diff>() > 0
+            };
+            self.links
+                .extend(counted().map(|it| it.0).filter(holds).min().map(|round| (round, start)));
+            start += link.len();
+        }
+        self.links.sort_unstable();
+        self.parents.clear();
+        self.parents.extend(0..nodes as u32);
+        self.was_best.clear();
+        self.was_best.resize(nodes, false);
+        self.members.clear();
+        self.facts.clear();
+        let (links, mut rounds) = (std::mem::take(&mut self.links), 0);
+        for of_round in links.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, at) in of_round {
+                let [from, to] = updates[at].nodes.map(|node| root(&mut self.parents, node));
+                self.parents[from.max(to) as usize] = from.min(to);
+                self.members.push((0, members[at], updates[at].nodes[1]));
+            }
+            self.choose(of_round[0].0);
+            rounds += 1;
+        }
+        self.links = links;
+        if rounds > 1 {
+            self.facts.sort_unstable();
+            self.facts.dedup_by_key(|it| it.0);
+        }
+    }
+
+    fn choose(&mut self, round: u64) {
+        let Self { program, parents, was_best, members, facts, .. } = self;
+        let (dictionary, keeps_apart) = (&program.dictionary, program.plan.keeps_literals_apart);
+        members.iter_mut().for_each(|it| it.0 = root(parents, it.2));
+        members.sort_unstable_by_key(|it| (it.0, it.1.term));
+        members.dedup();
+        let mut found = |head, terms| facts.push(((head, terms), round));
+        for group in members.chunk_by(|a, b| a.0 == b.0) {
+            let (_, best, best_node) = group.iter().copied().fold(group[0], Ord::min);
+            if self.is_star {
+                let others = group
+                    .iter()
+                    .map(|it| dictionary.value(it.1.term) != dictionary.value(best.term));
+                let others = group.iter().zip(others).filter(|it| it.1 && !best.is_literal);
+                others.for_each(|(it, _)| found(Head::Representative, [it.1.term, best.term]));
+                continue;
+            }
+            let specials =
+                Vec::from_iter(group.iter().filter(|it| it.1.is_special && it.1 != best));
+            for &(_, member, node) in group {
+                let own = specials.iter().filter(|it| {
+                    !(keeps_apart && member.is_literal && it.1.is_literal && it.2 != node)
+                });
+                for representative in own.map(|it| it.1.term).chain([best.term]) {
+                    // The member's value may be written in other ways elsewhere.
+                    if representative != member.term || program.has_spellings(member.term) {
+                        found(Head::Representative, [member.term, representative]);
+                    }
+                    if member.is_special || member == best {
+                        found(Head::Same, [member.term, representative]);
+                    }
+                }
+                if node != best_node && (member.is_special || was_best[node as usize]) {
+                    found(Head::Outranked, [dictionary.value(member.term); 2]);
+                }
+            }
+            was_best[best_node as usize] = true;
+        }
+    }
+}
+
+fn root(parents: &mut [u32], mut node: u32) -> u32 {
+    while parents[node as usize] != node {
+        parents[node as usize] = parents[parents[node as usize] as usize];
+        node = parents[node as usize];
+    }
+    node
+}
