@@ -50,8 +50,13 @@ impl Test {
         self.is_formula() || self.kind == TestKind::Class(ClassSet::RESPELLED)
     }
 
+    /// The classes that it lets through, if it asks for nothing else.
+    pub fn classes(&self) -> Option<ClassSet> {
+        if let TestKind::Class(classes) = self.kind { Some(classes) } else { None }
+    }
+
     pub fn is_on_class(&self) -> bool {
-        matches!(self.kind, TestKind::Class(_))
+        self.classes().is_some()
     }
 
     pub(super) fn is_bound_by(&self, vars: &Vars) -> bool {

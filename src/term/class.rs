@@ -51,6 +51,12 @@ impl ClassSet {
         self.0 >> class.0 & 1 == 1
     }
 
+    /// With the class in any spelling.
+    #[inline]
+    pub fn with(self, class: TermClass) -> Self {
+        Self(self.0 | Self::only(TermClass(class.0 % TermClass::RESPELLED)).0)
+    }
+
     pub fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
