@@ -27,6 +27,7 @@ mod split;
 mod stages;
 mod strata;
 mod tables;
+mod tautologies;
 mod test;
 mod transitive;
 
@@ -174,6 +175,7 @@ impl Plan {
         binds::store_joined_values(&mut plan, &mut clauses, is_by_value);
         transitive::follow_edges(&mut clauses, is_by_value);
         echoes::skip_echoes(&mut clauses, plan.rdf_type);
+        tautologies::rule_out(&mut clauses, plan.rdf_type);
         illegal::watch_conclusions(&mut plan, &mut clauses);
         tables::give_own_relations(&mut plan, &mut clauses, dictionary, &rules.prefixes);
         split::into_steps(&mut plan, &clauses, is_by_value);

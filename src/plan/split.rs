@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use super::clause::{Vars, vars_of};
 use super::schema::Schema;
+use super::test::TestKind;
 use super::{
     Arg, Atom, Clause, Operator, Plan, RelationId, Report, Test, Var, illegal, transitive,
 };
@@ -253,7 +254,11 @@ impl Splitter<'_> {
     fn shape_decides(&self, gate: &Atom, pattern: &Atom) -> bool {
         self.clause.is_shapely
             && matches!(pattern.relation, RelationId::TRIPLES | RelationId::ORIGINALS)
-            && self.clause.tests.iter().all(Test::is_on_class)
+            && self
+                .clause
+                .tests
+                .iter()
+                .all(|it| it.classes().is_some() || it.kind == TestKind::NotItself)
             && self.schema.instance_args(pattern).into_iter().all(|arg: Arg| {
                 let uses = gate.args.iter().chain(&pattern.args).filter(|&&other| other == arg);
                 arg.var().is_some() && uses.count() == 1

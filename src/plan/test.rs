@@ -5,7 +5,7 @@ use super::formula::Formula;
 use super::pairs::with_pair;
 use super::{Arg, Var};
 use crate::Error;
-use crate::term::{ClassSet, Dictionary, TermId};
+use crate::term::{ClassSet, Dictionary, TermClass, TermId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Test {
@@ -22,6 +22,8 @@ pub(crate) enum TestKind {
     Different,
     DifferentValues,
     MayBeSame,
+    /// Two terms, or one that has other spellings. No rule's result depends on it.
+    NotItself,
     Filter(Formula),
     /// The last argument takes the value, or must match it if it has one.
     Bind(Formula),
@@ -42,7 +44,7 @@ impl Test {
 
     /// Whether two terms of one value can give different results.
     pub fn reads_spellings(&self) -> bool {
-        self.kind != TestKind::Different
+        !matches!(self.kind, TestKind::Different | TestKind::NotItself)
     }
 
     /// Whether it can differ for two spellings of one value. Some that read them only ask for a class.
@@ -53,10 +55,6 @@ impl Test {
     /// The classes that it lets through, if it asks for nothing else.
     pub fn classes(&self) -> Option<ClassSet> {
         if let TestKind::Class(classes) = self.kind { Some(classes) } else { None }
-    }
-
-    pub fn is_on_class(&self) -> bool {
-        self.classes().is_some()
     }
 
     pub(super) fn is_bound_by(&self, vars: &Vars) -> bool {
@@ -89,6 +87,10 @@ impl Test {
             TestKind::WithPair if (0..4).any(|index| term(index).is_placeholder()) => true,
             TestKind::WithPair => with_pair([0, 1, 2].map(term), dictionary)? == term(3),
             TestKind::Different => differ(),
+            TestKind::NotItself => {
+                term(0) != term(1)
+                    || !(term(0).is_iri() || is_in(ClassSet::only(TermClass::BLANK), 0))
+            }
             TestKind::DifferentValues => are_values() && differ(),
             TestKind::MayBeSame => !(differ() && are_values()),
         })

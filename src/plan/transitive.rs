@@ -8,7 +8,7 @@
 use std::collections::HashSet;
 
 use super::test::TestKind;
-use super::{Arg, Atom, Clause, Operator, Plan, RelationId, Step, Test, Var};
+use super::{Arg, Atom, Clause, Operator, Plan, RelationId, Step, Test, Var, tautologies};
 use crate::term::ClassSet;
 
 pub(super) fn follow_edges(clauses: &mut Vec<Clause>, is_by_value: bool) {
@@ -56,8 +56,8 @@ pub(super) fn as_edges_and_paths(clause: &Clause, plan: &mut Plan) -> Option<(Cl
     body.retain(|atom| !atom.args.contains(&head.args[0]));
     let edge = body.iter().find(|atom| atom.args.contains(&head.args[2]))?;
     let relation = plan.add_part([]).relation;
-    let edges =
-        clause.with(vec![Atom { relation, args: edge.args.clone() }], body, clause.tests.clone());
+    let tests = [&clause.tests[..], &[tautologies::not_a_loop(edge)]].concat();
+    let edges = clause.with(vec![Atom { relation, args: edge.args.clone() }], body, tests);
     let ends = |atom: &Atom| Atom::of_vars(atom.relation, 0..3);
     let heads = clause.heads.iter().map(ends).map(|mut it| {
         // A constant tells the planner what the step may write.
