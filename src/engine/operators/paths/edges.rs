@@ -140,15 +140,22 @@ impl Edges {
 
     pub fn changes(&mut self, tail: Vertex) -> &[Change] {
         self.changes.get(tail, |changes| {
-            let mut round = |age: Age, head: TermId| {
-                let mut round = NEVER;
-                let rows = spans(&self.by_tail, age, tail).filter_map(|it| it.narrowed(2, head));
-                sum_up(rows, &mut self.updates, |edge| round = edge.1);
-                round
-            };
-            for span in spans(&self.by_tail, Age::Fresh, tail) {
-                for head in span.rows().map(|row| span.run.term(row, 2)) {
-                    let (before, after) = (round(Age::Old, head), round(Age::All, head));
+            for fresh in spans(&self.by_tail, Age::Fresh, tail) {
+                let mut old = Vec::from_iter(spans(&self.by_tail, Age::Old, tail));
+                for row in fresh.rows() {
+                    let (head, mut rounds) = (fresh.run.term(row, 2), [NEVER; 2]);
+                    old.iter_mut().for_each(|span| _ = span.seek(2, head));
+                    for (round, fresh) in rounds
+                        .iter_mut()
+                        .zip([None, Some(Span { start: row, end: row + 1, ..fresh })])
+                    {
+                        sum_up(
+                            old.iter().map(|it| { *it }.take(2, head)).chain(fresh),
+                            &mut self.updates,
+                            |edge| *round = edge.1,
+                        );
+                    }
+                    let [before, after] = rounds;
                     changes.extend((before != after).then_some(Change { head, before, after }));
                 }
             }
