@@ -150,11 +150,11 @@ fn merged<const N: usize>(rows: &Rows) -> Vec<TermId> {
 /// By at least the first `width` terms of each row.
 fn sort(terms: &mut Vec<TermId>, stride: usize, width: usize) {
     fn narrow<const N: usize, const KEY: usize>(terms: &mut [TermId]) {
-        terms.as_chunks_mut::<N>().0.sort_unstable_by_key(|row| packed(&row[..KEY]) as u64);
+        terms.as_chunks_mut::<N>().0.sort_by_key(|row| packed(&row[..KEY]) as u64);
     }
     fn wide<const N: usize>(terms: &mut [TermId]) {
         let key = |row: &[TermId; N]| (packed(&row[..N.min(4)]), packed(&row[N.min(4)..]));
-        terms.as_chunks_mut::<N>().0.sort_unstable_by_key(key);
+        terms.as_chunks_mut::<N>().0.sort_by_key(key);
     }
     match (stride, width) {
         (1, _) => narrow::<1, 1>(terms),

@@ -66,7 +66,8 @@ impl Pile {
 
     fn sum(&mut self) {
         let Self { summed, fresh } = self;
-        fresh.sort_unstable_by_key(|update| update.object_and_subject);
+        // Updates come in sorted stretches, which this sort merges.
+        fresh.sort_by_key(|update| update.object_and_subject);
         for ties in fresh.chunk_by_mut(|a, b| a.object_and_subject == b.object_and_subject) {
             ties.sort_unstable_by_key(|update| update.source);
         }
