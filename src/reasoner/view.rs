@@ -78,6 +78,7 @@ impl View {
     }
 
     /// Where a triple shows, leaving aside the named graphs that assert it.
+    #[inline]
     fn graph(&self, triple: IdTriple, status: Status) -> Option<TermId> {
         if status.is_inferred() {
             let graph = if let Graphs::Kept(graph) = self.graphs { graph } else { TermId::NONE };
@@ -123,6 +124,8 @@ impl Rows for ViewRows<'_> {
 /// Inferences that hold of anything, and so tell nothing.
 pub(crate) struct Trivial {
     from_empty_graph: HashSet<IdTriple, foldhash::fast::RandomState>,
+    /// Of their subjects. The rules' terms come first in the dictionary, so this rules out most triples.
+    last_slot: usize,
     reflexive: [TermId; 5],
     top_classes: [TermId; 2],
     rdf_type: TermId,
@@ -133,9 +136,11 @@ pub(crate) struct Trivial {
 impl Trivial {
     /// The reasoner must be empty.
     pub fn new(reasoner: &mut Reasoner) -> Result<Arc<Self>, Error> {
-        let from_empty_graph = reasoner.closure_of_nothing()?.into_iter().collect();
+        let from_empty_graph: HashSet<IdTriple, _> =
+            reasoner.closure_of_nothing()?.into_iter().collect();
         let id = |iri: NamedNodeRef<'_>| reasoner.dictionary.intern(iri);
         let trivial = Self {
+            last_slot: from_empty_graph.iter().map(|it| it[0].slot()).max().unwrap_or(0),
             from_empty_graph,
             reflexive: [
                 id(owl::SAME_AS)?,
@@ -153,12 +158,13 @@ impl Trivial {
         Ok(Arc::new(trivial))
     }
 
+    #[inline]
     fn contains(&self, triple: IdTriple) -> bool {
         let [subject, predicate, object] = triple;
         let is_subclass = predicate == self.sub_class_of;
         (subject == object && self.reflexive.contains(&predicate))
             || ((is_subclass || predicate == self.rdf_type) && self.top_classes.contains(&object))
             || (is_subclass && subject == self.nothing)
-            || self.from_empty_graph.contains(&triple)
+            || (subject.slot() <= self.last_slot && self.from_empty_graph.contains(&triple))
     }
 }

@@ -220,18 +220,20 @@ impl Comparison {
     fn read(&mut self, count: usize, deltas: &mut Deltas) -> bool {
         let mut graphs = Vec::new();
         for _ in 0..count {
-            let Some(next @ ((predicate, object), (subject, _))) = self.new.peek() else { break };
             let mut counts = Counts::default();
-            self.old.take_triple(next, |source, diff| counts.add(source, diff));
-            let before = counts.status();
-            self.new.take_triple(next, |source, diff| {
+            let next = self.new.take_next(|source, diff| {
                 counts.add(source, diff);
                 if source.kind() != Kind::Internal {
                     graphs.push((source, diff));
                 }
             });
-            let delta =
-                Delta { triple: [subject, predicate, object], before, after: counts.status() };
+            let Some(triple @ [subject, predicate, object]) = next else { break };
+            let mut old = Counts::default();
+            self.old.take_triple(triple, |source, diff| {
+                old.add(source, diff);
+                counts.add(source, diff);
+            });
+            let delta = Delta { triple, before: old.status(), after: counts.status() };
             if delta.before != delta.after {
                 let is_legal = TermId::is_legal_triple(delta.triple);
                 if is_legal { &mut deltas.triples } else { &mut deltas.generalized }.push(delta);

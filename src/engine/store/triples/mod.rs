@@ -9,7 +9,6 @@ mod sorter;
 
 use std::rc::Rc;
 
-use differential_dataflow::Hashable;
 use differential_dataflow::operators::arrange::TraceAgent;
 use differential_dataflow::trace::implementations::spine_fueled::Spine;
 
@@ -46,10 +45,9 @@ pub(in crate::engine) fn stored([subject, predicate, object]: IdTriple, source: 
 #[inline]
 pub(in crate::engine) fn worker_for(subject: TermId, workers: usize) -> usize {
     let (slot, block) = (subject.slot(), 64);
-    let hash = if slot < block * block { slot } else { slot / block * block }.hashed();
-    // A division is slow.
-    let workers = workers as u64;
-    (if workers.is_power_of_two() { hash & (workers - 1) } else { hash % workers }) as usize
+    let first = if slot < block * block { slot } else { slot / block * block };
+    let hash = (first as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+    ((hash * workers as u64) >> 32) as usize
 }
 
 /// The same triples with subject and object swapped. Only equality looks triples up by subject, so

@@ -1,8 +1,8 @@
 //! Reads the batches of triple stores as one sorted sequence, with history summed.
 
-use super::{Position, StoreBatch, Stored};
+use super::{Position, StoreBatch, Stored, stored};
 use crate::engine::time::Diff;
-use crate::term::TermId;
+use crate::term::{IdTriple, TermId};
 
 /// A stored triple as one number, which compares as it does.
 type Packed = u128;
@@ -37,6 +37,15 @@ impl Place {
     fn read_head(&mut self) {
         self.head = self.position.peek(&self.batch).map_or(END, |triple| pack(&triple));
     }
+
+    #[inline]
+    fn take_until(&mut self, last: Packed, mut on_source: impl FnMut(TermId, Diff)) {
+        while self.head <= last {
+            let update = self.position.step(&self.batch);
+            on_source(TermId::from_bits(self.head as u32), self.batch.stamp(update).1);
+            self.read_head();
+        }
+    }
 }
 
 impl Reader {
@@ -52,14 +61,21 @@ impl Reader {
         self.0.iter().map(|place| place.head).min().filter(|&head| head != END).map(unpack)
     }
 
+    /// Consumes the next triple, and returns it. A source may be reported repeatedly.
+    #[inline]
+    pub fn take_next(&mut self, mut on_source: impl FnMut(TermId, Diff)) -> Option<IdTriple> {
+        let least = self.0.iter().map(|place| place.head).min().filter(|&head| head != END)?;
+        self.0
+            .iter_mut()
+            .for_each(|it| it.take_until(least | Packed::from(u32::MAX), &mut on_source));
+        let ((predicate, object), (subject, _)) = unpack(least);
+        Some([subject, predicate, object])
+    }
+
     /// Consumes one triple's records, and passes over all before them. A source may be reported repeatedly.
     #[inline]
-    pub fn take_triple(
-        &mut self,
-        (key, (subject, _)): Stored,
-        on_source: impl FnMut(TermId, Diff),
-    ) {
-        let first = (key, (subject, TermId::NONE));
+    pub fn take_triple(&mut self, triple: IdTriple, on_source: impl FnMut(TermId, Diff)) {
+        let first = stored(triple, TermId::NONE);
         self.take_range(first, pack(&first) | Packed::from(u32::MAX), on_source);
     }
 
@@ -78,13 +94,7 @@ impl Reader {
                 place.position.seek(&place.batch, first);
                 place.read_head();
             }
-            while place.head <= last {
-                on_source(
-                    TermId::from_bits(place.head as u32),
-                    place.batch.stamp(place.position.step(&place.batch)).1,
-                );
-                place.read_head();
-            }
+            place.take_until(last, &mut on_source);
         }
     }
 }
