@@ -3,6 +3,7 @@
 //! Where terms are equal, one fault shows under several names. Rows that are the same up to equality
 //! form a class, and the one that names the most terms speaks for it.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt;
 
@@ -73,8 +74,8 @@ type Class = (String, BTreeSet<Vec<TermId>>);
 
 #[derive(Default)]
 pub(super) struct Findings {
-    /// By the value of a member.
-    representatives: HashMap<TermId, BTreeSet<Row>>,
+    /// By the value of a member, that of its representative, and in how many spellings the two are paired.
+    representatives: HashMap<TermId, (TermId, usize), foldhash::fast::RandomState>,
     class_of: HashMap<Row, Class>,
     classes: HashMap<Class, BTreeSet<Row>>,
     speakers: HashMap<Class, Row>,
@@ -88,15 +89,15 @@ pub(super) struct Context<'a> {
 
 impl Findings {
     pub fn update(&mut self, updates: Vec<RowUpdate>, context: &Context<'_>) -> News {
-        let mut regrouped = HashSet::new();
+        let mut regrouped = Vec::new();
         let (mut leaving, mut entering) = (Vec::new(), Vec::new());
         let (mut illegal, mut equated) = (Vec::new(), Vec::new());
         for (relation, row, diff) in updates {
             match context.plan.reports[&relation] {
                 Report::Representative | Report::NamedLiteral => {
-                    let member = context.dictionary.value(row[1]);
-                    regrouped.insert(member);
-                    toggle(&mut self.representatives, member, (relation, row), diff > 0);
+                    let [representative, member] =
+                        [0, 1].map(|at| context.dictionary.value(row[at]));
+                    regrouped.push((member, representative, diff > 0));
                 }
                 Report::IllegalConclusion => illegal.push((relation, row, diff)),
                 Report::EquatedLiterals => equated.push((relation, row, diff)),
@@ -107,7 +108,9 @@ impl Findings {
         }
         let mut touched = BTreeSet::new();
         leaving.iter().for_each(|row| self.file(row, None, &mut touched));
-        if !regrouped.is_empty() {
+        self.regroup(&regrouped);
+        if !regrouped.is_empty() && !self.class_of.is_empty() {
+            let regrouped: HashSet<TermId> = regrouped.iter().map(|it| it.0).collect();
             let is_regrouped = |&term: &TermId| regrouped.contains(&context.dictionary.value(term));
             entering
                 .extend(self.class_of.keys().filter(|row| row.1.iter().any(is_regrouped)).cloned());
@@ -145,6 +148,22 @@ impl Findings {
         context.inconsistencies(self.speakers.values())
     }
 
+    fn regroup(&mut self, pairs: &[(TermId, TermId, bool)]) {
+        self.representatives.reserve(pairs.len());
+        for &(member, representative, _) in pairs.iter().filter(|it| it.2) {
+            let known = self.representatives.entry(member).or_default();
+            *known = (representative, known.1 + 1);
+        }
+        for &(member, ..) in pairs.iter().filter(|it| !it.2) {
+            if let Entry::Occupied(mut known) = self.representatives.entry(member) {
+                known.get_mut().1 -= 1;
+                if known.get().1 == 0 {
+                    known.remove();
+                }
+            }
+        }
+    }
+
     /// Moves a row to a class, or out of all.
     fn file(&mut self, row: &Row, class: Option<Class>, touched: &mut BTreeSet<Class>) {
         if let Some(old) = self.class_of.remove(row) {
@@ -161,8 +180,7 @@ impl Findings {
     fn class(&self, (relation, row): &Row, context: &Context<'_>) -> Class {
         let canonical = |term: TermId| {
             let value = context.dictionary.value(term);
-            let representative = self.representatives.get(&value).and_then(BTreeSet::first);
-            representative.map_or(value, |(_, row)| context.dictionary.value(row[0]))
+            self.representatives.get(&value).map_or(value, |it| it.0)
         };
         let Report::Inconsistency(index) = context.plan.reports[relation] else {
             return (String::new(), BTreeSet::from([vec![canonical(row[row.len() - 1])]]));
@@ -184,12 +202,7 @@ impl Findings {
 }
 
 /// Adds to or removes from a map of sets, which keeps no empty set.
-fn toggle<K: std::hash::Hash + Eq + Clone>(
-    sets: &mut HashMap<K, BTreeSet<Row>>,
-    key: K,
-    row: Row,
-    add: bool,
-) {
+fn toggle(sets: &mut HashMap<Class, BTreeSet<Row>>, key: Class, row: Row, add: bool) {
     let set = sets.entry(key.clone()).or_default();
     if add {
         set.insert(row)

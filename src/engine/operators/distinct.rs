@@ -194,7 +194,9 @@ fn own_columns(row: &[TermId]) -> &[TermId] {
 impl Relations {
     /// The changes to reported relations since the last call.
     pub fn take_reported(&mut self) -> Vec<RowUpdate> {
-        consolidate(&mut self.reported);
+        if self.reported.iter().any(|(_, diff)| *diff < 0) {
+            consolidate(&mut self.reported);
+        }
         self.reported.drain(..).map(|((relation, row), diff)| (relation, row, diff)).collect()
     }
 
