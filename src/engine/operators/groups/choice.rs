@@ -26,6 +26,7 @@ type Fact = (Head, [TermId; 2]);
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Member {
     is_literal: bool,
+    is_not_subject: bool,
     is_not_iri: bool,
     is_not_constant: bool,
     hash: u64,
@@ -112,7 +113,16 @@ impl<'a> Chooser<'a> {
             let is_constant = self.program.plan.constants.contains(&dictionary.value(term));
             let is_special = is_literal || is_constant || class == TermClass::MEMBERSHIP_IRI;
             let (is_not_iri, is_not_constant) = (!term.is_iri(), !is_constant);
-            Member { is_literal, is_not_iri, is_not_constant, hash, term, is_special }
+            let is_not_subject = ClassSet::NON_SUBJECTS.contains(class);
+            Member {
+                is_literal,
+                is_not_subject,
+                is_not_iri,
+                is_not_constant,
+                hash,
+                term,
+                is_special,
+            }
         });
         members.collect()
     }
