@@ -231,6 +231,9 @@ pub(super) struct ViewOptions {
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub selection: SelectionOptions,
+    /// Print each fact about a sameAs group once, and one sameAs link to each other member
+    #[arg(long)]
+    pub representatives: bool,
     /// In quad output, put inferred triples in this graph
     #[arg(long, value_name = "IRI", value_parser = parse_iri)]
     pub inferred_graph: Option<NamedNode>,

@@ -50,7 +50,7 @@ impl ClusterOptions {
             )));
         }
         let InputOptions { files, input_format, base, skip_invalid, reasoning } = input;
-        let ViewOptions { selection, inferred_graph, sorted, .. } = view;
+        let ViewOptions { selection, representatives, inferred_graph, sorted, .. } = view;
         let short = |text: String| format!("digest {}", &digest(&text)[..12]);
         let terms = vec![
             ("command or output format", job),
@@ -64,7 +64,13 @@ impl ClusterOptions {
                 "output options",
                 short(format!(
                     "{:?}",
-                    (selection.inferred_only, selection.hide_trivial, inferred_graph, sorted)
+                    (
+                        selection.inferred_only,
+                        selection.hide_trivial,
+                        representatives,
+                        inferred_graph,
+                        sorted
+                    )
                 )),
             ),
         ];

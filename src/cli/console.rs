@@ -8,9 +8,11 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, ProgressBar, ProgressState, ProgressStyle};
 
 use crate::cluster::Cluster;
+use crate::engine::LargeGroup;
 use crate::term::Prefixes;
 use crate::{Change, Error, Inconsistency, Reasoner, SyntaxError};
 
+#[derive(Clone)]
 pub(super) struct Console {
     pub quiet: bool,
     pub stats: bool,
@@ -96,6 +98,19 @@ impl Console {
 
     pub fn warnings(&self, change: &Change, prefixes: &Prefixes) {
         change.warnings(prefixes).for_each(|warning| self.warn(warning));
+    }
+
+    pub fn warner_of_groups(&self) -> impl Fn(LargeGroup) + use<> {
+        let console = self.clone();
+        move |LargeGroup { size, examples }| {
+            let examples = Vec::from_iter(examples.iter().map(ToString::to_string)).join(", ");
+            console.warn(format_args!(
+                "{size} terms are all the same as each other, among them {examples}; each gets every \
+                 triple of the others, and their links alone are {} triples; if that is meant, \
+                 `materialize` and `stream` print each fact once with --representatives",
+                size.saturating_mul(size)
+            ));
+        }
     }
 
     pub fn skipped(&self, error: &SyntaxError) {

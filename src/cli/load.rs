@@ -27,7 +27,9 @@ impl ReasoningOptions {
 
     /// With the workers and the limits.
     pub fn builder_without_rules(&self, console: &Console) -> ReasonerBuilder {
-        let mut builder = Reasoner::builder().measuring_rules(console.stats);
+        let mut builder = Reasoner::builder()
+            .measuring_rules(console.stats)
+            .on_large_group(console.warner_of_groups());
         builder = self.workers.into_iter().fold(builder, ReasonerBuilder::with_workers);
         builder = self.max_triples.into_iter().fold(builder, ReasonerBuilder::with_max_triples);
         self.max_invented.into_iter().fold(builder, ReasonerBuilder::with_max_invented)

@@ -16,7 +16,8 @@ pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<Ans
     let fallback = if shown.inferred_graph.is_some() { Format::NQuads } else { Format::NTriples };
     let format = output_format.or_else(by_extension).unwrap_or(fallback);
     let job = format!("materialize to {}", format.names()[0]);
-    cluster.run(job, (input, shown), input.reasoning.builder(console)?, |builder, path| {
+    let builder = input.reasoning.builder(console)?.showing_representatives(shown.representatives);
+    cluster.run(job, (input, shown), builder, |builder, path| {
         materialize(builder.for_one_commit().build()?, options, (path.as_deref(), format), console)
     })
 }

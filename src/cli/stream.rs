@@ -27,7 +27,8 @@ pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<Answer, 
         ));
     }
     let job = format!("stream to {output_format:?}").to_lowercase();
-    cluster.run(job, (input, view), input.reasoning.builder(console)?, |builder, path| {
+    let builder = input.reasoning.builder(console)?.showing_representatives(view.representatives);
+    cluster.run(job, (input, view), builder, |builder, path| {
         stream(builder.build()?, options, path.as_deref(), console)
     })
 }

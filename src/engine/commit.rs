@@ -45,7 +45,7 @@ impl Engine {
     /// Another engine for the same plan, on one worker of this process alone.
     pub fn understudy(&self) -> Result<Self, Error> {
         let Program { plan, dictionary, options, .. } = &*self.pool.program;
-        Self::start(plan, dictionary, 1, &Cluster::default(), *options)
+        Self::start(plan, dictionary, 1, &Cluster::default(), options.clone())
     }
 
     /// Applies the edits. Returns each worker's share of the change, with the triples only if `report`.

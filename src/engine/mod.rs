@@ -20,5 +20,5 @@ mod time;
 pub(crate) use commit::Engine;
 pub(crate) use costs::RuleCost;
 pub(crate) use guard::too_many_triples;
-pub(crate) use program::Options;
+pub(crate) use program::{LargeGroup, Listener, Options};
 pub(crate) use store::{Delta, Deltas, RowUpdate, Status, Visitor};

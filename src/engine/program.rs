@@ -1,5 +1,6 @@
 //! What all workers share: the plan, its wiring, the dictionary and the limits.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::costs::Costs;
@@ -9,7 +10,7 @@ use super::time::Time;
 use crate::plan::{Clause, Plan, Test, Var};
 use crate::term::{Dictionary, Kind, TermClass, TermId};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     /// Triples that RDF does not allow are kept too, and so are all helper relations, for proofs.
     pub keeps_generalized: bool,
@@ -17,6 +18,25 @@ pub(crate) struct Options {
     pub is_for_one_commit: bool,
     pub measures_rules: bool,
     pub limits: Limits,
+    /// Only the representatives of equal terms get the triples of their groups.
+    pub shows_representatives: bool,
+    pub on_large_group: Option<Listener>,
+}
+
+/// Terms that are all the same as each other, and so many that their closure is huge.
+pub(crate) struct LargeGroup {
+    pub size: usize,
+    pub examples: Vec<oxrdf::Term>,
+}
+
+/// It is called on a worker's thread, in the midst of a commit.
+#[derive(Clone)]
+pub(crate) struct Listener(pub Arc<dyn Fn(LargeGroup) + Send + Sync>);
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Listener")
+    }
 }
 
 pub(super) struct Program {
@@ -43,14 +63,14 @@ impl Program {
         let computed: Vec<Vec<Var>> = clauses().map(computed).collect();
         Self {
             plan: Arc::clone(plan),
-            wiring: Wiring::new(plan, options),
+            wiring: Wiring::new(plan, &options),
             dictionary: Arc::clone(dictionary),
-            options,
             guard: Guard::new(options.limits, plan),
             costs: Costs::new(plan, options.measures_rules),
             invents: clauses().any(|it| it.aggregation.is_some())
                 || computed.iter().any(|vars| !vars.is_empty()),
             computed,
+            options,
             reads_classes: clauses().flat_map(|clause| &clause.tests).any(Test::reads_classes),
         }
     }

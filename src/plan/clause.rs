@@ -35,16 +35,19 @@ impl RelationId {
     pub const RESULTS: Self = Self(7);
     /// In a head: what holds of a representative, said of another member of its group.
     pub const COPIES: Self = Self(8);
+    /// In a head: triples about a member that are not shown, and the links to members that are.
+    pub const HIDDEN: Self = Self(9);
+    pub const LINKS: Self = Self(10);
     /// A shape in two columns, then a triple with placeholders that follows from any one triple of
     /// that shape.
-    pub const TEMPLATES: Self = Self(9);
-    pub(super) const RESERVED: [&str; 10] = [
+    pub const TEMPLATES: Self = Self(11);
+    pub(super) const RESERVED: [&str; 12] = [
         "true", "triples", "path", "edge", "echo", "original", "asserted", "result", "copy",
-        "template",
+        "hidden", "link", "template",
     ];
 
     pub fn is_graph(self) -> bool {
-        (Self::TRIPLES..=Self::COPIES).contains(&self)
+        (Self::TRIPLES..=Self::LINKS).contains(&self)
     }
 
     /// Whether it is the graph as rules both read and write it.

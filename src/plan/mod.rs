@@ -79,6 +79,8 @@ pub(crate) struct Plan {
 pub(crate) struct Usage {
     pub is_for_one_commit: bool,
     pub has_many_processes: bool,
+    /// In place of copies for the other members of a group, their triples are hidden.
+    pub shows_representatives: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,7 +169,7 @@ impl Plan {
         let mut lowering = lower::Lowering::new(dictionary, &rules.prefixes)?;
         let mut clauses = lowering.program(&rules.rules)?;
         strata::assign(&mut clauses, lowering.plan.rdf_type)?;
-        equality::use_representatives(&mut lowering, &mut clauses)?;
+        equality::use_representatives(&mut lowering, &mut clauses, usage)?;
         let mut plan = lowering.plan;
         let is_by_value = dictionary.datatypes().is_some();
         heads::part_unrelated(&mut clauses);

@@ -1,7 +1,8 @@
 use super::*;
 use crate::Profile;
 
-const ONE_COMMIT: Usage = Usage { is_for_one_commit: true, has_many_processes: false };
+const ONE_COMMIT: Usage =
+    Usage { is_for_one_commit: true, has_many_processes: false, shows_representatives: false };
 
 fn plan(rules: &str, usage: Usage) -> (Plan, String) {
     let rules = Rules::parse(&format!("@prefix : <http://e/> . {rules}")).unwrap();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Reasoner;
 use crate::cluster::Cluster;
-use crate::engine::{Engine, Options};
+use crate::engine::{Engine, LargeGroup, Listener, Options};
 use crate::io::EditLog;
 use crate::limits::MAX_WORKERS;
 use crate::plan::{Plan, Usage};
@@ -81,6 +81,22 @@ impl ReasonerBuilder {
         self
     }
 
+    /// Tells of a large group of equal terms before their triples are copied.
+    pub(crate) fn on_large_group(
+        mut self,
+        hear: impl Fn(LargeGroup) + Send + Sync + 'static,
+    ) -> Self {
+        self.options.on_large_group = Some(Listener(Arc::new(hear)));
+        self
+    }
+
+    /// Leaves each fact about equal terms with their representative, and hides it for the others.
+    /// Only a `View` shows such a closure rightly.
+    pub(crate) fn showing_representatives(mut self, does: bool) -> Self {
+        self.options.shows_representatives = does;
+        self
+    }
+
     /// For a batch run. The reasoner takes one commit, and is of no use if that fails.
     pub(crate) fn for_one_commit(mut self) -> Self {
         self.options.is_for_one_commit = true;
@@ -121,7 +137,13 @@ impl ReasonerBuilder {
         }
         let plan = Arc::new(plan);
         let mut reasoner = Reasoner {
-            engine: Engine::start(&plan, &dictionary, workers, &self.cluster, self.options)?,
+            engine: Engine::start(
+                &plan,
+                &dictionary,
+                workers,
+                &self.cluster,
+                self.options.clone(),
+            )?,
             cluster: self.cluster,
             plan,
             has_proofs: self.options.keeps_generalized,
@@ -153,6 +175,7 @@ impl ReasonerBuilder {
         let usage = Usage {
             is_for_one_commit: self.options.is_for_one_commit,
             has_many_processes: self.cluster.size() > 1,
+            shows_representatives: self.options.shows_representatives,
         };
         let plan = crate::io::with_large_stack(|| Plan::new(&rules, &dictionary, usage))?;
         Ok((rules, dictionary, plan))

@@ -80,7 +80,9 @@ impl View {
     /// Where a triple shows, leaving aside the named graphs that assert it.
     #[inline]
     fn graph(&self, triple: IdTriple, status: Status) -> Option<TermId> {
-        if status.is_inferred() {
+        if status.is_hidden() {
+            return None;
+        } else if status.is_inferred() {
             let graph = if let Graphs::Kept(graph) = self.graphs { graph } else { TermId::NONE };
             let is_hidden = self.hidden.as_ref().is_some_and(|it| it.contains(triple));
             return (!is_hidden && self.origin != Origin::Asserted).then_some(graph);

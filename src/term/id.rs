@@ -51,6 +51,10 @@ impl TermId {
     pub const PATH: Self = Self(2);
     /// In place of a graph: the triple was derived by a rule that only restates two others.
     pub const ECHO: Self = Self(3);
+    /// In place of a graph: the triple mentions a term that has a representative, so it is not shown.
+    pub const HIDDEN: Self = Self(4);
+    /// In place of a graph: the triple links such a term to its representative, and is shown.
+    pub const LINK: Self = Self(5);
 
     pub(super) fn new(kind: Kind, slot: usize) -> Option<Self> {
         (slot < SLOTS).then_some(Self((kind as u32) << KIND_SHIFT | slot as u32))

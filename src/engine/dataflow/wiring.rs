@@ -157,7 +157,7 @@ const TRIPLE_WIDTH: usize = 4;
 const FINGERPRINT_WIDTH: usize = 5;
 
 impl Wiring {
-    pub fn new(plan: &Plan, options: Options) -> Self {
+    pub fn new(plan: &Plan, options: &Options) -> Self {
         let mut wiring = Self {
             loops: plan.stages.iter().map(|stage| stage.is_loop).collect(),
             widths: vec![1; plan.relations.len()],
@@ -229,7 +229,9 @@ impl Wiring {
         let scan = Node { kind: Kind::Scan, ..from };
         let store = match relation {
             RelationId::RESULTS => Node { kind: Kind::Results, ..home },
-            RelationId::COPIES => Node { kind: Kind::Copies, ..home },
+            RelationId::COPIES | RelationId::HIDDEN | RelationId::LINKS => {
+                Node { stage: plan.stages.len() - 1, kind: Kind::Copies }
+            }
             _ if relation.is_graph() => Node { kind: Kind::Concluded, ..from },
             _ => {
                 let width = self.widths[relation.index()];
@@ -287,7 +289,7 @@ fn arranger(index: IndexId, plan: &Plan) -> Node {
     Node { kind, ..Node::home_of(index.relation, plan) }
 }
 
-fn form(head: &Atom, step: &Step, plan: &Plan, options: Options) -> Form {
+fn form(head: &Atom, step: &Step, plan: &Plan, options: &Options) -> Form {
     // No rule will read a result, so one that is not shown can go.
     let must_be_legal =
         |head: &Atom| head.relation == RelationId::RESULTS && !options.keeps_generalized;
@@ -296,6 +298,8 @@ fn form(head: &Atom, step: &Step, plan: &Plan, options: Options) -> Form {
         RelationId::TEMPLATES => Form::Template,
         RelationId::PATHS => triple(TermId::PATH),
         RelationId::ECHOES => triple(TermId::ECHO),
+        RelationId::HIDDEN => triple(TermId::HIDDEN),
+        RelationId::LINKS => triple(TermId::LINK),
         relation if relation.is_graph() => triple(TermId::DERIVED),
         relation if plan.reports.get(&relation) == Some(&Report::IllegalConclusion) => {
             Form::Illegal

@@ -19,6 +19,7 @@ impl Status {
     const IN_DEFAULT_GRAPH: u8 = 1;
     const IN_NAMED_GRAPH: u8 = 2;
     const INFERRED: u8 = 4;
+    const HIDDEN: u8 = 8;
 
     pub fn of_named_quad(is_present: bool) -> Self {
         Self(if is_present { Self::IN_NAMED_GRAPH } else { 0 })
@@ -38,7 +39,12 @@ impl Status {
 
     /// Derived, and not asserted.
     pub fn is_inferred(self) -> bool {
-        self.0 == Self::INFERRED
+        self.0 & Self::INFERRED != 0
+    }
+
+    /// Only representatives are shown, and it mentions another member of a group.
+    pub fn is_hidden(self) -> bool {
+        self.0 & Self::HIDDEN != 0
     }
 }
 
@@ -178,6 +184,8 @@ struct Counts {
     default_graph: Diff,
     named_graphs: Diff,
     derived: Diff,
+    hidden: Diff,
+    links: Diff,
 }
 
 impl Counts {
@@ -185,6 +193,8 @@ impl Counts {
         match source {
             TermId::NONE => self.default_graph += diff,
             TermId::DERIVED | TermId::PATH | TermId::ECHO => self.derived += diff,
+            TermId::HIDDEN => self.hidden += diff,
+            TermId::LINK => self.links += diff,
             _ => self.named_graphs += diff,
         }
     }
@@ -193,7 +203,9 @@ impl Counts {
         let flag = |count: Diff, flag: u8| if count > 0 { flag } else { 0 };
         let asserted = flag(self.default_graph, Status::IN_DEFAULT_GRAPH)
             | flag(self.named_graphs, Status::IN_NAMED_GRAPH);
-        Status(if asserted == 0 { flag(self.derived, Status::INFERRED) } else { asserted })
+        let inferred = flag(self.derived, Status::INFERRED) | flag(self.links, Status::INFERRED);
+        let hidden = flag(self.hidden, Status::HIDDEN) & !flag(self.links, Status::HIDDEN);
+        Status(hidden | if asserted == 0 { inferred } else { asserted })
     }
 }
 

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use oxrdf::NamedNode;
 
 use super::lower::Lowering;
-use super::{Arg, Atom, Clause, Operator, RelationId, Report};
+use super::{Arg, Atom, Clause, Operator, RelationId, Report, Usage};
 use crate::Error;
 use crate::error::Location;
 use crate::rule::{BuiltInRelation, Relation, Rules};
@@ -26,6 +26,7 @@ const MISUSE: &str = "entail:keepsLiteralsApart must be a fact about one predica
 pub(super) fn use_representatives(
     lowering: &mut Lowering<'_>,
     clauses: &mut Vec<Clause>,
+    usage: Usage,
 ) -> Result<(), Error> {
     let apart = literals_apart(lowering)?;
     let only = apart.as_ref().map(|(predicate, _)| *predicate);
@@ -67,7 +68,7 @@ pub(super) fn use_representatives(
     }
     rewrite::share_between_representatives(plan, clauses, &helper_facts, rep);
     stars::link_by_keys(plan, clauses, equality.predicate, link);
-    add_machinery(lowering, clauses, equality.predicate)?;
+    add_machinery(lowering, clauses, equality.predicate, usage)?;
     clauses.retain(|clause| is_name_rep_read || clause.heads[0].relation != name_rep);
     Ok(())
 }
@@ -103,9 +104,16 @@ fn add_machinery(
     lowering: &mut Lowering<'_>,
     clauses: &mut Vec<Clause>,
     predicate: TermId,
+    usage: Usage,
 ) -> Result<(), Error> {
     let predicate = lowering.dictionary.term(predicate).to_string();
-    let text = include_str!("representatives.dlog").replace("eq:same", &predicate);
+    let ending = if usage.shows_representatives {
+        include_str!("hidden.dlog")
+    } else {
+        include_str!("copied.dlog")
+    };
+    let text =
+        [include_str!("representatives.dlog"), ending].concat().replace("eq:same", &predicate);
     let text = match lowering.plan.keeps_literals_apart {
         true => text.replace("eq:kept", "entail:literal").replace("eq:name(", "entail:notLiteral("),
         false => text,
@@ -129,6 +137,11 @@ fn add_machinery(
                 Some("groups") => Operator::Groups,
                 Some("asserted") => substitute(RelationId::ASSERTED, RelationId::TRIPLES),
                 Some("copy") => substitute(RelationId::RESULTS, RelationId::COPIES),
+                Some("hide") => substitute(RelationId::RESULTS, RelationId::HIDDEN),
+                Some("link") => {
+                    clause.heads[0].relation = RelationId::LINKS;
+                    Operator::Join
+                }
                 Some("shape") => Operator::Shape { skips_echoes: false },
                 Some(_) => Operator::Scan,
                 None => {

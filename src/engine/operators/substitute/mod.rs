@@ -5,6 +5,7 @@
 //! and reads all pairs.
 
 mod copies;
+mod large_groups;
 mod pairs;
 mod search;
 
@@ -19,6 +20,7 @@ use crate::engine::program::Program;
 use crate::engine::store::triples::{StoreBatch, StoreTrace, time_of};
 use crate::engine::store::{Age, Shards, batches_of};
 use crate::engine::time::Tick;
+use crate::plan::RelationId;
 use copies::Copies;
 use pairs::Pairs;
 use search::Search;
@@ -61,6 +63,10 @@ impl Substitute {
             let triples = batches.iter().map(|batch| batch.len()).sum();
             for &(step, ref index) in &self.steps {
                 let view = index.view(now);
+                let is_copy = self.program.clause(step).heads[0].relation == RelationId::COPIES;
+                if is_copy && has_new_pairs && age == Age::Fresh && outbox.peers.own == 0 {
+                    large_groups::tell_of_large_group(&view, &self.program);
+                }
                 if triples == 0 || view.is_empty(age) {
                     continue;
                 }
