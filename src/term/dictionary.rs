@@ -93,31 +93,50 @@ impl Dictionary {
         Ok(ids)
     }
 
-    /// Also returns the bytes of the new ones.
+    /// Also returns the bytes of the new ones. Only storing those keeps other threads out.
     pub(super) fn intern_own(&self, texts: &[(u32, &str)]) -> Result<(Vec<TermId>, usize), Error> {
-        let mut terms = self.terms.write();
-        let before = terms.text_bytes();
-        terms.prefetch(texts.iter().map(|&(hash, _)| hash));
-        let mut ids = Vec::with_capacity(texts.len());
-        for &(hash, text) in texts {
-            ids.push(self.intern_in(&mut terms, hash, text)?);
+        let mut ids = self.terms.read().find_all(texts);
+        let new = ids.iter_mut().zip(texts).filter(|(id, _)| **id == TermId::NONE);
+        let new: Vec<_> = new.map(|(id, &text)| (id, text, self.meaning_of_text(text.1))).collect();
+        let mut bytes = 0;
+        if !new.is_empty() {
+            let mut terms = self.terms.write();
+            let before = terms.text_bytes();
+            for (id, text, meaning) in new {
+                *id = self.intern_in(&mut terms, text, meaning)?;
+            }
+            bytes = terms.text_bytes() - before;
         }
-        Ok((ids, terms.text_bytes() - before))
+        Ok((ids, bytes))
     }
 
-    fn intern_in(&self, terms: &mut Terms, text_hash: u32, text: &str) -> Result<TermId, Error> {
+    fn meaning_of_text(&self, text: &str) -> Option<Meaning> {
+        match (self.datatypes?, text::kind(text)) {
+            (datatypes, Kind::Literal) => Some(datatypes.meaning(text)),
+            (datatypes, Kind::Triple) => Some(datatypes.meaning_of_triple(text)),
+            _ => None,
+        }
+    }
+
+    fn intern_in(
+        &self,
+        terms: &mut Terms,
+        (text_hash, text): (u32, &str),
+        meaning: Option<Meaning>,
+    ) -> Result<TermId, Error> {
         if let Some(id) = terms.find(text_hash, text.as_bytes()) {
             return Ok(id);
         }
         let kind = text::kind(text);
-        let Meaning { class, canonical } = match (self.datatypes, kind) {
-            (Some(datatypes), Kind::Literal) => datatypes.meaning(text),
-            (Some(datatypes), Kind::Triple) => datatypes.meaning_of_triple(text),
-            _ => return terms.push(text_hash, text, kind),
+        let Some(Meaning { class, canonical }) = meaning else {
+            return terms.push(text_hash, text, kind);
         };
-        let value = canonical
-            .map(|text| self.intern_in(terms, hash(text.as_bytes()), &text))
-            .transpose()?;
+        let value = canonical.map(|text| {
+            let text = (hash(text.as_bytes()), text.as_str());
+            let known = terms.find(text.0, text.1.as_bytes());
+            known.map_or_else(|| self.intern_in(terms, text, self.meaning_of_text(text.1)), Ok)
+        });
+        let value = value.transpose()?;
         let (kind, class) = match value {
             Some(_) => (Kind::RespelledLiteral, TermClass(class.0 + TermClass::RESPELLED)),
             None => (kind, class),

@@ -137,8 +137,23 @@ impl Terms {
         self.table.ids()
     }
 
-    pub(super) fn prefetch(&self, hashes: impl Iterator<Item = u32>) {
-        self.table.prefetch(hashes);
+    /// `NONE` for a text that is not here. Each takes up to three cache misses, one after another, so
+    /// each of those is a loop of its own in which they overlap.
+    pub(super) fn find_all(&self, texts: &[(u32, &str)]) -> Vec<TermId> {
+        self.table.prefetch(texts.iter().map(|&(hash, _)| hash));
+        let guess = |&(hash, _): &(u32, &str)| self.table.find(hash, |_| true).unwrap_or_default();
+        let mut ids: Vec<TermId> = texts.iter().map(guess).collect();
+        let known = ids.iter().filter(|&&id| id != TermId::NONE);
+        let known: Vec<&[u8]> = known.map(|&id| self.bytes(id)).collect();
+        std::hint::black_box(
+            known.iter().filter_map(|it| it.last()).fold(0, |all, last| all ^ last),
+        );
+        for (id, &(hash, text)) in ids.iter_mut().zip(texts) {
+            if *id != TermId::NONE && self.bytes(*id) != text.as_bytes() {
+                *id = self.find(hash, text.as_bytes()).unwrap_or_default();
+            }
+        }
+        ids
     }
 
     #[inline]
