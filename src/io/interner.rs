@@ -40,6 +40,9 @@ pub(super) struct Interner<'a> {
     text: String,
     /// The number of each node that had no label, if the format has such nodes.
     anonymous: Option<HashMap<u128, usize>>,
+    /// How many of those there are, and which part of the document they are in.
+    anonymous_count: usize,
+    part: usize,
     /// Labels that look random, but that earlier lines of the document have kept.
     kept_labels: HashSet<u128>,
 }
@@ -52,6 +55,8 @@ impl<'a> Interner<'a> {
             staging: Staging::default(),
             text: String::new(),
             anonymous: None,
+            anonymous_count: 0,
+            part: 0,
             kept_labels: HashSet::new(),
         }
     }
@@ -69,10 +74,47 @@ impl<'a> Interner<'a> {
 
     /// oxrdfio labels `[]` with 128 random bits. Numbering those nodes makes output repeatable.
     pub fn number_anonymous_nodes(&mut self, earlier: &[Vec<IdQuad>]) {
-        self.anonymous = Some(HashMap::new());
+        self.begin_part(self.part);
         let ids = earlier.iter().flatten().flatten();
         for &id in ids.filter(|id| matches!(id.kind(), Kind::Blank | Kind::Triple)) {
             self.keep_labels(self.dictionary.term(id));
+        }
+    }
+
+    /// Each part numbers its anonymous nodes by itself, so that it need not wait for the others.
+    pub fn begin_part(&mut self, part: usize) {
+        (self.anonymous, self.anonymous_count, self.part) = (Some(HashMap::new()), 0, part);
+        self.kept_labels.clear();
+    }
+
+    pub fn anonymous_node(&mut self) -> Result<TermId, Error> {
+        self.text.clear();
+        self.anonymous_count += 1;
+        self.spell_anonymous(self.anonymous_count);
+        self.staging.intern_text(&self.text)
+    }
+
+    /// No label can give this text, as it lacks the scope's underscore.
+    fn spell_anonymous(&mut self, number: usize) {
+        _ = write!(self.text, "_:{}n{number}", self.blanks.0.trim_end_matches('_'));
+        if self.part > 0 {
+            _ = write!(self.text, "p{}", self.part);
+        }
+    }
+
+    /// A provisional IRI or labelled node as the document could write it, or else nothing.
+    pub fn written(&self, term: TermId) -> String {
+        let text = if term == TermId::NONE { "" } else { self.staging.text(term) };
+        text.strip_prefix("_:")
+            .map_or(text.to_owned(), |label| format!("_:{}", &label[self.blanks.0.len()..]))
+    }
+
+    /// So that no label in this Turtle is taken for one that oxttl has made up.
+    pub fn keep_labels_in(&mut self, text: &[u8]) {
+        for label in memchr::memmem::find_iter(text, b"_:").map(|at| &text[at + 2..]) {
+            let digits = &label[..label.iter().take_while(|byte| byte.is_ascii_hexdigit()).count()];
+            self.kept_labels
+                .extend(random_id(BlankNodeRef::new_unchecked(&String::from_utf8_lossy(digits))));
         }
     }
 
@@ -114,15 +156,10 @@ impl<'a> Interner<'a> {
     fn spell_blank(&mut self, node: BlankNodeRef<'_>) {
         let random = random_id(node).filter(|id| !self.kept_labels.contains(id));
         match random.zip(self.anonymous.as_mut()) {
-            // No label can give this text, as it lacks the scope's underscore.
             Some((random, numbers)) => {
-                let next = numbers.len() + 1;
-                _ = write!(
-                    self.text,
-                    "_:{}n{}",
-                    self.blanks.0.trim_end_matches('_'),
-                    numbers.entry(random).or_insert(next)
-                );
+                let number = *numbers.entry(random).or_insert(self.anonymous_count + 1);
+                self.anonymous_count = self.anonymous_count.max(number);
+                self.spell_anonymous(number);
             }
             // RDF/XML and JSON-LD allow labels that N-Triples does not.
             None if node.as_str().contains(':') || BlankNodeRef::new(node.as_str()).is_err() => {

@@ -240,7 +240,7 @@ fn without_string_datatype(literal: &[u8]) -> &[u8] {
     plain.filter(|plain| string_length(plain) == Some(plain.len())).unwrap_or(literal)
 }
 
-fn canonical_iri(raw: &[u8]) -> Option<&str> {
+pub(super) fn canonical_iri(raw: &[u8]) -> Option<&str> {
     let text = str::from_utf8(raw).ok()?;
     let iri = &text[1..text.len() - 1];
     (is_plain_web_iri(iri) || NamedNodeRef::new(iri).is_ok()).then_some(text)
@@ -265,7 +265,7 @@ fn is_plain_web_iri(iri: &str) -> bool {
     rest.bytes().map(|byte| usize::from(WEIGHTS[usize::from(byte)])).sum::<usize>() <= 1
 }
 
-fn canonical_literal(raw: &[u8]) -> Option<&str> {
+pub(super) fn canonical_literal(raw: &[u8]) -> Option<&str> {
     let text = str::from_utf8(raw).ok()?;
     let (quoted, suffix) = text.split_at_checked(string_length(raw)?)?;
     // No early exit, so that the loop is vectorised. U+FFFE and U+FFFF start with 0xEF.

@@ -1,7 +1,9 @@
 //! What the readers must keep to on any input, for the property tests and the fuzz targets.
 
-use oxrdf::{GraphName, Quad};
-use oxttl::{NQuadsParser, NTriplesParser};
+use std::collections::HashMap;
+
+use oxrdf::{GraphName, Quad, Triple};
+use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser};
 
 use super::patch::{PatchParser, Row};
 use super::turtle::tokens::{Kind, tokens};
@@ -21,10 +23,15 @@ fn as_text(quads: &[Vec<IdQuad>], dictionary: &Dictionary) -> Vec<String> {
     quads.iter().flatten().map(text).collect()
 }
 
+const BASE: &str = "http://e/base";
+
 pub(super) fn ours(document: &[u8], format: Format, threads: usize) -> Outcome {
+    outcome(Source::reader("test", document).with_format(format), &BlankScope::GLOBAL, threads)
+}
+
+fn outcome(source: Source<'_>, blanks: &BlankScope, threads: usize) -> Outcome {
     let dictionary = Dictionary::default();
-    let source = Source::reader("test", document).with_format(format);
-    match source.read(&dictionary, &BlankScope::GLOBAL, threads) {
+    match source.read(&dictionary, blanks, threads) {
         Ok(document) => Ok(as_text(&document.quads, &dictionary)),
         Err(Error::Syntax(error)) => Err((error.line(), error.column())),
         Err(other) => panic!("{other}"),
@@ -32,11 +39,16 @@ pub(super) fn ours(document: &[u8], format: Format, threads: usize) -> Outcome {
 }
 
 pub(super) fn oxttl(document: &[u8], format: Format) -> Outcome {
-    let quads: Result<Vec<Quad>, _> = if format == Format::NQuads {
-        NQuadsParser::new().for_slice(document).collect()
-    } else {
-        let triples = NTriplesParser::new().for_slice(document);
-        triples.map(|triple| triple.map(|it| it.in_graph(GraphName::DefaultGraph))).collect()
+    let quad = |triple: Result<Triple, _>| triple.map(|it| it.in_graph(GraphName::DefaultGraph));
+    let quads: Result<Vec<Quad>, _> = match format {
+        Format::NQuads => NQuadsParser::new().for_slice(document).collect(),
+        Format::TriG => {
+            TriGParser::new().with_base_iri(BASE).unwrap().for_slice(document).collect()
+        }
+        Format::Turtle => {
+            TurtleParser::new().with_base_iri(BASE).unwrap().for_slice(document).map(quad).collect()
+        }
+        _ => NTriplesParser::new().for_slice(document).map(quad).collect(),
     };
     let quads = quads.map_err(|error| {
         let start = error.location().start;
@@ -54,6 +66,40 @@ pub fn assert_lines_read_as_in_oxttl(lines: &[u8], format: Format) {
         (Err((our_line, _)), Err((their_line, _))) => assert!(our_line <= their_line),
         (ours, theirs) => assert_eq!(ours, theirs, "{}", lines.escape_ascii()),
     }
+}
+
+/// Panics unless Turtle or TriG in chunks gives oxttl's quads in its order, or else its first error's
+/// place, and the same labels on any number of threads.
+pub fn assert_turtle_reads_as_in_oxttl(document: &[u8], format: Format, chunk_bytes: usize) {
+    let read = |threads| {
+        let mut source = Source::plain("test", document).with_format(format).with_base_iri(BASE);
+        source.chunk_bytes = chunk_bytes;
+        outcome(source, &BlankScope::document(1), threads)
+    };
+    let (ours, shown) = (read(1), document.escape_ascii());
+    assert_eq!(ours, read(3), "{shown}");
+    // oxttl has no limit on nesting, and panics on some faults.
+    if memchr::memmem::find_iter(document, b"<<").count() <= crate::limits::MAX_RULE_NESTING
+        && let Ok(theirs) = super::unless_it_panics(|| oxttl(document, format))
+    {
+        assert_eq!(ours.map(relabelled), theirs.map(relabelled), "{shown}");
+    }
+}
+
+/// With blank nodes numbered in the order in which they first come.
+fn relabelled(quads: Vec<String>) -> Vec<String> {
+    let mut numbers = HashMap::new();
+    let mut relabel = |word: &[u8]| {
+        let next = numbers.len();
+        match word.starts_with(b"_:") {
+            true => format!("_:{} ", numbers.entry(word.to_vec()).or_insert(next)),
+            false => format!("{} ", word.escape_ascii()),
+        }
+    };
+    let words = |quad: &String| {
+        tokens(quad.as_bytes()).map(|it| relabel(it.text(quad.as_bytes()))).collect()
+    };
+    quads.iter().map(words).collect()
 }
 
 /// Panics unless a row is an edit whenever oxttl reads one quad after its keyword, and otherwise only
@@ -85,7 +131,7 @@ pub fn assert_patch_reads_as_in_oxttl(patch: &[u8]) {
 /// skipping gets through no other without a warning. With no `format`, it is detected.
 pub fn assert_skipping_is_truthful(document: &[u8], format: Option<Format>) {
     let read = |warnings: Option<&mut usize>| {
-        let source = Source::plain("test", document).with_base_iri("http://e/base");
+        let source = Source::plain("test", document).with_base_iri(BASE);
         let mut source = format.into_iter().fold(source, Source::with_format);
         if let Some(warnings) = warnings {
             source = source.with_skip_invalid(|_| *warnings += 1);

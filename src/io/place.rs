@@ -33,6 +33,13 @@ impl Place {
         self
     }
 
+    /// Where some text ends that starts here, given where it would if it started the document.
+    #[must_use]
+    pub fn plus(self, text: Self) -> Self {
+        let column = if text.line == 0 { self.column } else { 0 } + text.column;
+        Self { line: self.line + text.line, column, after_cr: text.after_cr }
+    }
+
     /// Where the first word of `text` is, if `text` starts here.
     #[must_use]
     pub fn after_spaces_of(self, text: &str) -> Self {

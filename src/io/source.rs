@@ -10,9 +10,11 @@ use percent_encoding::{AsciiSet, utf8_percent_encode};
 
 use super::chunks::{LineReader, Reading};
 use super::collector::Collector;
+use super::cutter::CHUNK_BYTES;
 use super::decode::{BYTE_ORDER_MARK, Input, decoded, decoded_if_marked, invalid, peek};
 use super::interner::{BlankScope, Interner};
 use super::place::Place;
+use super::turtle::parallel::{self, Names, Progress};
 use super::turtle::{self, TurtleTest};
 use super::{
     Format, json_ld, open_ended, rdf_xml, sniff, structured, unless_it_panics, with_large_stack,
@@ -33,6 +35,8 @@ pub struct Source<'a> {
     /// Hears how many bytes of a file each read took.
     pub(crate) on_read: Box<dyn FnMut(u64) + Send + 'a>,
     pub(crate) share: Share,
+    /// Of Turtle and TriG. Tests make it small.
+    pub(super) chunk_bytes: usize,
 }
 
 /// Which of several readers of one document this is. The first takes all of one that cannot be split.
@@ -100,6 +104,7 @@ impl<'a> Source<'a> {
             on_invalid: OnInvalid(None),
             on_read: Box::new(drop),
             share: Share::ALL,
+            chunk_bytes: CHUNK_BYTES,
         }
     }
 
@@ -142,7 +147,16 @@ impl<'a> Source<'a> {
         blanks: &BlankScope,
         threads: usize,
     ) -> Result<Document, Error> {
-        let Self { name, content, format, mut base_iri, mut on_invalid, on_read, share } = self;
+        let Self {
+            name,
+            content,
+            format,
+            mut base_iri,
+            mut on_invalid,
+            on_read,
+            share,
+            chunk_bytes,
+        } = self;
         let io_error = |error| Error::io(&name, error);
         let (reader, hint) = match content {
             Content::File(path) => {
@@ -189,19 +203,37 @@ impl<'a> Source<'a> {
         let Some(format) = rest else {
             return Ok(Document { quads: lines.quads, ..Document::default() });
         };
+        let (mut start, (mut earlier, input)) = (Place::new(lines.lines, 0), lines.into_parts());
+        let (mut input, mut base, mut own_interner): (Input<'_>, _, _) =
+            (Box::new(input), base, interner());
+        if matches!(format, Format::Turtle | Format::TriG) {
+            let mut progress = Progress::new(earlier, Names::new(base_iri.clone()), start);
+            let reading = parallel::Reading { format, threads, chunk_bytes };
+            let Some(rest) = progress.read(input, &reading, &interner)? else {
+                let mut prefixes = Prefixes::default();
+                progress
+                    .names
+                    .prefixes()
+                    .for_each(|(name, iri)| prefixes.declare_if_usable(name, iri));
+                return Ok(Document { quads: progress.quads, prefixes });
+            };
+            own_interner.begin_part(progress.chunks);
+            // After the first line, the rest declares its own base.
+            base = base.filter(|_| progress.place.line == 0);
+            (input, start, earlier) = (rest.input, rest.start, progress.quads);
+        }
         with_large_stack(|| {
-            let (start, (earlier, input)) = (Place::new(lines.lines, 0), lines.into_parts());
-            let mut out = Collector::new(&name, interner(), on_invalid, earlier);
+            let mut out = Collector::new(&name, own_interner, on_invalid, earlier);
             match format {
                 // An editor that saves with a byte-order mark leaves the declaration as it was.
-                Format::RdfXml if is_marked => rdf_xml::read(Box::new(input), base_iri, &mut out),
+                Format::RdfXml if is_marked => rdf_xml::read(input, base_iri, &mut out),
                 Format::RdfXml => {
-                    let input = xml::in_declared_encoding(Box::new(input)).map_err(io_error)?;
+                    let input = xml::in_declared_encoding(input).map_err(io_error)?;
                     rdf_xml::read(input, base_iri, &mut out)
                 }
                 Format::JsonLd => json_ld::read(input, base, &mut out),
                 _ if out.on_invalid.skips() => {
-                    turtle::read_skipping(Box::new(input), start, format, base, &mut out)
+                    turtle::read_skipping(input, start, format, base, &mut out)
                 }
                 _ => structured::read(input, start, format, base, &mut out),
             }?;

@@ -1,5 +1,4 @@
-//! Turtle, TriG, N3 and JSON-LD through oxrdfio, up to the first fault. They are read on one thread,
-//! as splitting them can go wrong.
+//! Turtle, TriG, N3 and JSON-LD through oxrdfio, on one thread and up to the first fault.
 
 use std::cell::Cell;
 use std::io::{self, ErrorKind, Read};

@@ -33,6 +33,10 @@ impl Staging {
         self.terms.find(hash, text.as_bytes()).map_or_else(|| self.push(hash, text), Ok)
     }
 
+    pub fn text(&self, id: TermId) -> &str {
+        self.terms.text(id)
+    }
+
     fn push(&mut self, hash: u32, text: &str) -> Result<TermId, Error> {
         self.hashes.push(hash);
         self.terms.push(hash, text, Kind::Iri)

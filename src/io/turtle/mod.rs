@@ -3,6 +3,7 @@
 //! oxttl gets one statement at a time, and its triples count only once the statement is whole. A bad
 //! term costs the triples that hold it. Any other fault costs the statement.
 
+pub(super) mod parallel;
 mod parser;
 mod recognise;
 mod repair;
