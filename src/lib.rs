@@ -58,6 +58,7 @@ mod snapshot;
 #[cfg(feature = "server")]
 mod store;
 mod term;
+mod threads;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -6,14 +6,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
+use super::Format;
 use super::cutter::Cutter;
 use super::interner::Interner;
 use super::line::{self, Guesses, Parsed};
 use super::source::{OnInvalid, Share};
 use super::turtle::TurtleTest;
-use super::{Format, in_parallel};
 use crate::limits::MAX_TERM_BYTES;
 use crate::term::IdQuad;
+use crate::threads::in_parallel;
 use crate::{Error, SyntaxError};
 
 pub(super) struct Reading<'a> {

@@ -85,16 +85,5 @@ pub(crate) fn with_stack<T: Send>(
     })
 }
 
-/// Runs `work` on this thread and on more, up to `threads` in all.
-pub(crate) fn in_parallel(threads: usize, work: impl Fn() + Sync) {
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            // The others do the share of a thread that cannot start.
-            drop(std::thread::Builder::new().spawn_scoped(scope, &work));
-        }
-        work();
-    });
-}
-
 #[cfg(test)]
 mod tests;

@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use oxrdf::GraphName;
+use oxrdf::{GraphName, QuadRef, Term, Triple};
 use parking_lot::{Condvar, Mutex};
 
+use super::Format;
 use super::export::{self, GraphWriter};
-use super::{Format, in_parallel};
-use crate::term::{Dictionary, IdQuad, Kind, Prefixes, TermId};
+use crate::term::{Dictionary, IdQuad, Kind, Prefixes, TermId, text};
+use crate::threads::{for_each_in_parallel, in_parallel, sort_in_parts};
 
 /// How many quads a chunk should hold.
 pub(crate) const CHUNK: usize = 2048;
@@ -34,25 +35,6 @@ impl Rows for Vec<IdQuad> {
     fn chunk(&self, index: usize, quads: &mut Vec<IdQuad>) {
         quads.extend(self[index * CHUNK..].iter().take(CHUNK));
     }
-}
-
-/// By the text of the terms at `positions`, which no term id has a say in.
-fn sorted(rows: &dyn Rows, positions: [usize; 4], dictionary: &Dictionary) -> Vec<IdQuad> {
-    let quads = rows.collect();
-    let mut ranks: HashMap<TermId, u32, foldhash::fast::RandomState> =
-        quads.iter().flatten().map(|&term| (term, 0)).collect();
-    let mut ids: Vec<TermId> = ranks.keys().copied().collect();
-    dictionary.sort_by_text(&mut ids);
-    ranks.extend(ids.iter().copied().zip(0..));
-    let mut ranked: Vec<[u32; 4]> =
-        quads.into_iter().map(|quad| positions.map(|at| ranks[&quad[at]])).collect();
-    ranked.sort_unstable();
-    let unrank = |ranks: [u32; 4]| {
-        let mut quad = IdQuad::default();
-        positions.iter().zip(ranks).for_each(|(&at, rank)| quad[at] = ids[rank as usize]);
-        quad
-    };
-    ranked.into_iter().map(unrank).collect()
 }
 
 pub(crate) struct Writer<'a> {
@@ -83,34 +65,81 @@ impl Writer<'_> {
         patch_keyword: Option<u8>,
         out: &mut (dyn Write + Send),
     ) -> io::Result<()> {
-        let sorted = self.sorted.then(|| sorted(rows, [0, 1, 2, 3], self.dictionary));
+        let sorted = self.sorted.then(|| self.sort(rows, [0, 1, 2, 3]));
         let rows = sorted.as_ref().map_or(rows, |sorted| sorted);
+        self.write_chunks(rows.chunks(), self.sorted, out, |index, text| {
+            let mut quads = Vec::new();
+            rows.chunk(index, &mut quads);
+            format_lines(&quads, patch_keyword, self.dictionary, text);
+            Ok(())
+        })
+    }
+
+    /// Each thread writes what it formatted, while that is still in its cache.
+    fn write_chunks(
+        &self,
+        chunks: usize,
+        is_in_order: bool,
+        out: &mut (dyn Write + Send),
+        format: impl Fn(usize, &mut Vec<u8>) -> io::Result<()> + Sync,
+    ) -> io::Result<()> {
         let taken = AtomicUsize::new(0);
         // The output, how many chunks it has had, and the first error.
         let (output, next_turn) = (Mutex::new((out, 0, Ok(()))), Condvar::new());
-        // Each thread writes what it formatted, while that is still in its cache.
         let work = || {
-            let (mut quads, mut text) = (Vec::new(), Vec::new());
+            let mut text = Vec::new();
             while let index = taken.fetch_add(1, Ordering::Relaxed)
-                && index < rows.chunks()
+                && index < chunks
             {
-                quads.clear();
                 text.clear();
-                rows.chunk(index, &mut quads);
-                format_lines(&quads, patch_keyword, self.dictionary, &mut text);
+                let formatted = format(index, &mut text);
                 let mut output = output.lock();
-                next_turn.wait_while(&mut output, |(_, turn, _)| self.sorted && *turn != index);
+                next_turn.wait_while(&mut output, |(_, turn, _)| is_in_order && *turn != index);
                 let (out, turn, result) = &mut *output;
                 match result {
-                    Ok(()) => *result = out.write_all(&text),
-                    Err(_) => taken.store(rows.chunks(), Ordering::Relaxed),
+                    Ok(()) => *result = formatted.and_then(|()| out.write_all(&text)),
+                    Err(_) => taken.store(chunks, Ordering::Relaxed),
                 }
                 *turn += 1;
                 next_turn.notify_all();
             }
         };
-        in_parallel(self.threads.min(rows.chunks() / 16), work);
+        in_parallel(self.threads.min(chunks / 16), work);
         output.into_inner().2
+    }
+
+    /// By the text of the terms at `positions`, which no term id has a say in.
+    fn sort(&self, rows: &dyn Rows, positions: [usize; 4]) -> Vec<IdQuad> {
+        let (mut quads, threads) = (rows.collect(), self.threads);
+        let mut ranks = HashMap::<TermId, TermId, foldhash::fast::RandomState>::default();
+        for (quad, last) in quads.iter().zip([None].into_iter().chain(quads.iter().map(Some))) {
+            let changed = (0..4).filter(|&at| last.is_none_or(|last| last[at] != quad[at]));
+            changed.for_each(|at| _ = ranks.insert(quad[at], TermId::NONE));
+        }
+        let mut ids: Vec<TermId> = ranks.keys().copied().collect();
+        self.dictionary.sort_by_text(&mut ids, threads);
+        ranks.extend(ids.iter().copied().zip((0..).map(TermId::from_bits)));
+        let change_all = |quads: &mut [IdQuad], change: &(dyn Fn(IdQuad) -> IdQuad + Sync)| {
+            for_each_in_parallel(quads.chunks_mut(16 * CHUNK), threads, |part| {
+                part.iter_mut().for_each(|it| *it = change(*it))
+            });
+        };
+        change_all(&mut quads, &|quad| positions.map(|at| ranks[&quad[at]]));
+        sort_in_parts(
+            &mut quads,
+            threads,
+            &|quads, middle| _ = quads.select_nth_unstable(middle),
+            &<[IdQuad]>::sort_unstable,
+        );
+        change_all(&mut quads, &|ranks| {
+            let mut quad = IdQuad::default();
+            positions
+                .iter()
+                .zip(ranks)
+                .for_each(|(&at, rank)| quad[at] = ids[rank.bits() as usize]);
+            quad
+        });
+        quads
     }
 
     fn structured(
@@ -121,19 +150,50 @@ impl Writer<'_> {
         out: &mut (dyn Write + Send),
     ) -> io::Result<()> {
         // Sorting brings each graph's and each subject's triples together.
-        let quads = sorted(rows, [3, 0, 1, 2], self.dictionary);
+        let quads = self.sort(rows, [3, 0, 1, 2]);
         self.refuse_unwritable(&quads, format)?;
-        let mut writer = GraphWriter::new(format, prefixes, io::BufWriter::new(out))?;
-        for [subject, predicate, object, graph] in quads {
-            let graph = match (graph != TermId::NONE).then(|| self.dictionary.term(graph)) {
-                Some(oxrdf::Term::NamedNode(iri)) => iri.into(),
-                Some(oxrdf::Term::BlankNode(node)) => node.into(),
+        if matches!(format, Format::RdfXml | Format::JsonLd) {
+            let mut writer = GraphWriter::new(format, prefixes, io::BufWriter::new(out))?;
+            quads[..]
+                .chunks(CHUNK)
+                .try_for_each(|part| self.for_each_quad(part, |quad| writer.write(quad)))?;
+            return writer.finish()?.flush();
+        }
+        let serializer = export::turtle_serializer(prefixes)?;
+        self.write_chunks(quads.len().div_ceil(CHUNK), true, out, |index, text| {
+            let (mut serializer, start) = (serializer.clone().low_level(), index * CHUNK);
+            let end = quads.len().min(start + CHUNK);
+            // All that a serializer knows of the text so far is its last quad.
+            self.for_each_quad(&quads[start.saturating_sub(1)..start], |it| {
+                serializer.serialize_quad(it, io::sink())
+            })?;
+            self.for_each_quad(&quads[start..end], |quad| {
+                serializer.serialize_quad(quad, &mut *text)
+            })?;
+            if end == quads.len() { serializer.finish(text) } else { Ok(()) }
+        })
+    }
+
+    fn for_each_quad(
+        &self,
+        quads: &[IdQuad],
+        mut write: impl FnMut(QuadRef<'_>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let texts = self.dictionary.texts(quads.as_flattened().iter().copied());
+        let term = |id: TermId| text::to_term(texts.text(id));
+        let decoded = quads.iter().map(|&[subject, predicate, object, graph]| {
+            let graph = match (graph != TermId::NONE).then(|| term(graph)) {
+                Some(Term::NamedNode(iri)) => iri.into(),
+                Some(Term::BlankNode(node)) => node.into(),
                 _ => GraphName::DefaultGraph,
             };
-            let triple = self.dictionary.triple([subject, predicate, object]);
-            writer.write(triple.in_graph(graph).as_ref())?;
-        }
-        writer.finish()?.flush()
+            let triple = Triple::from_terms(term(subject), term(predicate), term(object));
+            triple.expect("only legal triples are written").in_graph(graph)
+        });
+        // The output may block, and nothing can be interned while the texts are held.
+        let decoded = Vec::from_iter(decoded);
+        drop(texts);
+        decoded.iter().try_for_each(|quad| write(quad.as_ref()))
     }
 
     /// Before the first byte, so that a refusal leaves no half document behind.

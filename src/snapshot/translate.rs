@@ -20,7 +20,7 @@ impl Snapshot {
         }
         let mut ids: Vec<TermId> =
             by_slot.iter().copied().filter(|&id| id != TermId::NONE).collect();
-        self.dictionary.sort_by_text(&mut ids);
+        self.dictionary.sort_by_text(&mut ids, 1);
         for id in ids {
             by_slot[id.slot()] = target.intern_text(self.dictionary.terms().text(id))?;
         }

@@ -10,8 +10,9 @@ use parking_lot::Mutex;
 
 use super::Quads;
 use crate::Error;
-use crate::io::{EditLog, in_parallel};
+use crate::io::EditLog;
 use crate::term::{Dictionary, IdQuad, Staging, TermId};
+use crate::threads::in_parallel;
 
 #[derive(Clone, Copy)]
 pub(super) struct Block {

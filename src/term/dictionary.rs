@@ -13,6 +13,7 @@ use super::terms::{Partition, Terms, hash};
 use super::{Datatypes, IdTriple, Kind, Marks, TermClass, TermId, text};
 use crate::Error;
 use crate::cluster::Cluster;
+use crate::threads::sort_in_parts;
 
 #[derive(Default)]
 pub(crate) struct Dictionary {
@@ -236,13 +237,17 @@ impl Dictionary {
     }
 
     /// `NONE` comes first. Unlike a holder of `texts`, this lets others intern meanwhile.
-    pub fn sort_by_text(&self, ids: &mut [TermId]) {
-        let mut texts = self.texts(ids.iter().copied());
-        ids.sort_unstable_by(|&a, &b| {
-            RwLockReadGuard::bump(&mut texts.own);
-            let text = |id| (id != TermId::NONE).then(|| texts.bytes(id));
-            text(a).cmp(&text(b))
-        });
+    pub fn sort_by_text(&self, ids: &mut [TermId], threads: usize) {
+        let order = |ids: &[TermId]| {
+            let mut texts = self.texts(ids.iter().copied());
+            move |&a: &TermId, &b: &TermId| {
+                RwLockReadGuard::bump(&mut texts.own);
+                let text = |id| (id != TermId::NONE).then(|| texts.bytes(id));
+                text(a).cmp(&text(b))
+            }
+        };
+        let split = |ids: &mut [TermId], middle| _ = ids.select_nth_unstable_by(middle, order(ids));
+        sort_in_parts(ids, threads, &split, &|ids| ids.sort_unstable_by(order(ids)));
     }
 
     /// Visits each of this process's texts with its index, and lets others intern meanwhile.

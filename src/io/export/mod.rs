@@ -13,6 +13,7 @@ use std::io::{self, Write};
 
 use oxrdf::{QuadRef, TermRef, TripleRef};
 use oxrdfio::{RdfSerializer, WriterQuadSerializer};
+use oxttl::TriGSerializer;
 
 use self::json_ld::JsonLdWriter;
 use self::rdf_xml::RdfXmlWriter;
@@ -37,8 +38,7 @@ enum Syntax<W: Write> {
 
 impl<W: Write> GraphWriter<W> {
     pub fn new(format: Format, prefixes: &Prefixes, out: W) -> io::Result<Self> {
-        let shown: Vec<_> =
-            prefixes.iter().filter(|(_, iri)| !iri.starts_with("urn:entail")).collect();
+        let shown = Vec::from_iter(shown(prefixes));
         let syntax = match format {
             Format::RdfXml => Syntax::Xml(RdfXmlWriter::new(&shown, out)?),
             Format::JsonLd => Syntax::Json(JsonLdWriter::new(&shown, out)?),
@@ -70,6 +70,17 @@ impl<W: Write> GraphWriter<W> {
             Syntax::Json(writer) => writer.finish(),
         }
     }
+}
+
+fn shown(prefixes: &Prefixes) -> impl Iterator<Item = (&str, &str)> {
+    prefixes.iter().filter(|(_, iri)| !iri.starts_with("urn:entail"))
+}
+
+/// For Turtle, TriG and N3, which differ only in what they can hold.
+pub(super) fn turtle_serializer(prefixes: &Prefixes) -> io::Result<TriGSerializer> {
+    let with_all = shown(prefixes)
+        .try_fold(TriGSerializer::new(), |it, (name, iri)| it.with_prefix(name, iri));
+    with_all.map_err(io::Error::other)
 }
 
 pub(super) fn holds_everything(format: Format) -> bool {

@@ -65,7 +65,7 @@ fn nested(object: BoxedStrategy<String>) -> BoxedStrategy<String> {
 }
 
 fn triples() -> impl Strategy<Value = String> {
-    let object = prop_oneof![node(), literal()].prop_recursive(2, 4, 2, nested);
+    let object = prop_oneof![node(), literal()].prop_recursive(2, 4, 2, nested).boxed();
     let annotation = prop_oneof![20 => "", 1 => r" \{\| :p :a \|\}| ~ _:a|, <<\( _:b :p \[\] \)>>"];
     let annotated =
         (object.clone(), annotation).prop_map(|(object, annotation)| object + &annotation);

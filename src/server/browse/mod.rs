@@ -89,7 +89,7 @@ pub(super) async fn graphs(call: Call) -> Result<Response, Problem> {
         let mut sizes = BTreeMap::from([(TermId::NONE, snapshot.graph(TermId::NONE).count())]);
         snapshot.named_quads([None; 4]).for_each(|quad| *sizes.entry(quad[3]).or_default() += 1);
         let mut graphs: Vec<TermId> = sizes.keys().copied().collect();
-        snapshot.dictionary.sort_by_text(&mut graphs);
+        snapshot.dictionary.sort_by_text(&mut graphs, 1);
         let name = |graph| (graph != TermId::NONE).then(|| page.text(graph));
         let items =
             page.cut(graphs).map(|graph| json!({ "graph": name(graph), "triples": sizes[&graph] }));

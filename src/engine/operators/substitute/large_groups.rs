@@ -42,7 +42,7 @@ pub(super) fn tell_of_large_group(view: &View, program: &Program) {
     let mut counts = Vec::from_iter(members(group, Age::All));
     differential_dataflow::consolidation::consolidate(&mut counts);
     let mut terms = Vec::from_iter(counts.into_iter().map(|it| it.0).chain([group]));
-    program.dictionary.sort_by_text(&mut terms);
+    program.dictionary.sort_by_text(&mut terms, 1);
     let examples = terms.iter().take(EXAMPLES).map(|&term| program.dictionary.term(term)).collect();
     listener.0(LargeGroup { size: size as usize, examples });
 }

@@ -21,11 +21,12 @@ use parking_lot::Mutex;
 use self::chunk::{Braces, Chunk};
 pub(in crate::io) use self::lexer::Names;
 use crate::Error;
+use crate::io::Format;
 use crate::io::decode::Input;
 use crate::io::interner::Interner;
 use crate::io::place::Place;
-use crate::io::{Format, in_parallel};
 use crate::term::{IdQuad, TermId};
+use crate::threads::in_parallel;
 
 /// A statement that is longer goes to the reader for one thread, which holds none whole.
 const LONGEST_STATEMENT: usize = 1 << 22;
