@@ -79,25 +79,23 @@ impl Engine {
     }
 
     fn run(&mut self, edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
-        let mut shares = edits.into_shares(self.pool.workers());
-        let replies = self
-            .pool
-            .ask(|| Request::Commit { edits: shares.pop().unwrap_or_default(), report })?;
+        let deltas = self.pool.commit(edits, report)?;
         let guard = &self.pool.program.guard;
         if guard.is_tripped() {
             self.is_spoiled = true;
             return Err(Error::Limit(guard.cause()));
         }
-        Ok(replies.into_iter().map(|reply| reply.deltas).collect())
+        Ok(deltas)
     }
 
     /// A commit that was cut off cannot be undone by its inverse, so new workers reason again from
     /// what was asserted before it. This waits until the engine is next used, as often it is not.
     pub fn recover(&mut self) -> Result<(), Error> {
         if std::mem::take(&mut self.is_spoiled) {
+            let epoch = self.pool.epoch.unwrap_or_default();
             let added = self
                 .pool
-                .ask(|| Request::AssertedBefore)?
+                .ask(|| Request::AssertedBefore(epoch))?
                 .into_iter()
                 .map(|reply| reply.quads)
                 .collect();

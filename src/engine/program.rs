@@ -79,6 +79,11 @@ impl Program {
         &self.plan.steps[step].clause
     }
 
+    /// Whether a later commit may look triples up by their subject, as only equality does.
+    pub fn will_look_up_subjects(&self) -> bool {
+        self.plan.equality.is_some() && !self.options.is_for_one_commit
+    }
+
     /// If no rule tests a term, all terms are alike, which keeps shapes few.
     #[inline]
     pub fn class(&self, term: TermId) -> TermClass {

@@ -44,9 +44,7 @@ pub(super) fn both(a: Tick, b: Tick) -> Tick {
 }
 
 /// The times of timely's two kinds of scope.
-pub(super) trait ScopeTime:
-    timely::progress::Timestamp + differential_dataflow::lattice::Lattice + Copy + std::hash::Hash
-{
+pub(super) trait ScopeTime: timely::progress::Timestamp + Copy {
     fn at(time: Time) -> Self;
     fn time(self) -> Time;
 }

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Item, Node, Port};
 use crate::engine::program::Program;
+use crate::engine::store::triples::{self, StoreBatch};
 use crate::engine::store::{Rows, Run};
 use crate::engine::time::{Diff, Tick, Time};
-use crate::term::TermId;
+use crate::term::{IdQuad, IdTriple, TermId};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::engine) struct Parcel {
@@ -20,7 +21,22 @@ pub(in crate::engine) struct Parcel {
     pub rows: Rows,
     /// Only ever sent within a process, where nothing is serialised.
     #[serde(skip)]
-    pub changes: Option<Changes>,
+    pub attachment: Option<Attachment>,
+}
+
+impl Parcel {
+    pub fn worker(&self) -> usize {
+        self.worker as usize
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::engine) enum Attachment {
+    Changes(Changes),
+    /// The new batch of one of the receiver's stores.
+    Triples(StoreBatch),
+    /// The receiver has work that the courier has left.
+    Reminder,
 }
 
 /// What one shard of an index has gained or lost, and which part of it is the receiver's to join.
@@ -115,20 +131,41 @@ impl Outbox {
         self.sent += 1;
     }
 
+    #[inline]
+    pub fn send_triple(
+        &mut self,
+        port: Port,
+        triple: IdTriple,
+        source: TermId,
+        tick: Tick,
+        diff: Diff,
+    ) {
+        let [subject, predicate, object] = triple;
+        let worker = triples::worker_for(subject, self.peers.all);
+        self.send(port, worker, tick, &[subject, predicate, object, source], diff);
+    }
+
+    pub fn send_edits(&mut self, quads: &[IdQuad], diff: Diff) {
+        let Some(port) = self.program.wiring.port(Node::ASSERTED, Item::Triples) else { return };
+        quads
+            .iter()
+            .for_each(|&[s, p, o, graph]| self.send_triple(port, [s, p, o], graph, 0, diff));
+    }
+
     #[cold]
     fn parcel_for(&mut self, port: Port, worker: u32, tick: Tick) -> usize {
         *self.by_address.entry((port.id, worker, tick)).or_insert_with(|| {
             let rows = Rows::new(self.program.wiring.width(port), self.program.plan.has_counts);
             let time = Time::new(self.now.outer, tick);
-            self.parcels.push(Parcel { worker, port: port.id, time, rows, changes: None });
+            self.parcels.push(Parcel { worker, port: port.id, time, rows, attachment: None });
             self.parcels.len() - 1
         })
     }
 
-    pub fn notify(&mut self, port: Port, worker: usize, changes: Changes) {
+    pub fn notify(&mut self, port: Port, worker: usize, attachment: Attachment) {
         debug_assert_eq!(worker / self.peers.per_process, self.peers.own / self.peers.per_process);
-        let (worker, rows, changes) = (worker as u32, Rows::default(), Some(changes));
-        self.parcels.push(Parcel { worker, port: port.id, time: self.now, rows, changes });
+        let (worker, rows, attachment) = (worker as u32, Rows::default(), Some(attachment));
+        self.parcels.push(Parcel { worker, port: port.id, time: self.now, rows, attachment });
     }
 
     /// An operator should then pause, so that what it has sent is summed before it sends more.

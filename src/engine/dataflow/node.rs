@@ -4,34 +4,23 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use differential_dataflow::trace::SpanOf;
+use parking_lot::Mutex;
 use timely::dataflow::Stream;
-use timely::dataflow::channels::pact::{Exchange, ParallelizationContract, Pipeline};
+use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::dataflow::operators::{Capability, InputCapability};
 use timely::progress::operate::FrontierInterest;
 
-use super::{Item, Node, Outbox, Parcel};
-use crate::engine::operators::Context;
-use crate::engine::store::triples::{StoreBatch, StoreTrace};
+use super::{Graph, Item, Node, Outbox, Parcel};
 use crate::engine::time::{ScopeTime, Tick, Time};
 
 pub(super) type Mail<'s, T> = Stream<'s, T, Vec<Parcel>>;
-/// The new batches of a store of triples.
-pub(super) type Batches<'s, T> = Stream<'s, T, Vec<SpanOf<StoreTrace>>>;
 
-/// Whether an operator has any use for a store's new batch.
-pub(in crate::engine) type Interest = Box<dyn Fn(&StoreBatch) -> bool>;
+/// Only its worker and the courier use it, and never at once.
+pub(in crate::engine) type SharedOperator = Arc<Mutex<dyn Operator>>;
 
-pub(in crate::engine) trait Operator {
+pub(in crate::engine) trait Operator: Send {
     fn receive(&mut self, item: Item, parcel: Parcel);
-
-    /// These two are for one that reads stored triples. They belong to the commit's first tick.
-    fn receive_triples(&mut self, _: StoreBatch) {}
-
-    fn interest(&self) -> Option<Interest> {
-        None
-    }
 
     /// The earliest tick of this commit at which it has work.
     fn next_tick(&self) -> Option<Tick>;
@@ -40,54 +29,43 @@ pub(in crate::engine) trait Operator {
     fn work(&mut self, outbox: &mut Outbox);
 }
 
-pub(super) struct Inputs<'s, T: ScopeTime> {
-    /// At least one.
-    pub mail: Vec<Mail<'s, T>>,
-    pub triples: Vec<Batches<'s, T>>,
-}
-
 /// Returns what the operator sends, and the mail that was not for it.
 pub(super) fn build<'s, T: ScopeTime>(
-    Context { program, peers, .. }: &Context,
+    graph: &Graph<'_>,
     node: Node,
-    mut operator: Box<dyn Operator>,
-    inputs: Inputs<'s, T>,
+    mail: Vec<Mail<'s, T>>,
 ) -> Mail<'s, T> {
-    let scope = inputs.mail[0].scope();
+    let (scope, operator) = (mail[0].scope(), Arc::clone(&graph.operators[&node]));
     let mut builder = OperatorBuilder::new(node.to_string(), scope);
-    let mut mail_inputs: Vec<_> =
-        inputs.mail.into_iter().map(|mail| builder.new_input(mail, to_its_worker())).collect();
-    let mut triple_inputs: Vec<_> =
-        inputs.triples.into_iter().map(|batches| builder.new_input(batches, Pipeline)).collect();
+    let to_its_worker = || Exchange::new(|parcel: &Parcel| u64::from(parcel.worker));
+    let mut inputs =
+        Vec::from_iter(mail.into_iter().map(|it| builder.new_input(it, to_its_worker())));
     // So an idle operator costs a commit nothing but the tracking of its frontiers.
-    for input in 0..mail_inputs.len() + triple_inputs.len() {
-        builder.set_notify_for(input, FrontierInterest::IfCapability);
-    }
+    (0..inputs.len())
+        .for_each(|input| builder.set_notify_for(input, FrontierInterest::IfCapability));
     let (mut output, stream) = builder.new_output();
     let activator = scope.activator_for(Rc::clone(&builder.operator_info().address));
-    let (program, mut outbox) = (Arc::clone(program), Outbox::new(program, node, *peers));
+    let (program, mut outbox) =
+        (Arc::clone(graph.program), Outbox::new(graph.program, node, graph.peers));
 
     builder.build(move |mut capabilities| {
         // For the earliest time at which there may be work.
         let mut held = capabilities.pop();
         move |frontiers| {
-            for input in &mut mail_inputs {
+            let mut operator = operator.lock();
+            for input in &mut inputs {
                 input.for_each(|offered, parcels: &mut Vec<Parcel>| {
                     for parcel in parcels.extract_if(.., |it| program.wiring.inlet(it).node == node)
                     {
                         keep_earliest(&mut held, &offered);
-                        operator.receive(program.wiring.inlet(&parcel).item, parcel);
+                        match program.wiring.inlet(&parcel).item {
+                            Item::Reminder => {}
+                            item => operator.receive(item, parcel),
+                        }
                     }
                     if !parcels.is_empty() {
                         output.activate().give(&offered, parcels);
                     }
-                });
-            }
-            for input in &mut triple_inputs {
-                input.for_each(|offered, spans: &mut Vec<SpanOf<StoreTrace>>| {
-                    keep_earliest(&mut held, &offered);
-                    let batches = spans.drain(..).filter_map(|span| span.inner);
-                    batches.for_each(|batch| operator.receive_triples(batch));
                 });
             }
             let Some(capability) = &mut held else { return };
@@ -113,11 +91,6 @@ pub(super) fn build<'s, T: ScopeTime>(
         }
     });
     stream
-}
-
-pub(in crate::engine) fn to_its_worker<T: ScopeTime>()
--> impl ParallelizationContract<T, Vec<Parcel>> {
-    Exchange::new(|parcel: &Parcel| u64::from(parcel.worker))
 }
 
 fn keep_earliest<T: ScopeTime>(held: &mut Option<Capability<T>>, offered: &InputCapability<T>) {

@@ -44,6 +44,9 @@ pub(in crate::engine) enum Item {
     Index(IndexId),
     Step(usize),
     Triples,
+    /// A store's new batch.
+    Batch,
+    Reminder,
     /// Of the rows that came too late for a seal.
     Fingerprints,
 }
@@ -56,7 +59,7 @@ pub(in crate::engine) struct Port {
     pub(super) in_loop: Option<u32>,
 }
 
-pub(super) struct Inlet {
+pub(in crate::engine) struct Inlet {
     pub node: Node,
     pub item: Item,
     pub width: usize,
@@ -99,10 +102,12 @@ pub(in crate::engine) struct TemplateExits {
 
 #[derive(Default)]
 pub(in crate::engine) struct Wiring {
-    pub(super) nodes: BTreeSet<Node>,
+    pub nodes: BTreeSet<Node>,
     inlets: Vec<Inlet>,
     ports: HashMap<(Node, Item), Port>,
     loops: Vec<bool>,
+    /// For each node that reads triples, the last kind of store that it reads.
+    last_stores: HashMap<Node, Kind>,
     /// By step.
     pub heads: Vec<Vec<Head>>,
     /// By relation, who gets its changes: indexes, and steps that read rows one by one.
@@ -142,8 +147,9 @@ impl fmt::Display for Node {
 }
 
 impl Kind {
-    pub fn runs_steps(self) -> bool {
-        (Self::Join..=Self::Seal).contains(&self)
+    /// In a loop, the steps come last.
+    pub fn turn_in_round(self) -> (bool, Self) {
+        ((Self::Join..=Self::Seal).contains(&self), self)
     }
 
     pub fn is_store(self) -> bool {
@@ -190,17 +196,28 @@ impl Wiring {
         }
         wiring.template_exits = wiring.connect_template_exits(plan);
         wiring
+            .nodes
+            .clone()
+            .into_iter()
+            .for_each(|node| _ = wiring.add_port(node, Item::Reminder, 1));
+        wiring
     }
 
     pub fn is_in_loop(&self, node: Node) -> bool {
         self.loops[node.stage] && (Kind::Join..=Kind::ArrangeInLoop).contains(&node.kind)
     }
 
+    pub fn reads(&self, reader: Node, store: Node) -> bool {
+        store.kind.is_store()
+            && store < reader
+            && Some(&store.kind) <= self.last_stores.get(&reader)
+    }
+
     pub fn port(&self, node: Node, item: Item) -> Option<Port> {
         self.ports.get(&(node, item)).copied()
     }
 
-    pub(super) fn inlet(&self, parcel: &Parcel) -> &Inlet {
+    pub fn inlet(&self, parcel: &Parcel) -> &Inlet {
         &self.inlets[parcel.port as usize]
     }
 
@@ -251,6 +268,15 @@ impl Wiring {
         let node = Node::of(step);
         if matches!(node.kind, Kind::Aggregate | Kind::Seal) {
             self.add_reader(step.clause.body[0].relation, node, Item::Step(number), plan);
+        }
+        if matches!(node.kind, Kind::Scan | Kind::Substitute) {
+            let last = match step.clause.body[1].relation {
+                _ if node.kind == Kind::Scan => Kind::Concluded,
+                RelationId::RESULTS => Kind::Results,
+                _ => Kind::Asserted,
+            };
+            self.last_stores.insert(node, last);
+            self.add_port(node, Item::Batch, 1);
         }
         if node.kind == Kind::Seal {
             self.connect(node, node, Item::Fingerprints, FINGERPRINT_WIDTH);

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Context;
-use crate::engine::dataflow::{Changes, Inbox, Item, Kind, Node, Operator, Outbox, Parcel};
+use crate::engine::dataflow::{
+    Attachment, Changes, Inbox, Item, Kind, Node, Operator, Outbox, Parcel,
+};
 use crate::engine::program::Program;
-use crate::engine::store::{Rows, Run, Shards, SharedRun, Trace};
-use crate::engine::time::{Tick, Time};
+use crate::engine::store::{Layers, Rows, Run, Shards};
+use crate::engine::time::Tick;
 use crate::plan::IndexId;
 use crate::term::{self, TermId};
 
@@ -22,9 +24,7 @@ pub(super) struct Arrange {
 
 struct Shard {
     index: Arc<Shards>,
-    old: Trace<SharedRun>,
-    /// It joins `old` only with the next change, as readers must tell the two apart until then.
-    latest: Option<(Arc<Run>, Time)>,
+    runs: Layers<Run>,
 }
 
 impl Arrange {
@@ -33,7 +33,7 @@ impl Arrange {
         let own = (0..plan.indexes.len()).filter(|&id| {
             plan.indexes[id].is_stored && wiring.port(node, Item::Index(id)).is_some()
         });
-        let shard = |id| Shard { index: context.shards(id), old: Trace::default(), latest: None };
+        let shard = |id| Shard { index: context.shards(id), runs: Layers::default() };
         let (program, stored) =
             (Arc::clone(&context.program), own.map(|id| (id, shard(id))).collect());
         Self { inbox: Inbox::new(&program), program, stored }
@@ -63,13 +63,10 @@ impl Arrange {
             if self.program.plan.indexes[index].is_exact { rows } else { self.with_values(rows) };
         let Some(run) = Run::new(rows, width, now) else { return };
         let run = match self.stored.get_mut(&index) {
-            Some(Shard { index, old, latest }) => {
+            Some(Shard { index, runs }) => {
                 let run = Arc::new(run.with_directory());
-                if let Some((run, time)) = latest.replace((Arc::clone(&run), now)) {
-                    old.insert(SharedRun(run), time);
-                }
-                let runs = old.batches().into_iter().map(|it| it.0).chain([Arc::clone(&run)]);
-                index.publish(peers.shard(), runs.collect(), now);
+                runs.push(Arc::clone(&run), now);
+                index.publish(peers.shard(), runs.batches(), now);
                 run
             }
             None => Arc::new(run),
@@ -79,7 +76,11 @@ impl Arrange {
             let wanted = if kind == Kind::Join { run.len().div_ceil(BLOCK) } else { usize::MAX };
             let parts = wanted.min(peers.per_process);
             for (part, worker) in peers.neighbours().take(parts).enumerate() {
-                outbox.notify(port, worker, Changes { run: Arc::clone(&run), part, parts });
+                outbox.notify(
+                    port,
+                    worker,
+                    Attachment::Changes(Changes { run: Arc::clone(&run), part, parts }),
+                );
             }
         }
     }

@@ -3,7 +3,6 @@
 use super::shapes::{Range, Traits, Uses, has_one_shape};
 use crate::engine::dataflow::{Form, Head, Outbox, Port};
 use crate::engine::program::Program;
-use crate::engine::store::triples;
 use crate::engine::time::{Diff, Tick};
 use crate::plan::{DEMAND_GATE, DEMAND_TRIPLE, Operator};
 use crate::term::{ClassSet, IdTriple, TermId};
@@ -139,20 +138,4 @@ impl<'a> Conclusions<'a> {
 
 pub(super) fn triple_at(row: &[TermId], start: usize) -> IdTriple {
     [row[start], row[start + 1], row[start + 2]]
-}
-
-impl Outbox {
-    #[inline]
-    pub fn send_triple(
-        &mut self,
-        port: Port,
-        triple: IdTriple,
-        source: TermId,
-        tick: Tick,
-        diff: Diff,
-    ) {
-        let [subject, predicate, object] = triple;
-        let worker = triples::worker_for(subject, self.peers.all);
-        self.send(port, worker, tick, &[subject, predicate, object, source], diff);
-    }
 }

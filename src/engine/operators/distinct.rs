@@ -3,12 +3,11 @@
 //! Derivations are counted for each round. So when a row's cause goes, those that came later
 //! through a cycle do not keep it alive. Without counts, a row is new if it was never seen.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
-use std::rc::{Rc, Weak};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use differential_dataflow::consolidation::consolidate;
+use parking_lot::Mutex;
 
 use super::Context;
 use super::scan::LoopTriples;
@@ -25,7 +24,7 @@ pub(in crate::engine) struct Relations {
     derivations: Histories,
     reported: Vec<(Fact, Diff)>,
     /// What each loop's scan keeps, for as long as it does.
-    pub(super) triples: Vec<Weak<RefCell<LoopTriples>>>,
+    pub(super) triples: Vec<Weak<Mutex<LoopTriples>>>,
 }
 
 type Fact = (RelationId, Box<[TermId]>);
@@ -35,7 +34,7 @@ type Histories = HashMap<RelationId, History, foldhash::fast::RandomState>;
 pub(super) struct Distinct {
     program: Arc<Program>,
     inbox: Inbox,
-    relations: Rc<RefCell<Relations>>,
+    relations: Arc<Mutex<Relations>>,
     /// In place of those in `relations`, if nobody will ask for them once the operator has ended.
     passing: Option<Histories>,
     is_in_loop: bool,
@@ -56,7 +55,7 @@ impl Distinct {
         Self {
             program: Arc::clone(program),
             inbox,
-            relations: Rc::clone(relations),
+            relations: Arc::clone(relations),
             passing: (!is_kept).then(Histories::default),
             is_in_loop: program.wiring.is_in_loop(node),
         }
@@ -64,7 +63,7 @@ impl Distinct {
 
     fn update(&mut self, relation: RelationId, rows: Rows, outbox: &mut Outbox) {
         let (program, now) = (&*self.program, outbox.now);
-        let Relations { derivations, reported, .. } = &mut *self.relations.borrow_mut();
+        let Relations { derivations, reported, .. } = &mut *self.relations.lock();
         let keeps_history = self.is_in_loop || self.passing.is_none();
         let history = self.passing.as_mut().unwrap_or(derivations).entry(relation).or_default();
         let (runs, is_reported) = (history.runs(), program.plan.reports.contains_key(&relation));
@@ -203,7 +202,7 @@ impl Relations {
     /// Rows that have gone are kept until their history is compacted, which is soon enough.
     pub fn mark(&self, marks: &mut Marks) {
         for triples in self.triples.iter().filter_map(Weak::upgrade) {
-            triples.borrow().batches().iter().for_each(|batch| batch.mark(marks));
+            triples.lock().batches().iter().for_each(|batch| batch.mark(marks));
         }
         for run in self.derivations.values().flat_map(History::runs) {
             run.all().rows().for_each(|row| marks.mark(run.values(row)));

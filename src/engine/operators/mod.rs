@@ -10,22 +10,20 @@ mod paths;
 mod scan;
 mod seal;
 mod shapes;
-pub(super) mod store;
+mod store;
 mod substitute;
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::rc::Rc;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
 pub(super) use distinct::Relations;
 
-use super::dataflow::{Kind, Node, Operator, Peers};
+use super::dataflow::{Kind, Node, Peers, SharedOperator};
 use super::program::Program;
 use super::store::Shards;
-use super::store::triples::StoreTrace;
+use super::store::triples::TripleStore;
 use crate::plan::IndexId;
 
 /// What one worker's operators are made from.
@@ -33,7 +31,8 @@ pub(super) struct Context {
     pub program: Arc<Program>,
     pub peers: Peers,
     pub indexes: Arc<Indexes>,
-    pub relations: Rc<RefCell<Relations>>,
+    pub relations: Arc<Mutex<Relations>>,
+    pub stores: BTreeMap<Node, TripleStore>,
 }
 
 /// Lets the workers of a process find the same indexes. Each ends with the last operator that uses it.
@@ -50,6 +49,12 @@ impl Context {
         })
     }
 
+    fn stores_read_by(&self, reader: Node) -> Vec<TripleStore> {
+        let read =
+            self.stores.iter().filter(|(store, _)| self.program.wiring.reads(reader, **store));
+        read.map(|(_, triples)| Arc::clone(triples)).collect()
+    }
+
     /// The numbers of the steps that `node` runs.
     fn steps(&self, node: Node) -> impl Iterator<Item = usize> {
         let steps = &self.program.plan.steps;
@@ -57,21 +62,21 @@ impl Context {
     }
 }
 
-/// `stores` are those that the node reads triples from.
-pub(super) fn new(node: Node, mut stores: Vec<StoreTrace>, context: &Context) -> Box<dyn Operator> {
-    stores.iter_mut().for_each(store::release);
+pub(super) fn new(node: Node, context: &Context) -> SharedOperator {
     match node.kind {
-        Kind::Join => Box::new(join::Join::new(node, context)),
-        Kind::Scan => Box::new(scan::Scan::new(node, stores, context)),
-        Kind::Paths => Box::new(paths::Paths::new(node, context)),
-        Kind::Substitute => Box::new(substitute::Substitute::new(node, stores, context)),
-        Kind::Aggregate => Box::new(aggregate::Aggregate::new(context)),
-        Kind::Groups => Box::new(groups::Groups::new(node, context)),
-        Kind::Seal => Box::new(seal::Seal::new(node, context)),
-        Kind::Distinct => Box::new(distinct::Distinct::new(node, context)),
-        Kind::ArrangeInLoop | Kind::Arrange => Box::new(arrange::Arrange::new(node, context)),
+        Kind::Join => Arc::new(Mutex::new(join::Join::new(node, context))),
+        Kind::Scan => Arc::new(Mutex::new(scan::Scan::new(node, context))),
+        Kind::Paths => Arc::new(Mutex::new(paths::Paths::new(node, context))),
+        Kind::Substitute => Arc::new(Mutex::new(substitute::Substitute::new(node, context))),
+        Kind::Aggregate => Arc::new(Mutex::new(aggregate::Aggregate::new(context))),
+        Kind::Groups => Arc::new(Mutex::new(groups::Groups::new(node, context))),
+        Kind::Seal => Arc::new(Mutex::new(seal::Seal::new(node, context))),
+        Kind::Distinct => Arc::new(Mutex::new(distinct::Distinct::new(node, context))),
+        Kind::ArrangeInLoop | Kind::Arrange => {
+            Arc::new(Mutex::new(arrange::Arrange::new(node, context)))
+        }
         Kind::Asserted | Kind::Concluded | Kind::Results | Kind::Copies => {
-            unreachable!("differential's own operator runs a store")
+            Arc::new(Mutex::new(store::Store::new(node, context)))
         }
     }
 }

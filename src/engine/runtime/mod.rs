@@ -1,6 +1,7 @@
 //! The worker threads, and the requests that they serve.
 
 mod channels;
+mod courier;
 mod heap;
 mod pool;
 mod worker;

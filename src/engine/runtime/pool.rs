@@ -1,8 +1,8 @@
 //! Starts the worker threads, sends them requests, and stops them.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -10,14 +10,18 @@ use timely::WorkerConfig;
 use timely::communication::{Allocator, WorkerGuards, initialize_from};
 
 use super::channels::allocators;
-use super::worker::{Reply, Request, Worker};
+use super::courier::Courier;
+use super::worker::{Reply, Request, Team, Worker};
 use crate::Error;
 use crate::cluster::Cluster;
-use crate::engine::operators::Indexes;
 use crate::engine::program::Program;
+use crate::engine::store::Deltas;
+use crate::engine::time::Epoch;
 use crate::error::panic_message;
+use crate::io::Edits;
 
 /// How long a worker waits for its peers before it sleeps. Waking it costs about as much.
+/// Where workers outnumber the cores, it would only keep a peer from running.
 const SPIN: Duration = Duration::from_micros(50);
 
 /// A worker's reply, or the message of its panic.
@@ -25,6 +29,9 @@ type Answer = Result<Reply, String>;
 
 pub(in crate::engine) struct Pool {
     pub program: Arc<Program>,
+    team: Arc<Team>,
+    /// Of the last commit.
+    pub epoch: Option<Epoch>,
     requests: Vec<Sender<Request>>,
     answers: Receiver<Answer>,
     /// Joins the threads when dropped.
@@ -39,16 +46,21 @@ impl Pool {
             .map(|_| channel())
             .map(|(send, receive)| (send, Mutex::new(receive)))
             .unzip();
+        let shares = (0..workers).map(|_| OnceLock::new()).collect();
+        let team =
+            Arc::new(Team { program: Arc::clone(&program), indexes: Arc::default(), shares });
+        let has_cores = std::thread::available_parallelism().is_ok_and(|it| it.get() >= workers);
         let threads = initialize_from(allocators(workers, cluster)?, Box::new(()), {
-            let (program, indexes) = (Arc::clone(&program), Arc::<Indexes>::default());
+            let (team, spin) = (Arc::clone(&team), if has_cores { SPIN } else { Duration::ZERO });
             move |allocator| {
                 let requests = inboxes[allocator.index() % workers].lock();
-                let worker = |timely| Worker::new(timely, &program, &indexes, workers);
-                work(allocator, worker, &requests, &answer);
+                work((allocator, spin), &team, &requests, &answer);
             }
         });
         Ok(Self {
             program,
+            team,
+            epoch: None,
             requests,
             answers,
             threads: threads.map_err(Error::Engine)?,
@@ -60,11 +72,53 @@ impl Pool {
         self.threads.guards().len()
     }
 
+    /// Each worker's share of the change, which means nothing if the guard has tripped.
+    pub fn commit(&mut self, mut edits: Edits, report: bool) -> Result<Vec<Deltas>, Error> {
+        self.unless_failed()?;
+        let epoch = *self.epoch.insert(self.epoch.map_or(0, |last| last + 1));
+        let attempt = AssertUnwindSafe(|| self.commit_here(&mut edits, epoch, report));
+        if let Some(change) = catch_unwind(attempt).map_err(|panic| self.fail(panicked(&*panic)))? {
+            return Ok(change);
+        }
+        let mut shares = edits.into_shares(self.workers());
+        let replies = self.ask(|| Request::Commit {
+            epoch,
+            edits: shares.pop().unwrap_or_default(),
+            report,
+        })?;
+        Ok(replies.into_iter().map(|reply| reply.deltas).collect())
+    }
+
+    /// Nothing, if the workers are to go on. The first commit starts their operators, and in a
+    /// cluster only they can reach the other processes.
+    fn commit_here(&self, edits: &mut Edits, epoch: Epoch, report: bool) -> Option<Vec<Deltas>> {
+        let shares = self.team.shares.iter().map(OnceLock::get).collect::<Option<Vec<_>>>();
+        let shares = shares.filter(|shares| epoch > 0 && shares[0].peers.processes() == 1)?;
+        Courier::new(&self.program, &shares).commit(edits, epoch).then_some(())?;
+        for (share, worker) in shares.iter().zip(&self.requests) {
+            // Only a merge makes a large batch, and those are rare.
+            if epoch.is_multiple_of(8)
+                && self.program.will_look_up_subjects()
+                && !share.closure.lacking_order_by_subject().is_empty()
+            {
+                drop(worker.send(Request::Tidy));
+            }
+        }
+        Some(shares.iter().map(|share| share.change(epoch, report)).collect())
+    }
+
+    fn unless_failed(&self) -> Result<(), Error> {
+        self.failure.clone().map_or(Ok(()), |cause| Err(Error::Engine(cause)))
+    }
+
+    fn fail(&mut self, cause: String) -> Error {
+        self.stop();
+        Error::Engine(self.failure.insert(cause).clone())
+    }
+
     /// Sends each worker the next request, and returns all replies.
     pub fn ask(&mut self, mut request: impl FnMut() -> Request) -> Result<Vec<Reply>, Error> {
-        if let Some(cause) = &self.failure {
-            return Err(Error::Engine(cause.clone()));
-        }
+        self.unless_failed()?;
         // A worker that is gone has left its reason among the answers.
         self.requests.iter().for_each(|worker| drop(worker.send(request())));
         let answers = self.requests.iter().map(|_| {
@@ -75,10 +129,7 @@ impl Pool {
             }
             answer
         });
-        answers.collect::<Result<_, _>>().map_err(|cause| {
-            self.stop();
-            Error::Engine(self.failure.insert(cause).clone())
-        })
+        answers.collect::<Result<_, _>>().map_err(|cause| self.fail(cause))
     }
 
     /// The others may be asleep, waiting for a worker that has stopped.
@@ -100,28 +151,29 @@ impl Drop for Pool {
 }
 
 fn work(
-    allocator: Allocator,
-    worker: impl FnOnce(timely::worker::Worker) -> Worker,
+    (allocator, spin): (Allocator, Duration),
+    team: &Team,
     requests: &Receiver<Request>,
     answers: &Sender<Answer>,
 ) {
     let served = catch_unwind(AssertUnwindSafe(|| {
         // Without a clock, timely spins instead of sleeping.
         let timely = timely::worker::Worker::new(
-            WorkerConfig::default().idle_spin(SPIN),
+            WorkerConfig::default().idle_spin(spin),
             allocator,
             Some(Instant::now()),
         );
-        let mut worker = worker(timely);
+        let mut worker = Worker::new(timely, team);
         for request in requests {
-            drop(answers.send(Ok(worker.serve(request))));
+            worker.serve(request).into_iter().for_each(|reply| drop(answers.send(Ok(reply))));
             worker.tidy();
         }
     }));
     if let Err(panic) = served {
-        drop(answers.send(Err(format!(
-            "a worker panicked: {}",
-            panic_message(&*panic).unwrap_or("no message")
-        ))));
+        drop(answers.send(Err(panicked(&*panic))));
     }
+}
+
+fn panicked(panic: &(dyn std::any::Any + Send)) -> String {
+    format!("a worker panicked: {}", panic_message(panic).unwrap_or("no message"))
 }

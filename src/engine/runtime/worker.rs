@@ -1,15 +1,15 @@
 //! One worker thread: it builds the dataflow, then serves requests.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
 use timely::container::CapacityContainerBuilder;
+use timely::dataflow::operators::Probe;
 use timely::dataflow::{InputHandle, ProbeHandle};
 
-use crate::engine::dataflow::{self, Item, Node, Outbox, Parcel, Peers};
-use crate::engine::operators::{Context, Indexes, Relations};
+use crate::engine::dataflow::{self, Attachment, Item, Node, Operators, Outbox, Parcel, Peers};
+use crate::engine::operators::{self, Context, Indexes, Relations};
 use crate::engine::program::Program;
 use crate::engine::store::{Closure, Deltas, Visitor};
 use crate::engine::time::{Epoch, Time};
@@ -17,16 +17,14 @@ use crate::io::Edits;
 use crate::plan::RelationId;
 use crate::term::{FlatRows, IdQuad, Marks, TermId};
 
-/// For this long into a commit, a worker that waits only yields. Spinning would hold up a peer on
-/// the same core, and waking from sleep is slow beside a small commit.
-const WAKEFUL: Duration = Duration::from_millis(5);
-
 /// More often saves more memory, but pages that are given back cost time to get again.
 const BETWEEN_TRIMS: Duration = Duration::from_millis(400);
 
 pub(in crate::engine) enum Request {
     /// The reply has the changes to reported relations, and with `report` those to triples.
+    /// The courier may have begun it.
     Commit {
+        epoch: Epoch,
         edits: Edits,
         report: bool,
     },
@@ -34,8 +32,10 @@ pub(in crate::engine) enum Request {
     Visit(Visitor),
     Rows(RelationId),
     /// The asserted quads as they were before the last commit, even if that did not complete.
-    AssertedBefore,
+    AssertedBefore(Epoch),
     LiveTerms,
+    /// Only for the work that follows each request. It gets no reply.
+    Tidy,
 }
 
 #[derive(Default)]
@@ -48,124 +48,139 @@ pub(in crate::engine) struct Reply {
 
 type Input = InputHandle<Epoch, CapacityContainerBuilder<Vec<Parcel>>>;
 
-pub(super) struct Worker {
+/// All that a worker has but its timely instance, which cannot leave its thread.
+pub(super) struct Share {
+    pub peers: Peers,
+    /// Empty without counts, so that each ends as soon as timely is done with it.
+    pub operators: Operators,
+    pub closure: Closure,
+    relations: Arc<Mutex<Relations>>,
+}
+
+impl Share {
+    pub fn change(&self, epoch: Epoch, report: bool) -> Deltas {
+        let triples = if report { self.closure.changes(epoch) } else { Deltas::default() };
+        Deltas { rows: self.relations.lock().take_reported(), ..triples }
+    }
+}
+
+/// What the workers of a process have in common.
+pub(super) struct Team {
+    pub program: Arc<Program>,
+    pub indexes: Arc<Indexes>,
+    pub shares: Vec<OnceLock<Share>>,
+}
+
+pub(super) struct Worker<'a> {
     timely: timely::worker::Worker,
-    program: Arc<Program>,
+    program: &'a Arc<Program>,
+    share: &'a Share,
     /// A plan without counts serves one commit. Closing its input lets each operator end, and free
     /// its state, as soon as it is done.
     input: Option<Input>,
-    edits: Outbox,
     probe: ProbeHandle<Epoch>,
-    closure: Closure,
-    relations: Rc<RefCell<Relations>>,
 }
 
-impl Worker {
+impl<'a> Worker<'a> {
     pub fn new(
         mut timely: timely::worker::Worker,
-        program: &Arc<Program>,
-        indexes: &Arc<Indexes>,
-        per_process: usize,
+        Team { program, indexes, shares }: &'a Team,
     ) -> Self {
-        let peers = Peers { own: timely.index(), all: timely.peers(), per_process };
-        let (program, indexes) = (Arc::clone(program), Arc::clone(indexes));
-        let context = Context { program, peers, indexes, relations: Rc::default() };
-        let (mut input, probe) = (Input::new(), ProbeHandle::new());
+        let peers = Peers { own: timely.index(), all: timely.peers(), per_process: shares.len() };
+        let nodes = program.wiring.nodes.iter().copied();
         let stores =
-            timely.dataflow(|scope| dataflow::build(input.to_stream(scope), &context, &probe));
-        let Context { program, relations, .. } = context;
-        let edits = Outbox::new(&program, Node::ASSERTED, peers);
-        Self {
-            timely,
-            program,
-            input: Some(input),
-            edits,
-            probe,
-            closure: Closure::new(stores),
-            relations,
-        }
+            nodes.clone().filter(|it| it.kind.is_store()).map(|it| (it, Arc::default())).collect();
+        let context = Context {
+            program: Arc::clone(program),
+            peers,
+            indexes: Arc::clone(indexes),
+            relations: Arc::default(),
+            stores,
+        };
+        let mut operators: Operators =
+            nodes.map(|node| (node, operators::new(node, &context))).collect();
+        let (mut input, probe) = (Input::new(), ProbeHandle::new());
+        timely.dataflow(|scope| {
+            _ = dataflow::build(input.to_stream(scope), &operators, program, peers)
+                .probe_with(&probe)
+        });
+        operators.retain(|_, _| program.plan.has_counts);
+        let (closure, relations) =
+            (Closure(context.stores.into_values().collect()), context.relations);
+        let share =
+            shares[peers.shard()].get_or_init(|| Share { peers, operators, closure, relations });
+        Self { timely, program, share, input: Some(input), probe }
     }
 
     /// A reply to a commit means nothing if the guard has tripped.
-    pub fn serve(&mut self, request: Request) -> Reply {
-        let mut reply = Reply::default();
+    pub fn serve(&mut self, request: Request) -> Option<Reply> {
+        let (mut reply, Share { closure, relations, .. }) = (Reply::default(), self.share);
         match request {
-            Request::Commit { edits, report } => {
-                self.commit(edits);
+            Request::Commit { epoch, edits, report } => {
+                self.commit(epoch, edits);
                 if !self.program.guard.is_tripped() {
-                    reply.deltas = if report { self.closure.changes() } else { Deltas::default() };
-                    reply.deltas.rows = self.relations.borrow_mut().take_reported();
+                    reply.deltas = self.share.change(epoch, report);
                 }
             }
-            Request::Closure => reply.deltas = self.closure.all(),
-            Request::Visit(visitor) => self.closure.visit(visitor),
-            Request::Rows(relation) => reply.rows = self.relations.borrow().rows(relation),
-            Request::AssertedBefore => reply.quads = self.closure.asserted_before(),
+            Request::Closure => reply.deltas = closure.all(),
+            Request::Visit(visitor) => closure.visit(visitor),
+            Request::Rows(relation) => reply.rows = relations.lock().rows(relation),
+            Request::AssertedBefore(epoch) => reply.quads = closure.asserted_before(epoch),
             // A scan reads a triple that came and one that went apart, and relies on them to cancel. If
             // a rule could intern a term in between, their ids must not have been freed for it.
             Request::LiveTerms if self.program.invents => {
-                self.closure.mark_all(&mut reply.marks);
-                self.relations.borrow().mark(&mut reply.marks);
+                closure.mark_all(&mut reply.marks);
+                relations.lock().mark(&mut reply.marks);
             }
-            Request::LiveTerms => self.closure.mark_asserted(&mut reply.marks),
+            Request::LiveTerms => closure.mark_asserted(&mut reply.marks),
+            Request::Tidy => return None,
         }
-        reply
+        Some(reply)
     }
 
     /// Work that no caller need wait for.
     pub fn tidy(&self) {
-        let program = &self.program;
-        if program.plan.equality.is_some()
-            && !program.options.is_for_one_commit
-            && !program.guard.is_tripped()
-        {
-            self.closure.reorder();
+        if self.program.will_look_up_subjects() && !self.program.guard.is_tripped() {
+            self.share.closure.reorder();
         }
     }
 
-    fn commit(&mut self, edits: Edits) {
+    fn commit(&mut self, epoch: Epoch, edits: Edits) {
         let mut input = self.input.take().expect("a plan without counts gets no second commit");
-        let epoch = *input.time();
-        self.closure.begin_commit(epoch);
+        input.advance_to(epoch);
         self.feed(edits, &mut input);
         input.advance_to(epoch + 1);
         self.input = Some(input).filter(|_| self.program.plan.has_counts);
 
-        let (start, mut trimmed) = (Instant::now(), Duration::ZERO);
+        let mut trimmed = Instant::now();
         while self.probe.less_equal(&epoch) && !self.program.guard.is_tripped() {
-            if start.elapsed() < WAKEFUL {
-                self.timely.step();
-                if self.timely.activations().borrow().empty_for() != Some(Duration::ZERO) {
-                    std::thread::yield_now();
-                }
-            } else {
-                if self.edits.peers.shard() == 0 && start.elapsed() > trimmed + BETWEEN_TRIMS {
-                    super::heap::trim();
-                    trimmed = start.elapsed();
-                }
-                self.timely.step_or_park(None);
+            if self.share.peers.shard() == 0 && trimmed.elapsed() > BETWEEN_TRIMS {
+                super::heap::trim();
+                trimmed = Instant::now();
             }
+            self.timely.step_or_park(None);
         }
     }
 
     /// The rules' own triples are stored beside the asserted ones, as derived.
     fn feed(&mut self, edits: Edits, input: &mut Input) {
-        let Self { timely, program, edits: outbox, .. } = self;
-        let Some(port) = program.wiring.port(Node::ASSERTED, Item::Triples) else { return };
+        let Self { timely, program, share: Share { peers, operators, .. }, .. } = self;
+        let mut outbox = Outbox::new(program, Node::ASSERTED, *peers);
         outbox.now = Time::new(*input.time(), 0);
-        let facts = program.plan.facts.iter().filter(|fact| fact.relation.is_graph());
-        for fact in
-            facts.filter(|_| *input.time() == 0 && outbox.peers.own == 0).collect::<Vec<_>>()
-        {
-            let triple = [0, 1, 2].map(|at| fact.args[at].resolve(&[]));
-            outbox.send_triple(port, triple, TermId::DERIVED, 0, 1);
+        let begun = operators.iter().filter(|(_, operator)| operator.lock().next_tick().is_some());
+        for port in begun.filter_map(|(&node, _)| program.wiring.port(node, Item::Reminder)) {
+            outbox.notify(port, peers.own, Attachment::Reminder);
+        }
+        if *input.time() == 0 && peers.own == 0 {
+            for fact in program.plan.facts.iter().filter(|fact| fact.relation.is_graph()) {
+                let [s, p, o] = [0, 1, 2].map(|at| fact.args[at].resolve(&[]));
+                outbox.send_edits(&[[s, p, o, TermId::DERIVED]], 1);
+            }
         }
         let removed = if program.plan.has_counts { edits.removed } else { Vec::new() };
         for (chunks, diff) in [(edits.added, 1), (removed, -1)] {
             for chunk in chunks {
-                chunk.iter().for_each(|&[s, p, o, graph]| {
-                    outbox.send_triple(port, [s, p, o], graph, 0, diff)
-                });
+                outbox.send_edits(&chunk, diff);
                 if outbox.is_full() {
                     input.send_batch(&mut outbox.take());
                     timely.step();

@@ -1,12 +1,10 @@
 //! Reads one worker's share of the closure, or of its last change, out of the triple stores.
 
 use differential_dataflow::consolidation::consolidate;
-use differential_dataflow::trace::TraceReader;
 use serde::{Deserialize, Serialize};
-use timely::progress::frontier::AntichainRef;
 
-use super::triples::{Reader, StoreBatch, StoreTrace, by_subject};
-use crate::engine::time::{Diff, Epoch};
+use super::triples::{Reader, StoreBatch, TripleStore, batches_of, by_subject, is_reordered};
+use crate::engine::time::{Diff, Epoch, Time};
 use crate::io::CHUNK;
 use crate::plan::RelationId;
 use crate::term::{HoldsTerms, IdQuad, IdTriple, Kind, Marks, TermId};
@@ -73,25 +71,17 @@ pub(crate) struct Deltas {
 /// the last. It returns whether to go on.
 pub(crate) type Visitor = Box<dyn FnMut(&Deltas, bool) -> bool + Send>;
 
-pub(in crate::engine) struct Closure {
-    /// The first holds the asserted triples.
-    traces: Vec<StoreTrace>,
-    /// Batches from this epoch on are kept apart from the older ones.
-    since: Epoch,
-}
+/// The stores whose union is the closure: the asserted triples first, and any copies last.
+pub(in crate::engine) struct Closure(pub Vec<TripleStore>);
 
 impl Closure {
-    pub fn new(traces: Vec<StoreTrace>) -> Self {
-        Self { traces, since: 0 }
-    }
-
     pub fn all(&self) -> Deltas {
-        Comparison::new(Vec::new(), batches(&self.traces, |_| true)).all()
+        Comparison::new(Vec::new(), batches_of(&self.0)).all()
     }
 
     pub fn visit(&self, mut visit: Visitor) {
         let (mut comparison, mut part) =
-            (Comparison::new(Vec::new(), batches(&self.traces, |_| true)), Deltas::default());
+            (Comparison::new(Vec::new(), batches_of(&self.0)), Deltas::default());
         while let has_more = comparison.read(CHUNK, &mut part)
             && visit(&part, !has_more)
             && has_more
@@ -102,62 +92,52 @@ impl Closure {
         }
     }
 
-    /// Spares a later commit the wait for the order by subject.
+    /// The batches that are too large to be swept in a small commit. Nothing is looked up among the copies.
+    pub fn lacking_order_by_subject(&self) -> Vec<StoreBatch> {
+        const QUICK_TO_SWEEP: usize = 1 << 12;
+        let mut batches = batches_of(&self.0[..self.0.len() - 1]);
+        batches.retain(|batch| batch.len() > QUICK_TO_SWEEP && !is_reordered(batch));
+        batches
+    }
+
+    /// Spares a later commit the wait for that order.
     pub fn reorder(&self) {
-        // Nothing is looked up among the copies, which come last.
-        for batch in batches(&self.traces[..self.traces.len() - 1], |_| true) {
-            by_subject(&batch);
+        self.lacking_order_by_subject().iter().for_each(|batch| _ = by_subject(batch));
+    }
+
+    /// Of the last commit, which was `epoch`.
+    pub fn changes(&self, epoch: Epoch) -> Deltas {
+        if !self.0.iter().any(|store| store.lock().has_changed_at(Time::new(epoch, 0))) {
+            return Deltas::default();
         }
+        let [old, new] = before_and_in(epoch, &self.0);
+        Comparison::new(old, new).all()
     }
 
-    /// What changed since the last call of `begin_commit`.
-    pub fn changes(&self) -> Deltas {
-        Comparison::new(
-            batches(&self.traces, |start| start < self.since),
-            batches(&self.traces, |start| start >= self.since),
-        )
-        .all()
-    }
-
-    /// The asserted quads as of the last call of `begin_commit`.
-    pub fn asserted_before(&self) -> Vec<IdQuad> {
-        let mut quads = Vec::new();
-        for_each_present(batches(&self.traces[..1], |start| start < self.since), |quad| {
-            quads.push(quad)
-        });
+    /// The asserted quads before the last commit, which was `epoch`.
+    pub fn asserted_before(&self, epoch: Epoch) -> Vec<IdQuad> {
+        let ([old, _], mut quads) = (before_and_in(epoch, &self.0[..1]), Vec::new());
+        for_each_present(old, |quad| quads.push(quad));
         quads
     }
 
     pub fn mark_asserted(&self, marks: &mut Marks) {
-        for_each_present(batches(&self.traces[..1], |_| true), |quad| marks.mark(&quad));
+        for_each_present(batches_of(&self.0[..1]), |quad| marks.mark(&quad));
     }
 
     /// Triples that have gone are marked too, until their history is compacted.
     pub fn mark_all(&self, marks: &mut Marks) {
-        batches(&self.traces, |_| true).iter().for_each(|batch| batch.mark(marks));
-    }
-
-    /// Lets the stores forget the history before `epoch`.
-    pub fn begin_commit(&mut self, epoch: Epoch) {
-        self.since = epoch;
-        for trace in &mut self.traces {
-            trace.set_logical_compaction(AntichainRef::new(&[epoch]));
-            trace.set_physical_compaction(AntichainRef::new(&[epoch]));
-        }
+        batches_of(&self.0).iter().for_each(|batch| batch.mark(marks));
     }
 }
 
-/// Those that start at a wanted epoch.
-fn batches(traces: &[StoreTrace], wanted: impl Fn(Epoch) -> bool) -> Vec<StoreBatch> {
-    let mut batches = Vec::new();
-    for trace in traces {
-        trace.map_spans(|span| {
-            if span.lower().iter().all(|&start| wanted(start)) {
-                batches.extend(span.inner.clone());
-            }
-        });
+fn before_and_in(epoch: Epoch, stores: &[TripleStore]) -> [Vec<StoreBatch>; 2] {
+    let (mut old, mut new) = (Vec::new(), Vec::new());
+    for store in stores.iter().map(|store| store.lock()) {
+        old.extend(store.batches());
+        new.extend(old.pop_if(|_| store.has_changed_at(Time::new(epoch, 0))));
     }
-    batches
+    [old, new]
 }
 
 fn for_each_present(batches: Vec<StoreBatch>, mut visit: impl FnMut(IdQuad)) {

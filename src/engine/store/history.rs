@@ -7,21 +7,20 @@
 
 use std::sync::Arc;
 
-use super::merge::SharedRun;
 use super::seen::Seen;
 use super::{Rows, Run, Trace};
 use crate::engine::time::{self, Diff, Tick, Time};
 
 #[derive(Default)]
 pub(in crate::engine) struct History {
-    trace: Trace<SharedRun>,
+    trace: Trace<Run>,
     /// Kept up only by `may_have`.
     seen: Seen,
 }
 
 impl History {
     pub fn runs(&self) -> Vec<Arc<Run>> {
-        self.trace.batches().into_iter().map(|it| it.0).collect()
+        self.trace.batches()
     }
 
     /// For each of `rows`, false if it is certainly not in the history. If this is ever called, it must
@@ -42,7 +41,7 @@ impl History {
     pub fn add(&mut self, rows: Rows, now: Time) {
         let width = rows.width();
         if let Some(run) = Run::new(rows, width, now) {
-            self.trace.insert(SharedRun(Arc::new(run)), now);
+            self.trace.insert(Arc::new(run), now);
         }
     }
 }

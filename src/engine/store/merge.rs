@@ -1,7 +1,6 @@
 //! Lets differential's spine merge two runs, a little at a time.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::trace::implementations::spine_fueled::{Merger, SpineBatch};
@@ -13,16 +12,12 @@ use super::{Run, compare, with_width};
 use crate::engine::time::Time;
 use crate::term::TermId;
 
-/// A run that other workers may read.
-#[derive(Clone)]
-pub(in crate::engine) struct SharedRun(pub Arc<Run>);
-
-impl SpineBatch for SharedRun {
+impl SpineBatch for Run {
     type Time = Time;
     type Merger = Merge;
 
     fn len(&self) -> usize {
-        self.0.len()
+        Run::len(self)
     }
 }
 
@@ -31,7 +26,7 @@ pub(in crate::engine) struct Merge {
     stride: usize,
     has_directory: bool,
     terms: Vec<TermId>,
-    stamps: StampsBuilder<Time>,
+    stamps: StampsBuilder,
     sides: [Side; 2],
     since: Antichain<Time>,
 }
@@ -43,14 +38,10 @@ struct Side {
     widened: Option<Vec<TermId>>,
 }
 
-impl Merger<SharedRun> for Merge {
-    fn new(
-        SharedRun(a): &SharedRun,
-        SharedRun(b): &SharedRun,
-        since: AntichainRef<'_, Time>,
-    ) -> Self {
+impl Merger<Run> for Merge {
+    fn new(a: &Run, b: &Run, since: AntichainRef<'_, Time>) -> Self {
         let (stride, len) = (a.stride.max(b.stride), a.len() + b.len());
-        let side = |run: &Arc<Run>| {
+        let side = |run: &Run| {
             let twice = run.terms.chunks_exact(run.stride).flat_map(|row| [row, row]).flatten();
             let widened = (run.stride < stride).then(|| twice.copied().collect());
             Side { row: 0, recoding: Recoding::of(&run.stamps), widened }
@@ -66,16 +57,16 @@ impl Merger<SharedRun> for Merge {
         }
     }
 
-    fn work(&mut self, SharedRun(a): &SharedRun, SharedRun(b): &SharedRun, fuel: &mut isize) {
+    fn work(&mut self, a: &Run, b: &Run, fuel: &mut isize) {
         with_width!(self.stride, work(self, [a, b], fuel));
     }
 
-    fn done(mut self) -> Option<SharedRun> {
+    fn done(mut self) -> Option<Run> {
         self.terms.shrink_to_fit();
         let Self { width, stride, terms, .. } = self;
         let run = Run { width, stride, terms, stamps: self.stamps.finish(), directory: None };
         let run = if self.has_directory { run.with_directory() } else { run };
-        (run.len() > 0).then(|| SharedRun(Arc::new(run)))
+        (run.len() > 0).then_some(run)
     }
 }
 
@@ -145,11 +136,11 @@ mod tests {
                     expected.push(([&row[..width], &row[stride - width..]].concat(), time.inner, diff));
                 }
                 if let Some(run) = Run::new(rows, width, time) {
-                    trace.insert(SharedRun(Arc::new(run.with_directory())), time);
+                    trace.insert(run.with_directory().into(), time);
                 }
             }
             let mut found = Vec::new();
-            for SharedRun(run) in trace.batches() {
+            for run in trace.batches() {
                 for row in (0..3).filter_map(|it| run.find(TermId::from_bits(it))).flat_map(|it| it.rows()) {
                     let (time, diff) = run.stamp(row);
                     found.push(([run.values(row), run.spelled(row)].concat(), time.inner, diff));

@@ -15,11 +15,10 @@ pub(super) mod triples;
 pub(super) use closure::Closure;
 pub(crate) use closure::{Delta, Deltas, RowUpdate, Status, Visitor};
 pub(super) use history::{Corners, History};
-pub(super) use merge::SharedRun;
 pub(super) use rows::Rows;
 pub(super) use run::{Run, Span};
 pub(super) use shards::{Age, Shards, View, shard_of};
-pub(super) use trace::{Trace, batches_of};
+pub(super) use trace::{Layers, Trace};
 
 use crate::term::TermId;
 

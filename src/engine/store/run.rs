@@ -12,7 +12,7 @@ pub(in crate::engine) struct Run {
     /// Twice the width if rows hold their literals' values first, and then the terms as spelled.
     pub(super) stride: usize,
     pub(super) terms: Vec<TermId>,
-    pub(super) stamps: Stamps<Time>,
+    pub(super) stamps: Stamps,
     /// Only for a run in which rows are looked up by their first column.
     pub(super) directory: Option<Directory>,
 }

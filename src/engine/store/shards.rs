@@ -5,7 +5,7 @@
 //!
 //! A shard may be replaced only while no reader is at work. timely's frontiers see to that: a reader
 //! waits until all shards are done with the present time, and no shard gets to a later time while a
-//! reader holds a capability for this one.
+//! reader holds a capability for this one. The courier keeps the same order.
 
 use std::sync::Arc;
 

@@ -5,19 +5,20 @@
 
 use std::collections::HashMap;
 
+use differential_dataflow::lattice::Lattice;
 use timely::progress::frontier::AntichainRef;
 
-use crate::engine::time::{Diff, ScopeTime};
+use crate::engine::time::{Diff, Time};
 
 #[derive(Default)]
-pub(super) struct Stamps<T> {
+pub(super) struct Stamps {
     /// Each update's index in `table`. Empty if all have the first.
     codes: Vec<u32>,
-    table: Vec<(T, Diff)>,
+    table: Vec<(Time, Diff)>,
 }
 
-impl<T: ScopeTime> Stamps<T> {
-    pub fn all(stamp: (T, Diff)) -> Self {
+impl Stamps {
+    pub fn all(stamp: (Time, Diff)) -> Self {
         Self { codes: Vec::new(), table: vec![stamp] }
     }
 
@@ -27,43 +28,43 @@ impl<T: ScopeTime> Stamps<T> {
     }
 
     #[inline]
-    pub fn get(&self, update: usize) -> (T, Diff) {
+    pub fn get(&self, update: usize) -> (Time, Diff) {
         self.table[self.code(update)]
     }
 
     /// With a time no earlier than `since`, as the history before that no longer matters.
-    pub fn compacted(&self, update: usize, since: AntichainRef<'_, T>) -> (T, Diff) {
+    pub fn compacted(&self, update: usize, since: AntichainRef<'_, Time>) -> (Time, Diff) {
         let (mut time, diff) = self.get(update);
         time.advance_by(since);
         (time, diff)
     }
 }
 
-pub(super) struct StampsBuilder<T> {
-    stamps: Stamps<T>,
+pub(super) struct StampsBuilder {
+    stamps: Stamps,
     len: usize,
     expected: usize,
     /// The codes after the first few, which are found by a search.
-    codes: HashMap<(T, Diff), u32, foldhash::fast::RandomState>,
+    codes: HashMap<(Time, Diff), u32, foldhash::fast::RandomState>,
 }
 
 /// For one side of a merge, the result's code for each of its own, once that is needed.
 pub(super) struct Recoding(Vec<Option<u32>>);
 
 impl Recoding {
-    pub fn of<T>(stamps: &Stamps<T>) -> Self {
+    pub fn of(stamps: &Stamps) -> Self {
         Self(vec![None; stamps.table.len()])
     }
 }
 
-impl<T: ScopeTime> StampsBuilder<T> {
+impl StampsBuilder {
     pub fn with_capacity(expected: usize) -> Self {
         let stamps = Stamps { codes: Vec::new(), table: Vec::new() };
         Self { stamps, len: 0, expected, codes: HashMap::default() }
     }
 
     #[inline]
-    pub fn push(&mut self, stamp: (T, Diff)) {
+    pub fn push(&mut self, stamp: (Time, Diff)) {
         let code = self.code_for(stamp);
         self.push_code(code);
     }
@@ -72,9 +73,9 @@ impl<T: ScopeTime> StampsBuilder<T> {
     #[inline(always)]
     pub fn copy(
         &mut self,
-        (source, update): (&Stamps<T>, usize),
+        (source, update): (&Stamps, usize),
         recoding: &mut Recoding,
-        since: AntichainRef<'_, T>,
+        since: AntichainRef<'_, Time>,
     ) {
         let known = &mut recoding.0[source.code(update)];
         let code =
@@ -83,12 +84,12 @@ impl<T: ScopeTime> StampsBuilder<T> {
     }
 
     #[cold]
-    fn new_code(&mut self, stamp: (T, Diff)) -> u32 {
+    fn new_code(&mut self, stamp: (Time, Diff)) -> u32 {
         self.code_for(stamp)
     }
 
     #[inline]
-    fn code_for(&mut self, stamp: (T, Diff)) -> u32 {
+    fn code_for(&mut self, stamp: (Time, Diff)) -> u32 {
         const SEARCHED: usize = 4;
         let table = &mut self.stamps.table;
         if let Some(code) = table.iter().take(SEARCHED).position(|known| *known == stamp) {
@@ -116,7 +117,7 @@ impl<T: ScopeTime> StampsBuilder<T> {
         self.len += 1;
     }
 
-    pub fn finish(mut self) -> Stamps<T> {
+    pub fn finish(mut self) -> Stamps {
         self.stamps.codes.shrink_to_fit();
         self.stamps
     }

@@ -14,7 +14,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::matched::bounded;
 use super::search::{DeadEnd, Search};
@@ -68,13 +68,13 @@ impl Depths {
 #[derive(Clone)]
 pub(super) enum Known {
     /// The level's values that lead to a match.
-    Survivors(Rc<[TermId]>),
+    Survivors(Arc<[TermId]>),
     /// There are many matches. Summing them is tried after 1, 4, 16 and so on searches, which took `effort`.
     Prolific {
         searches: usize,
         effort: usize,
     },
-    Summed(Rc<Sums>),
+    Summed(Arc<Sums>),
     /// Summing them saves too little.
     Diverse,
 }
@@ -185,7 +185,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         level: &'a Level,
         depth: usize,
         effort: usize,
-    ) -> Option<Rc<Sums>> {
+    ) -> Option<Arc<Sums>> {
         let (vars, matches) = (level.needed_after.as_deref()?, self.matches);
         let own = self.effort + SUM_ALLOWANCE * effort;
         let deadline = self.summing.as_ref().map_or(own, |outer| outer.deadline.min(own));
@@ -195,9 +195,9 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
         let unsummed = std::mem::replace(&mut self.unsummed, depth + 1..usize::MAX);
         _ = self.search(level, depth, None);
         (self.stamp, self.unsummed) = (stamp, unsummed);
-        let sums = Rc::new(std::mem::replace(&mut self.summing, outer)?.sums.summed());
+        let sums = Arc::new(std::mem::replace(&mut self.summing, outer)?.sums.summed());
         match 2 * sums.len() <= self.matches - matches {
-            true => self.remember(depth, Known::Summed(Rc::clone(&sums)), sums.terms()),
+            true => self.remember(depth, Known::Summed(Arc::clone(&sums)), sums.terms()),
             false => self.remember(depth, Known::Diverse, 0),
         }
         Some(sums)

@@ -18,9 +18,9 @@ use std::sync::Arc;
 use super::Context;
 use super::arrange::BLOCK;
 use super::conclude::Conclusions;
-use crate::engine::dataflow::{Changes, Item, Node, Operator, Outbox, Parcel};
+use crate::engine::dataflow::{Attachment, Changes, Item, Node, Operator, Outbox, Parcel};
 use crate::engine::program::Program;
-use crate::engine::store::{Age, Run, Shards, Span, View};
+use crate::engine::store::{Age, Shards, Span, View};
 use crate::engine::time::Tick;
 use crate::plan::{Arg, IndexId, Lookup};
 use crate::term::ClassSet;
@@ -38,7 +38,7 @@ pub(super) struct Join {
     /// Of the present time, for as long as it has tasks.
     views: ByIndex<View>,
     /// Likewise: the classes of the terms in a column of some changes, by the address of their run.
-    classes: HashMap<(*const Run, usize), ClassSet, foldhash::fast::RandomState>,
+    classes: HashMap<(usize, usize), ClassSet, foldhash::fast::RandomState>,
     tasks: VecDeque<Task>,
     tick: Tick,
 }
@@ -88,10 +88,12 @@ impl Join {
         query.first_tests.iter().map(|&test| &program.clause(task.step).tests[test]).any(|test| {
             let column = query.changed.args.iter().position(|arg| test.args.first() == Some(arg));
             let Some((wanted, column)) = test.classes().zip(column) else { return false };
-            let present = *self.classes.entry((Arc::as_ptr(run), column)).or_insert_with(|| {
-                let classes = run.all().rows().map(|row| program.class(run.spelled(row)[column]));
-                classes.fold(ClassSet::EMPTY, ClassSet::with)
-            });
+            let present =
+                *self.classes.entry((Arc::as_ptr(run).addr(), column)).or_insert_with(|| {
+                    let classes =
+                        run.all().rows().map(|row| program.class(run.spelled(row)[column]));
+                    classes.fold(ClassSet::EMPTY, ClassSet::with)
+                });
             present.without(wanted) == present
         })
     }
@@ -149,8 +151,10 @@ impl Join {
 }
 
 impl Operator for Join {
-    fn receive(&mut self, item: Item, Parcel { time, changes, .. }: Parcel) {
-        let (Item::Index(index), Some(changes)) = (item, changes) else { return };
+    fn receive(&mut self, item: Item, Parcel { time, attachment, .. }: Parcel) {
+        let (Item::Index(index), Some(Attachment::Changes(changes))) = (item, attachment) else {
+            return;
+        };
         debug_assert!(self.tasks.is_empty() || self.tick == time.inner, "no index runs ahead");
         self.tick = time.inner;
         self.tasks.extend(self.queries[&index].iter().map(|&(step, query)| Task {

@@ -1,7 +1,7 @@
 //! What the steps of a stage want done with the triples of each range.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use differential_dataflow::consolidation::consolidate;
 
@@ -57,7 +57,7 @@ impl Standing {
 
 /// The old demands with the standing ones, or else the fresh ones.
 pub(super) struct Demands {
-    pub standing: Rc<Standing>,
+    pub standing: Arc<Standing>,
     view: Option<View>,
     age: Age,
     now: Time,
@@ -69,14 +69,14 @@ pub(super) struct Demands {
 
 impl Demands {
     pub fn new(
-        standing: &Rc<Standing>,
+        standing: &Arc<Standing>,
         view: Option<View>,
         age: Age,
         now: Time,
         program: &Program,
     ) -> Self {
         let (of_every_triple, of_every_class) = Default::default();
-        let standing = Rc::clone(standing);
+        let standing = Arc::clone(standing);
         let mut demands =
             Self { standing, view, age, now, of_every_triple, of_every_class, starts: None };
         demands.of_every_triple = demands.naming(Range::EVERY_TRIPLE);

@@ -7,44 +7,44 @@ mod demands;
 mod pattern;
 mod sweep;
 
-use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
-use std::rc::Rc;
 use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use super::Context;
 use super::conclude::Conclusions;
 use super::store::sort_in_derived;
-use crate::engine::dataflow::{Interest, Item, Kind, Node, Operator, Outbox, Parcel, Port};
+use crate::engine::dataflow::{Attachment, Item, Kind, Node, Operator, Outbox, Parcel, Port};
 use crate::engine::program::Program;
-use crate::engine::store::triples::{Batch, Sorter, StoreBatch, StoreTrace, time_of};
-use crate::engine::store::{Age, Shards, Trace, batches_of};
-use crate::engine::time::{ScopeTime, Tick, Time};
+use crate::engine::store::triples::{Batch, Sorter, StoreBatch, TripleStore, batches_of};
+use crate::engine::store::{Age, Shards, Trace};
+use crate::engine::time::{Tick, Time};
 use demands::{Demands, Standing};
 use sweep::Sweep;
 
 /// Does a little of a sweep, and returns whether there is more.
-type Task = Box<dyn FnMut(&mut Conclusions<'_>) -> bool>;
+type Task = Box<dyn FnMut(&mut Conclusions<'_>) -> bool + Send>;
 
-pub(super) type LoopTriples = Trace<Rc<Batch<Time>>>;
+pub(super) type LoopTriples = Trace<Batch>;
 
 /// All demands of the stage.
 struct Wants {
     program: Arc<Program>,
-    standing: Rc<Standing>,
+    standing: Arc<Standing>,
     index: Option<Arc<Shards>>,
 }
 
 pub(super) struct Scan {
-    wants: Rc<Wants>,
+    wants: Wants,
     /// When the demands changed, until that has been seen to.
     new_demands: Option<Tick>,
-    stores: Vec<StoreTrace>,
+    stores: Vec<TripleStore>,
     /// The new triples of those stores that have a demand.
     arrivals: Vec<Task>,
     /// The triples that this loop concludes: those that wait for their round, and the others.
     waiting: BTreeMap<Tick, Sorter>,
-    concluded: Rc<RefCell<LoopTriples>>,
+    concluded: Arc<Mutex<LoopTriples>>,
     /// Where those are kept for later stages.
     store: Option<Port>,
     tasks: VecDeque<Task>,
@@ -53,19 +53,19 @@ pub(super) struct Scan {
 }
 
 impl Scan {
-    pub fn new(node: Node, stores: Vec<StoreTrace>, context: &Context) -> Self {
+    pub fn new(node: Node, context: &Context) -> Self {
         let program = &context.program;
         let wanted = context.steps(node).find_map(|step| program.plan.steps[step].wanted.first());
-        let concluded = Rc::default();
-        context.relations.borrow_mut().triples.push(Rc::downgrade(&concluded));
+        let concluded = Arc::default();
+        context.relations.lock().triples.push(Arc::downgrade(&concluded));
         Self {
-            wants: Rc::new(Wants {
+            wants: Wants {
                 program: Arc::clone(program),
-                standing: Rc::new(Standing::new(context.steps(node), program)),
+                standing: Arc::new(Standing::new(context.steps(node), program)),
                 index: wanted.map(|&index| context.shards(index)),
-            }),
+            },
             new_demands: None,
-            stores,
+            stores: context.stores_read_by(node),
             arrivals: Vec::new(),
             waiting: BTreeMap::new(),
             concluded,
@@ -84,11 +84,11 @@ impl Scan {
         }
         if self.new_demands.take_if(|tick| *tick == now.inner).is_some() {
             let fresh = self.wants.demands(Age::Fresh, now);
-            let stored = self.stores.iter().flat_map(batches_of);
+            let stored = batches_of(&self.stores).into_iter();
             tasks.extend(stored.filter_map(|batch| self.wants.sweep(batch, &fresh)));
             tasks.extend(
                 self.concluded
-                    .borrow()
+                    .lock()
                     .batches()
                     .into_iter()
                     .filter_map(|it| self.wants.sweep(it, &fresh)),
@@ -97,7 +97,7 @@ impl Scan {
         self.tasks = tasks.into();
     }
 
-    fn take_concluded(&mut self, outbox: &mut Outbox) -> Option<Rc<Batch<Time>>> {
+    fn take_concluded(&mut self, outbox: &mut Outbox) -> Option<StoreBatch> {
         let (now, has_counts) = (outbox.now, self.wants.program.plan.has_counts);
         let sorter = self.waiting.remove(&now.inner)?;
         let batch = match has_counts {
@@ -109,50 +109,39 @@ impl Scan {
                 outbox.send_triple(port, [subject, predicate, object], source, 0, diff);
             });
         }
-        self.concluded.borrow_mut().insert(Rc::clone(&batch), now);
+        self.concluded.lock().insert(Arc::clone(&batch), now);
         Some(batch)
     }
 }
 
 impl Wants {
-    fn demands(&self, age: Age, now: Time) -> Rc<Demands> {
+    fn demands(&self, age: Age, now: Time) -> Arc<Demands> {
         let view = self.index.as_ref().map(|shards| shards.view(now));
-        Rc::new(Demands::new(&self.standing, view, age, now, &self.program))
+        Arc::new(Demands::new(&self.standing, view, age, now, &self.program))
     }
 
     /// Nothing, if none of the triples is demanded.
-    fn sweep<T: ScopeTime>(&self, batch: Rc<Batch<T>>, demands: &Rc<Demands>) -> Option<Task> {
-        let mut sweep = Sweep::new(batch, Rc::clone(demands));
+    fn sweep(&self, batch: StoreBatch, demands: &Arc<Demands>) -> Option<Task> {
+        let mut sweep = Sweep::new(batch, Arc::clone(demands));
         sweep.find_range(&self.program)?;
         Some(Box::new(move |conclusions| sweep.advance(conclusions)))
-    }
-
-    /// The old demands are known already, so a stage that has no use for the triples need not wait.
-    fn sweep_new(&self, batch: StoreBatch) -> Option<Task> {
-        let old = self.demands(Age::Old, time_of(&batch));
-        self.sweep(batch, &old)
     }
 }
 
 impl Operator for Scan {
-    fn receive(&mut self, item: Item, Parcel { time, rows, .. }: Parcel) {
-        match item {
-            Item::Triples => sort_in_derived(
+    fn receive(&mut self, item: Item, Parcel { time, rows, attachment, .. }: Parcel) {
+        match (item, attachment) {
+            // The old demands are known already, so a stage that has no use for the triples need not wait.
+            (_, Some(Attachment::Triples(batch))) => {
+                self.arrivals.extend(self.wants.sweep(batch, &self.wants.demands(Age::Old, time)));
+            }
+            (Item::Triples, _) => sort_in_derived(
                 self.waiting.entry(time.inner).or_default(),
                 &rows,
                 &self.wants.program,
             ),
             _ => self.new_demands = Some(time.inner),
         }
-    }
-
-    fn receive_triples(&mut self, batch: StoreBatch) {
-        self.arrivals.extend(self.wants.sweep_new(batch));
-    }
-
-    fn interest(&self) -> Option<Interest> {
-        let wants = Rc::clone(&self.wants);
-        Some(Box::new(move |batch| wants.sweep_new(Rc::clone(batch)).is_some()))
     }
 
     fn next_tick(&self) -> Option<Tick> {

@@ -1,7 +1,7 @@
 //! One pass over a batch of triples, a chunk at a time. It reads only the ranges that have demands.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::demands::{Demand, Demands};
 use crate::engine::operators::conclude::Conclusions;
@@ -9,16 +9,16 @@ use crate::engine::operators::shapes::{Range, Traits, Uses, fill};
 use crate::engine::program::Program;
 use crate::engine::store::Rows;
 use crate::engine::store::triples::Batch;
-use crate::engine::time::{self, Diff, ScopeTime, Tick};
+use crate::engine::time::{self, Diff, Tick};
 use crate::plan::{Operator, RelationId};
 use crate::term::{IdTriple, TermId};
 
 /// A triple's subject and object, with its stamp.
 type Instance = ([TermId; 2], Tick, Diff);
 
-pub(super) struct Sweep<T> {
-    batch: Rc<Batch<T>>,
-    demands: Rc<Demands>,
+pub(super) struct Sweep {
+    batch: Arc<Batch>,
+    demands: Arc<Demands>,
     /// The next key and the next update, and the first key after the present range.
     key: usize,
     update: usize,
@@ -40,8 +40,8 @@ struct Reading {
     bindings: Vec<TermId>,
 }
 
-impl<T: ScopeTime> Sweep<T> {
-    pub fn new(batch: Rc<Batch<T>>, demands: Rc<Demands>) -> Self {
+impl Sweep {
+    pub fn new(batch: Arc<Batch>, demands: Arc<Demands>) -> Self {
         let reading = Reading {
             range: Range::EVERY_TRIPLE,
             demands: Vec::new(),
@@ -107,11 +107,7 @@ impl<T: ScopeTime> Sweep<T> {
                             shapes.len() - 1
                         });
                 }
-                shapes[latest].1.push((
-                    [val.0, key.1],
-                    time::both(time.time().inner, now.inner),
-                    diff,
-                ));
+                shapes[latest].1.push(([val.0, key.1], time::both(time.inner, now.inner), diff));
             }
             self.update = end.min(stop);
             self.key += usize::from(self.update == end);

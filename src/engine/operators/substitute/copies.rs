@@ -1,7 +1,7 @@
 //! Sends the copies of one triple. There may be millions, so it can pause.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::pairs::{Pairs, Replacement};
 use crate::engine::operators::conclude::Conclusions;
@@ -10,7 +10,7 @@ use crate::engine::time::{self, Diff};
 use crate::term::{IdTriple, TermId};
 
 pub(super) struct Copies {
-    pairs: Rc<Pairs>,
+    pairs: Arc<Pairs>,
     /// By position, all that may stand there, and where the sought ones start.
     lists: [(Vec<Replacement>, usize); 3],
     diff: Diff,
@@ -19,7 +19,7 @@ pub(super) struct Copies {
 }
 
 impl Copies {
-    pub fn new(pairs: Rc<Pairs>) -> Self {
+    pub fn new(pairs: Arc<Pairs>) -> Self {
         Self { pairs, lists: Default::default(), diff: 0, products: Vec::new() }
     }
 

@@ -10,15 +10,14 @@ mod pairs;
 mod search;
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Context;
 use super::conclude::Conclusions;
-use crate::engine::dataflow::{Interest, Item, Node, Operator, Outbox, Parcel};
+use crate::engine::dataflow::{Attachment, Item, Node, Operator, Outbox, Parcel};
 use crate::engine::program::Program;
-use crate::engine::store::triples::{StoreBatch, StoreTrace, time_of};
-use crate::engine::store::{Age, Shards, batches_of};
+use crate::engine::store::triples::{StoreBatch, TripleStore, batches_of};
+use crate::engine::store::{Age, Shards};
 use crate::engine::time::Tick;
 use crate::plan::RelationId;
 use copies::Copies;
@@ -29,7 +28,7 @@ pub(super) struct Substitute {
     program: Arc<Program>,
     /// With the index of each one's pairs.
     steps: Vec<(usize, Arc<Shards>)>,
-    stores: Vec<StoreTrace>,
+    stores: Vec<TripleStore>,
     arrivals: Vec<StoreBatch>,
     /// When the pairs changed, until that has been seen to.
     new_pairs: Option<Tick>,
@@ -39,14 +38,14 @@ pub(super) struct Substitute {
 }
 
 impl Substitute {
-    pub fn new(node: Node, stores: Vec<StoreTrace>, context: &Context) -> Self {
+    pub fn new(node: Node, context: &Context) -> Self {
         let program = Arc::clone(&context.program);
         let pairs = |step: usize| (step, context.shards(program.plan.steps[step].wanted[0]));
         let steps = context.steps(node).map(pairs).collect();
         Self {
             program,
             steps,
-            stores,
+            stores: context.stores_read_by(node),
             arrivals: Vec::new(),
             new_pairs: None,
             tasks: VecDeque::new(),
@@ -58,7 +57,7 @@ impl Substitute {
         let now = outbox.now;
         self.tick = now.inner;
         let has_new_pairs = self.new_pairs.take_if(|tick| *tick == now.inner).is_some();
-        let all = self.stores.iter().filter(|_| has_new_pairs).flat_map(batches_of).collect();
+        let all = if has_new_pairs { batches_of(&self.stores) } else { Vec::new() };
         for (batches, age) in [(std::mem::take(&mut self.arrivals), Age::Old), (all, Age::Fresh)] {
             let triples = batches.iter().map(|batch| batch.len()).sum();
             for &(step, ref index) in &self.steps {
@@ -70,9 +69,9 @@ impl Substitute {
                 if triples == 0 || view.is_empty(age) {
                     continue;
                 }
-                let pairs = Rc::new(Pairs::new(view, age, triples, &self.program));
+                let pairs = Arc::new(Pairs::new(view, age, triples, &self.program));
                 for search in batches.iter().flat_map(|batch| Search::of(batch, &pairs)) {
-                    self.tasks.push_back((step, search, Copies::new(Rc::clone(&pairs))));
+                    self.tasks.push_back((step, search, Copies::new(Arc::clone(&pairs))));
                 }
             }
         }
@@ -80,17 +79,15 @@ impl Substitute {
 }
 
 impl Operator for Substitute {
-    fn receive(&mut self, _: Item, parcel: Parcel) {
-        self.new_pairs = Some(parcel.time.inner);
-    }
-
-    fn receive_triples(&mut self, batch: StoreBatch) {
-        self.arrivals.extend(has_old_pairs(&self.steps, &batch).then_some(batch));
-    }
-
-    fn interest(&self) -> Option<Interest> {
-        let steps = self.steps.clone();
-        Some(Box::new(move |batch| has_old_pairs(&steps, batch)))
+    fn receive(&mut self, _: Item, Parcel { time, attachment, .. }: Parcel) {
+        let has_old_pairs =
+            || self.steps.iter().any(|(_, pairs)| !pairs.view(time).is_empty(Age::Old));
+        match attachment {
+            Some(Attachment::Triples(batch)) => {
+                self.arrivals.extend(has_old_pairs().then_some(batch))
+            }
+            _ => self.new_pairs = Some(time.inner),
+        }
     }
 
     fn next_tick(&self) -> Option<Tick> {
@@ -120,8 +117,4 @@ impl Operator for Substitute {
             self.tasks.pop_front_if(|_| is_done);
         }
     }
-}
-
-fn has_old_pairs(steps: &[(usize, Arc<Shards>)], new: &StoreBatch) -> bool {
-    steps.iter().any(|(_, pairs)| !pairs.view(time_of(new)).is_empty(Age::Old))
 }

@@ -1,7 +1,7 @@
 //! Finds the triples of one batch that mention a sought term, each once.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::pairs::Pairs;
 use crate::engine::program::Program;
@@ -21,7 +21,7 @@ enum Way {
 
 pub(super) struct Search {
     batch: StoreBatch,
-    pairs: Rc<Pairs>,
+    pairs: Arc<Pairs>,
     way: Way,
     next_key: usize,
     /// The last key's predicate, and whether that is sought.
@@ -33,10 +33,10 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub fn of(batch: &StoreBatch, pairs: &Rc<Pairs>) -> Vec<Self> {
+    pub fn of(batch: &StoreBatch, pairs: &Arc<Pairs>) -> Vec<Self> {
         let search = |batch: &StoreBatch, way| Self {
-            batch: Rc::clone(batch),
-            pairs: Rc::clone(pairs),
+            batch: Arc::clone(batch),
+            pairs: Arc::clone(pairs),
             way,
             next_key: 0,
             predicate: (TermId::NONE, false),

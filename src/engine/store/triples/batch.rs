@@ -1,29 +1,29 @@
 //! A sorted batch of updates to triples.
 
-use std::cell::{Cell, OnceCell};
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::atomic::AtomicU8;
+use std::sync::{Arc, OnceLock};
 
 use super::{Key, Stored, Val};
 use crate::engine::store::gallop;
 use crate::engine::store::stamps::{Stamps, StampsBuilder};
-use crate::engine::time::{Diff, ScopeTime};
+use crate::engine::time::{Diff, Time};
 use crate::term::Marks;
 
-pub(in crate::engine) struct Batch<T> {
+pub(in crate::engine) struct Batch {
     pub keys: Vec<Key>,
     /// Where each key's updates end. Empty if each key has one.
     ends: Vec<u32>,
     /// One for each update.
     pub vals: Vec<Val>,
-    pub(super) stamps: Stamps<T>,
+    pub(super) stamps: Stamps,
     /// The same updates in another order, once that is needed. They may sum to nothing there.
-    pub(super) reordered: OnceCell<Option<Rc<Self>>>,
+    pub(super) reordered: OnceLock<Option<Arc<Self>>>,
     /// How often it was read whole for want of that order.
-    pub(super) sweeps: Cell<u8>,
+    pub(super) sweeps: AtomicU8,
 }
 
-impl<T: ScopeTime> Batch<T> {
+impl Batch {
     pub fn len(&self) -> usize {
         self.vals.len()
     }
@@ -40,7 +40,7 @@ impl<T: ScopeTime> Batch<T> {
     }
 
     #[inline]
-    pub fn stamp(&self, update: usize) -> (T, Diff) {
+    pub fn stamp(&self, update: usize) -> (Time, Diff) {
         self.stamps.get(update)
     }
 
@@ -55,7 +55,7 @@ impl<T: ScopeTime> Batch<T> {
     }
 
     /// Calls `visit` with each update, in order.
-    pub fn for_each(&self, mut visit: impl FnMut(Stored, T, Diff)) {
+    pub fn for_each(&self, mut visit: impl FnMut(Stored, Time, Diff)) {
         for (index, &key) in self.keys.iter().enumerate() {
             for update in self.updates_of(index) {
                 let (time, diff) = self.stamp(update);
@@ -66,14 +66,14 @@ impl<T: ScopeTime> Batch<T> {
 }
 
 /// Takes updates in order: for each, its triple here and its stamp in `stamps`.
-pub(super) struct Builder<T> {
+pub(super) struct Builder {
     keys: Vec<Key>,
     ends: Vec<u32>,
     vals: Vec<Val>,
-    pub stamps: StampsBuilder<T>,
+    pub stamps: StampsBuilder,
 }
 
-impl<T: ScopeTime> Builder<T> {
+impl Builder {
     pub fn with_capacity(keys: usize, updates: usize) -> Self {
         Self {
             keys: Vec::with_capacity(keys),
@@ -103,19 +103,19 @@ impl<T: ScopeTime> Builder<T> {
         vals.push(val);
     }
 
-    pub fn finish(self) -> Option<Batch<T>> {
+    pub fn finish(self) -> Option<Batch> {
         let Self { mut keys, mut ends, mut vals, stamps } = self;
         keys.shrink_to_fit();
         ends.shrink_to_fit();
         vals.shrink_to_fit();
-        let (stamps, reordered) = (stamps.finish(), OnceCell::new());
+        let (stamps, reordered) = (stamps.finish(), OnceLock::new());
         (!vals.is_empty()).then_some(Batch {
             keys,
             ends,
             vals,
             stamps,
             reordered,
-            sweeps: Cell::new(0),
+            sweeps: AtomicU8::new(0),
         })
     }
 }

@@ -10,25 +10,25 @@ use timely::progress::frontier::AntichainRef;
 use super::batch::Builder;
 use super::{Batch, Position};
 use crate::engine::store::stamps::Recoding;
-use crate::engine::time::ScopeTime;
+use crate::engine::time::Time;
 
-impl<T: ScopeTime> SpineBatch for Batch<T> {
-    type Time = T;
-    type Merger = Merge<T>;
+impl SpineBatch for Batch {
+    type Time = Time;
+    type Merger = Merge;
 
     fn len(&self) -> usize {
         self.vals.len()
     }
 }
 
-pub(in crate::engine) struct Merge<T> {
-    result: Builder<T>,
+pub(in crate::engine) struct Merge {
+    result: Builder,
     sides: [(Position, Recoding); 2],
-    since: Antichain<T>,
+    since: Antichain<Time>,
 }
 
-impl<T: ScopeTime> Merger<Batch<T>> for Merge<T> {
-    fn new(a: &Batch<T>, b: &Batch<T>, since: AntichainRef<'_, T>) -> Self {
+impl Merger<Batch> for Merge {
+    fn new(a: &Batch, b: &Batch, since: AntichainRef<'_, Time>) -> Self {
         Self {
             result: Builder::with_capacity(a.keys.len() + b.keys.len(), a.len() + b.len()),
             sides: [a, b].map(|batch| (Position::default(), Recoding::of(&batch.stamps))),
@@ -36,7 +36,7 @@ impl<T: ScopeTime> Merger<Batch<T>> for Merge<T> {
         }
     }
 
-    fn work(&mut self, a: &Batch<T>, b: &Batch<T>, fuel: &mut isize) {
+    fn work(&mut self, a: &Batch, b: &Batch, fuel: &mut isize) {
         let Self { result, sides, since } = self;
         let mut history = Vec::new();
         while *fuel > 0 {
@@ -70,7 +70,7 @@ impl<T: ScopeTime> Merger<Batch<T>> for Merge<T> {
         }
     }
 
-    fn done(self) -> Option<Batch<T>> {
+    fn done(self) -> Option<Batch> {
         self.result.finish()
     }
 }
@@ -87,12 +87,12 @@ mod tests {
 
     type Update = (Stored, u64, Diff);
 
-    fn build(mut updates: Vec<Update>) -> Option<Batch<u64>> {
+    fn build(mut updates: Vec<Update>) -> Option<Batch> {
         consolidate_updates(&mut updates);
         let mut builder = Builder::with_capacity(0, 0);
         for (triple, time, diff) in updates {
             builder.push(triple);
-            builder.stamps.push((time, diff));
+            builder.stamps.push((Time::new(time, 0), diff));
         }
         builder.finish()
     }
@@ -106,14 +106,14 @@ mod tests {
         #[test]
         fn a_merge_is_the_compacted_sum(a in updates(), b in updates(), since in 0..4_u64) {
             let (Some(first), Some(second)) = (build(a.clone()), build(b.clone())) else { return Ok(()) };
-            let mut merger = Merge::new(&first, &second, AntichainRef::new(&[since]));
+            let mut merger = Merge::new(&first, &second, AntichainRef::new(&[Time::new(since, 0)]));
             let mut fuel = 0;
             while fuel <= 0 {
                 fuel = 2;
                 merger.work(&first, &second, &mut fuel);
             }
             let mut found = Vec::new();
-            merger.done().iter().for_each(|it| it.for_each(|triple, time, diff| found.push((triple, time, diff))));
+            merger.done().iter().for_each(|it| it.for_each(|triple, time, diff| found.push((triple, time.outer, diff))));
             let mut expected = [a, b].concat().into_iter().map(|(it, time, diff)| (it, time.max(since), diff)).collect();
             consolidate_updates(&mut expected);
             prop_assert_eq!(found, expected);

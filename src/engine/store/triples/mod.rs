@@ -7,17 +7,18 @@ mod position;
 mod reader;
 mod sorter;
 
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
-use differential_dataflow::operators::arrange::TraceAgent;
-use differential_dataflow::trace::implementations::spine_fueled::Spine;
+use parking_lot::Mutex;
 
 pub(in crate::engine) use batch::Batch;
 pub(in crate::engine) use position::Position;
 pub(in crate::engine) use reader::Reader;
 pub(in crate::engine) use sorter::Sorter;
 
-use crate::engine::time::{Epoch, Time};
+use super::Layers;
+use crate::engine::time::Time;
 use crate::term::{IdTriple, TermId};
 
 /// Predicate and object.
@@ -26,13 +27,12 @@ pub(in crate::engine) type Key = (TermId, TermId);
 pub(in crate::engine) type Val = (TermId, TermId);
 pub(in crate::engine) type Stored = (Key, Val);
 
-/// A batch, and a trace, of a store outside any loop.
-pub(in crate::engine) type StoreBatch = Rc<Batch<Epoch>>;
-pub(in crate::engine) type StoreTrace = TraceAgent<Spine<StoreBatch>>;
+pub(in crate::engine) type StoreBatch = Arc<Batch>;
+/// One worker's part of a store.
+pub(in crate::engine) type TripleStore = Arc<Mutex<Layers<Batch>>>;
 
-/// When the commit started that made a store's new batch.
-pub(in crate::engine) fn time_of(batch: &StoreBatch) -> Time {
-    Time::new(batch.stamp(0).0, 0)
+pub(in crate::engine) fn batches_of(stores: &[TripleStore]) -> Vec<StoreBatch> {
+    stores.iter().flat_map(|store| store.lock().batches()).collect()
 }
 
 #[inline]
@@ -59,7 +59,7 @@ pub(in crate::engine) fn by_subject(batch: &StoreBatch) -> Option<&StoreBatch> {
             sorter.push(stored([object, predicate, subject], TermId::NONE), diff);
         });
         // Its readers treat all earlier commits alike.
-        sorter.into_batch(0, |_, diff| diff)
+        sorter.into_batch(Time::default(), |_, diff| diff)
     });
     reordered.as_ref()
 }
@@ -67,6 +67,9 @@ pub(in crate::engine) fn by_subject(batch: &StoreBatch) -> Option<&StoreBatch> {
 /// Sorting costs as much as many sweeps, so it waits until there have been that many.
 pub(in crate::engine) fn is_worth_reordering(batch: &StoreBatch) -> bool {
     const SWEEPS_FOR_A_SORT: u8 = 16;
-    let sweeps = batch.sweeps.replace(batch.sweeps.get().saturating_add(1));
-    batch.reordered.get().is_some() || sweeps >= SWEEPS_FOR_A_SORT
+    is_reordered(batch) || batch.sweeps.fetch_add(1, Ordering::Relaxed) >= SWEEPS_FOR_A_SORT
+}
+
+pub(in crate::engine) fn is_reordered(batch: &StoreBatch) -> bool {
+    batch.reordered.get().is_some()
 }

@@ -2,7 +2,6 @@
 
 use super::{Batch, Stored};
 use crate::engine::store::gallop;
-use crate::engine::time::ScopeTime;
 
 #[derive(Clone, Copy, Default)]
 pub(in crate::engine) struct Position {
@@ -12,20 +11,20 @@ pub(in crate::engine) struct Position {
 
 impl Position {
     #[inline]
-    pub fn peek<T>(&self, batch: &Batch<T>) -> Option<Stored> {
+    pub fn peek(&self, batch: &Batch) -> Option<Stored> {
         Some((*batch.keys.get(self.key)?, batch.vals[self.update]))
     }
 
     /// Returns the index of the update that it passes.
     #[inline]
-    pub fn step<T: ScopeTime>(&mut self, batch: &Batch<T>) -> usize {
+    pub fn step(&mut self, batch: &Batch) -> usize {
         self.update += 1;
         self.key += usize::from(self.update == batch.start(self.key + 1));
         self.update - 1
     }
 
     /// Moves forward to the first update that is not less than the key and the value.
-    pub fn seek<T: ScopeTime>(&mut self, batch: &Batch<T>, (key, val): Stored) {
+    pub fn seek(&mut self, batch: &Batch, (key, val): Stored) {
         self.key = batch.seek(self.key, key);
         self.update = self.update.max(batch.start(self.key));
         if batch.keys.get(self.key) == Some(&key) {

@@ -2,11 +2,11 @@
 //! to move and one integer to compare.
 
 use std::collections::{BTreeMap, HashMap};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::batch::Builder;
 use super::{Batch, Stored};
-use crate::engine::time::{Diff, ScopeTime};
+use crate::engine::time::{Diff, Time};
 use crate::term::TermId;
 
 #[derive(Default)]
@@ -124,11 +124,11 @@ impl Sorter {
     }
 
     /// `recount` sees the triples in order, and gives the count to store for each.
-    pub fn into_batch<T: ScopeTime>(
+    pub fn into_batch(
         self,
-        time: T,
+        time: Time,
         mut recount: impl FnMut(Stored, Diff) -> Diff,
-    ) -> Option<Rc<Batch<T>>> {
+    ) -> Option<Arc<Batch>> {
         let piles = self.piles.into_iter().map(|(predicate, mut pile)| {
             pile.sum();
             (predicate, pile.summed)
@@ -158,7 +158,7 @@ impl Sorter {
             }
         }
         large.for_each(add);
-        builder.finish().map(Rc::new)
+        builder.finish().map(Arc::new)
     }
 }
 
@@ -169,7 +169,7 @@ mod tests {
     fn summed(updates: &[(Stored, Diff)]) -> Vec<(Stored, Diff)> {
         let (mut sorter, mut found) = (Sorter::default(), Vec::new());
         updates.iter().for_each(|&(triple, diff)| sorter.push(triple, diff));
-        let batch = sorter.into_batch(0_u64, |_, diff| diff);
+        let batch = sorter.into_batch(Time::default(), |_, diff| diff);
         batch.iter().for_each(|it| it.for_each(|triple, _, diff| found.push((triple, diff))));
         found
     }
