@@ -118,13 +118,16 @@ fn add_machinery(
         true => text.replace("eq:kept", "entail:literal").replace("eq:name(", "entail:notLiteral("),
         false => text,
     };
-    let [kept, name] = ["kept", "name"].map(|it| relation(lowering, it));
+    let [kept, name, is_best, outranked] =
+        ["kept", "name", "isBest", "outranked"].map(|it| relation(lowering, it));
     for rule in Rules::parse_trusted("equality", &text)?.rules {
         for mut clause in lowering.clauses(&rule)? {
             if clause.body.iter().any(|atom| atom.relation == kept) {
                 continue;
             }
             clause.body.retain(|atom| atom.relation != name);
+            let negated = clause.body.extract_if(.., |atom| atom.relation == is_best);
+            clause.negated = negated.map(|atom| Atom { relation: outranked, ..atom }).collect();
             (clause.rules, clause.is_users) = (vec!["equality".to_owned()], false);
             clause.stratum = u64::from(!clause.is_monotone());
             let mut substitute = |from, to| {

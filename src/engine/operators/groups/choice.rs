@@ -165,7 +165,8 @@ impl<'a> Chooser<'a> {
             rounds += 1;
         }
         self.links = links;
-        if rounds > 1 {
+        // Two spellings of a value are outranked as one.
+        if rounds > 1 || self.members.iter().any(|it| it.1.is_literal) {
             self.facts.sort_unstable();
             self.facts.dedup_by_key(|it| it.0);
         }
