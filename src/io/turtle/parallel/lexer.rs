@@ -45,7 +45,10 @@ pub(super) enum Token {
     Blank(TermId),
     /// With no language and no datatype.
     String(TermId),
-    Literal(TermId),
+    /// With one of those.
+    Suffixed(TermId),
+    /// A number or a boolean.
+    Bare(TermId),
     Mark(u8),
     A,
     Graph,
@@ -222,7 +225,7 @@ impl<'a, 'i> Lexer<'a, 'i> {
         [b"\"", lexical, b"\"^^<", XSD.as_bytes(), datatype.as_bytes(), b">"]
             .iter()
             .for_each(|part| self.term.extend_from_slice(part));
-        self.interned_literal().map(Token::Literal)
+        self.interned_literal().map(Token::Bare)
     }
 
     fn interned_literal(&mut self) -> Option<TermId> {
@@ -249,7 +252,7 @@ impl<'a, 'i> Lexer<'a, 'i> {
         } else {
             return self.interned_literal().map(Token::String);
         }
-        self.interned_literal().map(Token::Literal)
+        self.interned_literal().map(Token::Suffixed)
     }
 
     fn spell_string(&mut self) -> Option<()> {

@@ -49,7 +49,7 @@ impl<'a, 'i> Triples<'a, 'i> {
             self.properties(subject, 0)?;
         }
         let Token::Mark(end @ (b'.' | b'}')) = self.token else { return None };
-        self.found[self.earlier..].reverse();
+        self.end_token();
         if !self.anonymous.is_empty() {
             for term in
                 self.found.as_flattened_mut().iter_mut().filter(|it| it.kind() == Kind::Internal)
@@ -65,10 +65,15 @@ impl<'a, 'i> Triples<'a, 'i> {
     }
 
     #[inline]
-    fn advance(&mut self) -> Option<()> {
+    fn end_token(&mut self) {
         self.found[self.earlier..].reverse();
-        (self.token, self.earlier) = (self.lexer.next()?, self.found.len());
-        Some(())
+        self.earlier = self.found.len();
+    }
+
+    #[inline]
+    fn advance(&mut self) -> Option<()> {
+        self.end_token();
+        self.lexer.next().map(|token| self.token = token)
     }
 
     fn take(&mut self, mark: u8) -> Option<()> {
@@ -111,7 +116,13 @@ impl<'a, 'i> Triples<'a, 'i> {
 
     fn object(&mut self, subject: TermId, predicate: TermId, depth: usize) -> Option<()> {
         match self.token {
-            Token::Iri(object) | Token::Blank(object) | Token::Literal(object) => {
+            Token::Iri(object)
+            | Token::Blank(object)
+            | Token::Bare(object)
+            | Token::Suffixed(object) => {
+                if self.token == Token::Suffixed(object) {
+                    self.end_token();
+                }
                 self.found.push([subject, predicate, object]);
                 self.advance()
             }
