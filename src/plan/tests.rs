@@ -30,16 +30,18 @@ fn rdfs_core_runs_instance_rules_by_shape_and_follows_edges() {
     let (_, text) = plan_of(&Rules::combine(&[Profile::RdfsCore], &[]).unwrap(), Usage::default());
     assert_eq!(lines(&text, &["# "]), ["# stage 1, a loop", "# stage 2", "# stage 3"]);
     assert_eq!(
-        lines(&text, &["shape", "join"]),
+        lines(&text, &["shape", "join", "paths"]),
         [
             "shape  template[?x, rdf:type, ?c] :- $1(?p, ?c), template[?x, ?p, ?y]",
             "shape  template[?y, rdf:type, ?c] :- $2(?p, ?c), template[?x, ?p, ?y]",
-            "shape  template[?x, ?q, ?y] :- $4(?p, ?q), template[?x, ?p, ?y]",
-            "shape  template[?x, rdf:type, ?d] :- $5(?c, ?d), template[?x, rdf:type, ?c]",
-            "join   path[?c, rdfs:subClassOf, ?e] :- $6(?c, ?d), $5(?d, ?e)",
+            "paths  path[?s, rdfs:subPropertyOf, ?o] :- $part14(?s, ?p, ?o)",
+            "shape  template[?x, ?q, ?y] :- $3(?p, ?q), template[?x, ?p, ?y]",
+            "shape  template[?x, rdf:type, ?d] :- $4(?c, ?d), template[?x, rdf:type, ?c]",
+            "paths  path[?s, rdfs:subClassOf, ?o] :- $part17(?s, ?p, ?o)",
         ]
     );
-    assert!(text.contains("scan   $5(?c, ?d) :- edge[?c, rdfs:subClassOf, ?d]"), "{text}");
+    let edges = "scan   $4(?c, ?d) :- edge[?c, rdfs:subClassOf, ?d], notItself(?c, ?d)";
+    assert!(text.contains(edges), "{text}");
 }
 
 #[test]
@@ -145,6 +147,12 @@ fn equality_is_recognised_by_form() {
     let chooses = |rules: &str| !lines(&text(rules), &["groups"]).is_empty();
     assert!(!chooses(rules));
     assert!(chooses(&format!("{rules} [?s, ?n, ?o] :- [?s, ?p, ?o], :is[?p, ?n] .")));
+}
+
+#[test]
+fn the_holders_of_a_key_are_linked_to_one_of_them() {
+    let (_, text) = plan_of(&Rules::combine(&[Profile::RdfsPlus], &[]).unwrap(), Usage::default());
+    assert_eq!(lines(&text, &["star"]).len(), 2, "{text}");
 }
 
 #[test]
