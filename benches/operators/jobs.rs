@@ -138,7 +138,7 @@ pub static JOBS: [Job; 9] = [
         },
     },
     Job {
-        name: "choose and mentions",
+        name: "groups and copy",
         rules: ":2[?b, ?a] :- :2[?a, ?b] . :2[?a, ?c] :- :2[?a, ?b], :2[?b, ?c] .
             [?n, ?p, ?o] :- :2[?s, ?n], [?s, ?p, ?o] . [?s, ?n, ?o] :- :2[?p, ?n], [?s, ?p, ?o] .
             [?s, ?p, ?n] :- :2[?o, ?n], [?s, ?p, ?o] .",

@@ -1,10 +1,14 @@
 """What all cases share: the options, a folder, the data and the command."""
 
 import argparse
+import re
 import subprocess
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
+from random import Random
 
+import shapes
 import universities
 from measure import Command, Usage, run
 
@@ -19,6 +23,8 @@ class Bench:
         self.options, self.folder = options, folder
         self.rounds: int = options.rounds
         self.output = folder / "closure.nt"
+        # By input and peer, how many times as fast entail was. Nothing, if the peer did not end.
+        self.speeds: dict[str, dict[str, float | None]] = {}
 
     def file(self, name: str, lines: Iterable[str]) -> Path:
         with (self.folder / name).open("w") as file:
@@ -41,9 +47,42 @@ class Bench:
         lines = universities.generate(count, self.options.seed)
         return path if path.exists() else self.file(path.name, lines)
 
+    def universities_as_turtle(self) -> Path:
+        """Grouped by subject, with a prefix for the namespace of each property."""
+        path, data = self.folder / "universities.ttl", self.universities()
+        with data.open() as file:
+            spaces = {re.split("(?<=#)", line.split()[1])[0] for line in islice(file, 10_000)}
+        declared = (f"@prefix p{n}: {it}> ." for n, it in enumerate(sorted(spaces)) if "#" in it)
+        prefixes = self.file("prefixes.ttl", declared)
+        run(self.entail("materialize", prefixes, data, "--profile", "none", "-q", "-o", path))
+        return path
+
+    def shape(self, name: str, factor: int = 1) -> Path:
+        """From --shapes, if that is given. Its size goes with that of the universities."""
+        scale, seed = factor * self.options.universities / 32, self.options.seed
+        path = self.folder / f"{name}-{factor}.nt"
+        if not path.exists() and self.options.shapes:
+            with path.open("wb") as file:
+                subprocess.run([self.options.shapes, name, str(scale)], stdout=file, check=True)
+        elif not path.exists():
+            self.file(path.name, shapes.GENERATORS[name](scale, Random(seed)))
+        return path
+
+    def workloads(self, factor: int = 1) -> Iterator[tuple[str, Path, list[str | Path]]]:
+        """The universities under each profile, then each shape."""
+        for name, options in PROFILES.items():
+            data = self.universities(factor * self.options.universities)
+            yield f"universities, {name}", data, options
+        for name in shapes.GENERATORS:
+            yield name, self.shape(name, factor), PROFILES["owl-rl"]
+
     def entail(self, command: str, *arguments: str | Path, workers: int | None = None) -> Command:
         count = str(workers or self.options.workers)
         return [self.options.entail, command, "--workers", count, *arguments]
+
+    def load(self, stream: Command) -> Usage:
+        self.output.unlink(missing_ok=True)
+        return run([*stream, "-o", self.output])
 
     def materialize(self, *arguments: str | Path, workers: int | None = None) -> Usage:
         self.output.unlink(missing_ok=True)

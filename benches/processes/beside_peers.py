@@ -4,14 +4,17 @@ import subprocess
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from functools import partial
+from random import Random
+from statistics import median
 
 import agreement
 import inputs
 import peers
-import plot
 import programs
+import shapes
 from bench import PROFILES, Bench, count_lines, heading, row
-from measure import Usage, interleave, run
+from joins import EDITS, milliseconds
+from measure import Usage, interleave, run, stream
 from peers import Job
 
 COLUMNS = ["input", "system", "time", "peak memory", "entail's speed", "memory", "its closure"]
@@ -56,20 +59,47 @@ def race(bench: Bench, job: Job, names: Sequence[str]) -> dict[str, float | None
 
 
 def targets(bench: Bench) -> None:
-    data = bench.universities()
-    heading(f"Beside sparq, on {count_lines(data):,} triples", *COLUMNS)
-    for name, theirs in [("rdfs-core", "rdfs"), ("owl-rl", "owl")]:
-        race(bench, Job(name, data, PROFILES[name], "", theirs), ["sparq"])
+    heading("Beside sparq", *COLUMNS)
+    as_turtle = ("as Turtle, rdfs-core", bench.universities_as_turtle(), PROFILES["rdfs-core"])
+    workloads = list(bench.workloads())
+    for title, data, options in [*workloads[:2], as_turtle, *workloads[2:]]:
+        job = Job(title, data, options, "", "owl" if "owl-rl" in options else "rdfs")
+        bench.speeds[title] = race(bench, job, ["sparq"])
+
+
+def edits(bench: Bench) -> None:
+    """An edit deletes any one of the triples, schema included, or adds it back."""
+    columns = ["stream's load", "of sparq's run", "an edit in ms: median / 95th", "of sparq's run"]
+    heading("Streams beside sparq's batch run", "input", *columns)
+    for name in shapes.GENERATORS:
+        job = Job(name, bench.shape(name), PROFILES["owl-rl"], "", "owl")
+        live = bench.entail("stream", job.data, *job.options, "-q")
+        theirs = peers.version("sparq") and peers.commands("sparq", job, bench.folder, bench.output)
+        runs = [partial(bench.load, live), *([partial(run, theirs[0])] if theirs else [])]
+        loaded, *others = interleave(bench.rounds, *runs)
+        lines = job.data.read_text().splitlines()
+        # A file's blank nodes get labels of their own.
+        lines = [line.replace("_:", "_:f1_") for line in lines]
+        chosen = Random(bench.options.seed).sample(lines, 10 if name == "chain" else EDITS)
+        with stream(live) as edited:
+            seconds = [edited.commit(keyword, [line]) for line in chosen for keyword in "DA"]
+        ratios = [
+            (f"{loaded.seconds / it.seconds:.2f}x", f"1/{it.seconds / median(seconds):,.0f}")
+            for it in others
+        ]
+        of_load, of_edit = ratios[0] if ratios else ("not run", "not run")
+        row([name, loaded, of_load, milliseconds(seconds), of_edit])
 
 
 def jobs(bench: Bench) -> Iterator[Job]:
-    data = bench.own_universities(max(1, bench.options.universities // 8))
+    count = max(1, bench.options.universities // 8)
+    few, data = f"{count} universities", bench.own_universities(count)
     core, owl = PROFILES["rdfs-core"], PROFILES["owl-rl"]
-    yield Job("universities, rdfs-core", data, core, programs.CORE, "rdfs")
-    yield Job("universities, rdfs", data, ["--profile", "rdfs"], programs.RDFS)
-    yield Job("universities, owl-rl", data, owl, programs.OWL, "owl")
+    yield Job(f"{few}, rdfs-core", data, core, programs.CORE, "rdfs")
+    yield Job(f"{few}, rdfs", data, ["--profile", "rdfs"], programs.RDFS)
+    yield Job(f"{few}, owl-rl", data, owl, programs.OWL, "owl")
     joins = bench.file("joins.dlog", programs.render(programs.JOINS, "dlog"))
-    yield Job("universities, joins", data, ["--rules", joins], programs.JOINS, None, True)
+    yield Job(f"{few}, joins", data, ["--rules", joins], programs.JOINS, None, True)
     deep = bench.file("taxonomy.nt", inputs.taxonomy(500, 2000))
     yield Job("taxonomy 500 deep", deep, core, programs.CORE, "rdfs")
     chain = bench.file("chain.nt", inputs.transitive_chain(2000))
@@ -81,9 +111,7 @@ def jobs(bench: Bench) -> Iterator[Job]:
 
 def workloads(bench: Bench) -> None:
     heading("Beside all peers", *COLUMNS)
-    speeds = {job.title: race(bench, job, peers.NAMES) for job in jobs(bench)}
-    if bench.options.plot:
-        bench.options.plot.write_text(plot.draw(speeds, peers.NAMES, bench.options.timeout))
+    bench.speeds |= {job.title: race(bench, job, peers.NAMES) for job in jobs(bench)}
 
 
 def users_data(bench: Bench) -> None:

@@ -52,6 +52,10 @@ def commits(bench: Bench) -> None:
                     edits = [("D", chosen), ("A", chosen), ("A", schema), ("D", schema)]
                     samples.append([live.commit(keyword, triples) for keyword, triples in edits])
                 row([name, f"{size:,}", *map(percentiles, zip(*samples, strict=True))])
+            above = [f"{classes[-1]} {SUBCLASS} {inputs.node(0)} ."]
+            samples = [[live.commit(keyword, above) for keyword in "AD"] for _ in range(10)]
+            title = f"a superclass for {sum(f'{TYPE} {classes[-1]}' in it for it in facts):,}"
+            row([name, f"{title} instances", "", "", *map(percentiles, zip(*samples, strict=True))])
 
 
 def streams(bench: Bench) -> None:

@@ -11,6 +11,7 @@ from random import Random
 
 import agreement
 import graphs
+import inputs
 import peers
 from bench import PROFILES, Bench, count_lines, heading, row
 from measure import Command, Usage, interleave, run, stream
@@ -88,7 +89,7 @@ def beside_nemo(bench: Bench) -> None:
         batch = partial(bench.materialize, data, "--rules", rules)
         live = bench.entail("stream", data, "--rules", rules, "-q")
         batch()
-        jobs = [batch, partial(run, [*live, "-o", bench.output])]
+        jobs = [batch, partial(bench.load, live)]
         command = nemo(bench, rules, data)
         jobs += [] if isinstance(command, str) else [partial(run, command)]
         own, loaded, *others = interleave(bench.rounds, *jobs)
@@ -130,3 +131,16 @@ def hubs(bench: Bench) -> None:
         jobs = [partial(batch, "--profile", "none"), partial(batch, *PROFILES["owl-rl"])]
         read, own = interleave(bench.rounds, *jobs)
         row([name, f"{count_lines(data):,}", f"{count_lines(bench.output):,}", own, read])
+
+
+def large_groups(bench: Bench) -> None:
+    heading("One large sameAs group", "members", "with --representatives", "reading alone")
+    for members in (10_000, 10_000 * bench.options.universities):
+        batch = partial(
+            bench.materialize, bench.file("group.nt", inputs.same_as_groups(1, members))
+        )
+        jobs = [
+            partial(batch, *PROFILES["owl-rl"], "--representatives"),
+            partial(batch, "--profile", "none"),
+        ]
+        row([f"{members:,}", *interleave(bench.rounds, *jobs)])

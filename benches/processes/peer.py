@@ -16,7 +16,8 @@ Lines = Callable[[], Iterable[str]]
 
 
 def sparq(data: str, program: str) -> Lines:
-    graph = importlib.import_module("sparq").Graph.load(data, format="ntriples")
+    syntax = "turtle" if data.endswith(".ttl") else "ntriples"
+    graph = importlib.import_module("sparq").Graph.load(data, format=syntax)
     if program in ("rdfs", "owl"):
         graph.reason(program)
     else:

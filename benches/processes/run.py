@@ -12,17 +12,20 @@ import beside_peers
 import incremental
 import joins
 import peers
+import plot
 import scaling
 from bench import Bench
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = {
     "targets": beside_peers.targets,
+    "edits": beside_peers.edits,
     "peers": beside_peers.workloads,
     "data": beside_peers.users_data,
     "joins": joins.beside_nemo,
     "groups": joins.groups,
     "hubs": joins.hubs,
+    "representatives": joins.large_groups,
     "baseline": baseline.compare,
     "workers": scaling.workers,
     "size": scaling.size,
@@ -41,6 +44,7 @@ def parse_options() -> argparse.Namespace:
     add("--universities", type=int, default=32, help="of about 100,000 triples each")
     add("--seed", type=int, default=0)
     add("--generator", help="a program that prints N universities, in place of our own")
+    add("--shapes", help="a program that prints the shape NAME at SCALE, in place of our own")
     add("--data", type=Path, nargs="+", default=[], help="your own RDF files, or folders of them")
     add(
         "--program",
@@ -53,7 +57,7 @@ def parse_options() -> argparse.Namespace:
     )
     add("--baseline", help="another build of entail, for the baseline case")
     add("--query", type=Path, nargs="+", default=[], help="SPARQL files, for the server case")
-    add("--plot", type=Path, help="an SVG file to write, in the peers case")
+    add("--plot", type=Path, help="an SVG file to write, of the targets and peers cases")
     add("--entail", help="default: build this checkout")
     add("--workers", type=int, default=2)
     add("--rounds", type=int, default=5)
@@ -76,6 +80,8 @@ def main() -> None:
         bench = Bench(options, Path(folder))
         for case in options.case or CASES:
             CASES[case](bench)
+        if options.plot:
+            options.plot.write_text(plot.draw(bench.speeds, peers.NAMES, options.timeout))
 
 
 if __name__ == "__main__":

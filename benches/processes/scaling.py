@@ -12,20 +12,20 @@ from pathlib import Path
 import inputs
 import programs
 from bench import PROFILES, Bench, count_lines, heading, row
+from joins import against
 from measure import Command, Usage, interleave, run
 
 
 def workers(bench: Bench) -> None:
     """Two lone runs side by side show how much a second core gives on this machine at best."""
-    heading("Workers", "profile", "one", "two", "speed-up", "two lone runs at once")
-    for name, options in PROFILES.items():
-        arguments = [bench.universities(), *options]
-        job = partial(bench.materialize, *arguments)
-        jobs = [partial(job, workers=1), partial(job, workers=2)]
-        pair = partial(side_by_side, bench, *arguments)
-        one, two, both = interleave(2 * bench.rounds + 1, *jobs, pair)
+    columns = ["one", "two", "speed-up", "two lone runs at once", "sixteen against two"]
+    heading("Workers", "input", *columns)
+    for name, data, options in bench.workloads():
+        jobs = [partial(bench.materialize, data, *options, workers=it) for it in (1, 2, 16)]
+        pair = partial(side_by_side, bench, data, *options)
+        one, two, many, both = interleave(bench.rounds, *jobs, pair)
         ratios = [one.seconds / two.seconds, 2 * one.seconds / both.seconds]
-        row([name, one, two, *(f"{ratio:.2f}x" for ratio in ratios)])
+        row([name, one, two, *(f"{ratio:.2f}x" for ratio in ratios), against(many, two)])
 
 
 def side_by_side(bench: Bench, *arguments: str | Path) -> Usage:
@@ -45,15 +45,23 @@ def at_once(commands: Sequence[Command]) -> Usage:
 
 def size(bench: Bench) -> None:
     """The output is dropped, as one larger than the page cache would measure the disk."""
-    files = [bench.universities(), bench.universities(10 * bench.options.universities)]
-    growth = count_lines(files[1]) / count_lines(files[0])
-    heading("Ten times the data", "profile", "once", "ten times", "time a triple", "memory")
-    for name, options in PROFILES.items():
-        commands = [bench.entail("materialize", it, *options, "-o", os.devnull) for it in files]
+    columns = ["once", "ten times", "the closure", "time for each triple", "memory"]
+    heading("Ten times the data", "input", *columns)
+    for (name, once, options), (_, tenfold, _) in zip(
+        bench.workloads(), bench.workloads(10), strict=True
+    ):
+        arguments: list[str | Path] = [*options, "--stats", "-o", os.devnull]
+        commands = [bench.entail("materialize", it, *arguments) for it in (once, tenfold)]
         small, large = interleave(min(bench.rounds, 3), *(partial(run, it) for it in commands))
+        growth = closure_size(large) / closure_size(small)
         ratios = [large.seconds / small.seconds, large.mebibytes / small.mebibytes]
-        row([name, small, large, *(f"{ratio / growth - 1:+.0%}" for ratio in ratios)])
-    files[1].unlink()
+        row([name, small, large, f"{growth:.1f}x", *(f"{it / growth - 1:+.0%}" for it in ratios)])
+        if name != "universities, rdfs-core":
+            tenfold.unlink()
+
+
+def closure_size(usage: Usage) -> int:
+    return int(re.findall(r"closure triples +(\d+)", usage.stderr)[0])
 
 
 def in_cluster(bench: Bench, processes: int, *arguments: str | Path) -> Usage:
