@@ -19,11 +19,14 @@ mod owl;
 #[cfg(feature = "cli")]
 mod query;
 mod random;
+mod random_graphs;
 mod random_owl;
 mod random_spellings;
 mod random_strata;
 #[cfg(feature = "cli")]
 mod reports;
+#[cfg(feature = "cli")]
+mod representatives;
 mod rule_syntax;
 #[cfg(feature = "server")]
 mod server;

@@ -272,3 +272,28 @@ mod tables {
         }
     }
 }
+
+#[test]
+fn threads_write_the_bytes_that_one_serializer_would() {
+    let dictionary = Dictionary::default();
+    let iri =
+        |kind: &str, number: usize| NamedNode::new(format!("http://e/{kind}{number:05}")).unwrap();
+    let quad =
+        |n: usize| Quad::new(iri("s", n / 7), iri("p", n / 3), iri("o", n), iri("g", n / 9000));
+    let mut prefixes = Prefixes::default();
+    prefixes.declare("e", "http://e/");
+    let (mut whole, mut rows) =
+        (GraphWriter::new(Format::TriG, &prefixes, Vec::new()).unwrap(), Vec::new());
+    for quad in (0..99_999).map(quad) {
+        whole.write(quad.as_ref()).unwrap();
+        rows.push(crate::io::map_quad(quad.as_ref(), |term| dictionary.intern(term)).unwrap());
+    }
+    rows.reverse();
+    let expected = whole.finish().unwrap();
+    for threads in [1, 3] {
+        let (writer, mut written) =
+            (crate::io::Writer { dictionary: &dictionary, threads, sorted: false }, Vec::new());
+        writer.document(&rows, Format::TriG, &prefixes, &mut written).unwrap();
+        assert!(written == expected, "{threads} threads");
+    }
+}
