@@ -61,7 +61,7 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
             let index = chooser.index(step, relation, order.clone(), spread);
             let is_exact =
                 !matches!(step.operator, Operator::Groups | Operator::Star | Operator::Substitute);
-            chooser.share(Index { is_exact, ..index }, |other| other.order == order)
+            chooser.share(Index { is_exact, ..index }, |other| (other.order == order).then_some(0))
         });
         step.wanted = wanted.collect();
     }
@@ -70,7 +70,7 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary, usage: Usage) {
     let drafts: Vec<Vec<Draft>> = joins.map(|step| chooser.drafts(step)).collect();
     for (step, drafts) in steps.iter_mut().filter(|step| step.operator.is_join()).zip(drafts) {
         for Draft { changed, routes } in drafts {
-            let changed = chooser.changes(step, changed);
+            let changed = chooser.changes(step, changed, &routes[0].1);
             let query = |(order, lookups): (Vec<Var>, _)| {
                 Query::new(
                     changed.clone(),
@@ -153,12 +153,12 @@ impl Chooser<'_> {
         let known = columns.iter().filter(|column| turn(column).is_none()).count();
         let (rest, spread) = (columns[known..].to_vec(), self.spread(step, position));
         let index = self.index(step, atom.relation, columns, spread);
-        let index = self.share(index, |other| other.order.ends_with(&rest));
+        let index = self.share(index, |other| other.order.ends_with(&rest).then_some(0));
         Lookup { known, ..self.read(step, position, index) }
     }
 
-    /// Any index will do that has the atom's constants first.
-    fn changes(&mut self, step: &Step, position: usize) -> Lookup {
+    /// Any index will do that has the atom's constants first. The best is sorted as one of the `lookups` is.
+    fn changes(&mut self, step: &Step, position: usize, lookups: &[Lookup]) -> Lookup {
         let atom = atom_at(step, position);
         let is_variable = |&column: &usize| atom.columns()[column].var().is_some();
         let mut columns: Vec<usize> = (0..atom.columns().len()).collect();
@@ -167,7 +167,12 @@ impl Chooser<'_> {
         let needs_spread =
             self.usage.has_many_processes && step.clause.body.len() + step.clause.negated.len() > 1;
         let spread = if needs_spread { self.spread(step, position) } else { Spread::InPlace };
-        let fits = |other: &Index| !other.order[..known].iter().any(is_variable);
+        let fits = |other: &Index| {
+            let variables =
+                Vec::from_iter(other.order[known..].iter().map(|&it| atom.columns()[it]));
+            let shared = lookups.iter().map(|it| it.shared_start(&variables)).max().unwrap_or(0);
+            (!other.order[..known].iter().any(is_variable)).then_some(shared)
+        };
         let wanted = Index { is_stored: false, ..self.index(step, atom.relation, columns, spread) };
         let index = self.share(wanted, fits);
         Lookup { known, ..self.read(step, position, index) }
@@ -191,8 +196,8 @@ impl Chooser<'_> {
         Index { relation, order, spread, is_in_loop, is_exact: false, is_stored: true }
     }
 
-    /// An index that there is already and that `fits`, or else `wanted`.
-    fn share(&mut self, wanted: Index, fits: impl Fn(&Index) -> bool) -> IndexId {
+    /// Of the indexes that there are already, the one that `fits` best, or else `wanted`.
+    fn share(&mut self, wanted: Index, fits: impl Fn(&Index) -> Option<usize>) -> IndexId {
         let has_each_row_once =
             |it: &Index| it.spread != Spread::Everywhere || !self.usage.has_many_processes;
         let serves = |other: &Index| {
@@ -200,11 +205,14 @@ impl Chooser<'_> {
                 && (other.is_stored || !wanted.is_stored)
                 && (other.spread == wanted.spread
                     || (wanted.spread == Spread::InPlace && has_each_row_once(other)))
-                && fits(other)
         };
         let (all, own) =
             (&mut self.plan.indexes, self.by_relation.entry(wanted.relation).or_default());
-        own.iter().copied().find(|&id| serves(&all[id])).unwrap_or_else(|| {
+        let fitting = own
+            .iter()
+            .filter(|&&id| serves(&all[id]))
+            .filter_map(|&id| Some((id, fits(&all[id])?)));
+        fitting.min_by_key(|it| std::cmp::Reverse(it.1)).map(|it| it.0).unwrap_or_else(|| {
             own.push(all.len());
             all.push(wanted.clone());
             all.len() - 1

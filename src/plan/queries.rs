@@ -16,6 +16,9 @@ pub(crate) struct Query {
     pub changed: Lookup,
     /// The other atoms.
     pub lookups: Vec<Lookup>,
+    /// A lookup whose first columns are the changed rows' first variables, and how many those are. Both
+    /// are sorted alike, so the rows that it lacks can be skipped.
+    pub guide: Option<(usize, usize)>,
     /// The tests, by position, that a changed row has all the variables for.
     pub first_tests: Vec<usize>,
     pub levels: Vec<Level>,
@@ -122,7 +125,10 @@ impl Query {
                 needed_after: (after.len() < order.len() - above).then_some(after),
             }
         });
+        let shared =
+            positive().map(|(at, it)| (at, it.shared_start(&changed.args[changed.known..])));
         Self {
+            guide: shared.filter(|it| it.1 > 0).max_by_key(|it| it.1),
             levels: levels.collect(),
             needed: needed.iter().copied().filter(|var| depths.contains_key(var)).collect(),
             first_tests: tests_at(0),
@@ -139,6 +145,11 @@ impl Query {
 }
 
 impl Lookup {
+    /// How many of the columns that it knows in advance are the first of `args`.
+    pub(super) fn shared_start(&self, args: &[Arg]) -> usize {
+        self.args[..self.known].iter().zip(args).take_while(|(own, other)| own == other).count()
+    }
+
     fn vars(&self) -> impl Iterator<Item = Var> {
         self.args.iter().filter_map(|arg| arg.var())
     }

@@ -129,8 +129,11 @@ impl Join {
             while !search.should_pause(*effort) {
                 let first = start(task.blocks_done);
                 if first < changed.end && !search.route.memo.must_resume() {
-                    (first..changed.end.min(first + BLOCK))
-                        .for_each(|row| search.join_row(run, row));
+                    search.join_rows(Span {
+                        run,
+                        start: first,
+                        end: changed.end.min(first + BLOCK),
+                    });
                     task.blocks_done += 1;
                 } else if search.find_put_off() {
                     search.resume();

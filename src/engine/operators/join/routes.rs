@@ -9,7 +9,7 @@ use super::memo::Memo;
 use super::search::{Cursor, Search};
 use super::trie::Trie;
 use super::{ByIndex, age};
-use crate::engine::store::{Run, View};
+use crate::engine::store::{Run, Span, View};
 use crate::plan::{Level, Query};
 
 /// A row may take this much effort, and this much more for each match, before any counts as wasted.
@@ -58,8 +58,21 @@ impl<'a> Route<'a> {
 }
 
 impl<'a, 'o: 'a> Search<'a, 'o> {
+    pub fn join_rows(&mut self, mut rows: Span<'a>) {
+        while rows.len() > 0 {
+            if let Query { guide: Some((lookup, count)), changed, .. } = self.route.query {
+                self.effort += self.route.tries[*lookup]
+                    .skip_absent(&mut rows, changed.known..changed.known + count);
+            }
+            if let Some(row) = rows.rows().next() {
+                self.join_row(rows.run, row);
+                rows.start += 1;
+            }
+        }
+    }
+
     #[inline]
-    pub fn join_row(&mut self, run: &'a Run, row: usize) {
+    fn join_row(&mut self, run: &'a Run, row: usize) {
         if self.standing.credit > 0 {
             self.race(run, row);
         }

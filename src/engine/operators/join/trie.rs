@@ -1,6 +1,7 @@
 //! Reads an index one column at a time.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use crate::engine::store::{Age, Span, View};
 use crate::plan::Arg;
@@ -31,15 +32,44 @@ impl<'a> Trie<'a> {
     /// sorted, so the values are often those of the last call.
     #[inline]
     pub fn start(&mut self, args: &[Arg], values: &[TermId]) -> bool {
-        args.iter().enumerate().all(|(column, arg)| {
-            let value = arg.resolve(values);
-            if self.prefix.get(column) == Some(&value) {
-                return !self.levels[column].is_empty();
-            }
-            self.prefix.truncate(column);
-            self.prefix.push(value);
-            self.narrow(column, value)
-        })
+        args.iter().enumerate().all(|(column, arg)| self.go_on(column, arg.resolve(values)))
+    }
+
+    #[inline]
+    fn go_on(&mut self, column: usize, value: TermId) -> bool {
+        if self.prefix.get(column) == Some(&value) {
+            return !self.levels[column].is_empty();
+        }
+        self.prefix.truncate(column);
+        self.prefix.push(value);
+        self.narrow(column, value)
+    }
+
+    /// Drops the first of `rows` for as long as no row here starts with their `columns`. Returns how
+    /// often it has looked.
+    #[inline]
+    pub fn skip_absent(&mut self, rows: &mut Span<'_>, columns: Range<usize>) -> usize {
+        let mut looks = 0;
+        while rows.len() > 0
+            && let values = rows.run.values(rows.start)
+            && let Some(absent) =
+                (0..columns.len()).find(|&it| !self.go_on(it, values[columns.start + it]))
+        {
+            let (before, value) =
+                (&values[..columns.start + absent], values[columns.start + absent]);
+            let next = match absent.checked_sub(1) {
+                Some(above) => {
+                    self.levels[above].iter().filter_map(|&(mut it)| it.seek(absent, value)).min()
+                }
+                None => Some(TermId::from_bits(value.bits() + 1)),
+            };
+            let mut alike = if absent == 0 { *rows } else { { *rows }.take_key(before) };
+            rows.start = next
+                .and_then(|next| alike.seek(before.len(), next))
+                .map_or(alike.end, |_| alike.start);
+            looks += 1;
+        }
+        looks
     }
 
     /// As `start`, for more columns than it is otherwise given. There must be such a row.
