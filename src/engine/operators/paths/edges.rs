@@ -30,7 +30,7 @@ pub(super) struct Edges {
     by_tail: View,
     by_head: View,
     /// By property, the tails of the changed edges.
-    pub changed_tails: HashMap<TermId, Vec<TermId>, RandomState>,
+    pub changed_tails: HashMap<TermId, HashSet<TermId, RandomState>, RandomState>,
     /// Many sources pass through one vertex, so these keep what was read of it.
     leaving: Lists<Edge>,
     changes: Lists<Change>,
@@ -89,32 +89,34 @@ fn sum_up<'a>(
 
 impl Edges {
     pub fn new([by_tail, by_head]: [View; 2]) -> Self {
-        let mut changed_tails: HashMap<TermId, Vec<TermId>, RandomState> = HashMap::default();
+        let mut changed_tails: HashMap<TermId, HashSet<_, _>, RandomState> = HashMap::default();
         for run in by_tail.shards(Age::Fresh).flatten() {
-            for row in run.all().rows() {
-                let tails = changed_tails.entry(run.term(row, 1)).or_default();
-                tails.extend(Some(run.term(row, 0)).filter(|tail| tails.last() != Some(tail)));
+            let mut rest = run.all();
+            while rest.len() > 0 {
+                let vertex = &run.values(rest.start)[..2];
+                changed_tails.entry(vertex[1]).or_default().insert(vertex[0]);
+                rest.take_key(vertex);
             }
         }
         let (leaving, changes) = (Lists::new(), Lists::new());
         Self { by_tail, by_head, changed_tails, leaving, changes, updates: Vec::new() }
     }
 
-    /// In order, those that `are_wanted` of the vertices that reach a changed edge. A removed edge
-    /// need not be followed, as its tail is among the starts.
+    /// In order, those that `are_wanted` of the vertices that reach a changed edge. An edge that has
+    /// gone may be followed too, which only adds sources that have nothing to mend.
     pub fn sources_of_changes(&self, are_wanted: impl Fn(Vertex) -> bool) -> Vec<Vertex> {
         let by_property = self.changed_tails.iter();
         let tails = by_property.flat_map(|(&it, tails)| tails.iter().map(move |&tail| (it, tail)));
         let mut sources: Vec<Vertex> = tails.collect();
         if !self.by_tail.is_empty(Age::Old) {
             let mut seen: HashSet<Vertex, RandomState> = sources.iter().copied().collect();
-            let (mut next, mut updates) = (0, Vec::new());
+            let mut next = 0;
             while let Some(&vertex @ (property, _)) = sources.get(next) {
                 next += 1;
                 // The tail of a fresh edge is a start already.
-                sum_up(spans(&self.by_head, Age::Old, vertex), &mut updates, |(tail, _)| {
-                    sources.extend(seen.insert((property, tail)).then_some((property, tail)));
-                });
+                let tails = spans(&self.by_head, Age::Old, vertex)
+                    .flat_map(|it| it.rows().map(move |row| it.run.term(row, 2)));
+                sources.extend(tails.map(|tail| (property, tail)).filter(|&it| seen.insert(it)));
             }
         }
         sources.retain(|&source| are_wanted(source));

@@ -125,12 +125,16 @@ impl<'a> Mender<'a> {
     }
 
     fn find_changes(&mut self, (property, source): Vertex, tree: &Tree) {
-        let mut tails = vec![source];
-        let changed = self.edges.changed_tails.get(&property).map_or(&[][..], Vec::as_slice);
-        if changed.len() < tree.len() {
-            tails.extend(changed.iter().filter(|&&it| it != source && tree.contains_key(&it)));
-        } else {
-            tails.extend(tree.keys().filter(|&&it| it != source));
+        let mut tails: Vec<TermId> = Vec::new();
+        if let Some(changed) = self.edges.changed_tails.get(&property) {
+            tails.extend(changed.get(&source));
+            match changed.len() < tree.len() {
+                true => tails
+                    .extend(changed.iter().filter(|&&it| it != source && tree.contains_key(&it))),
+                false => {
+                    tails.extend(tree.keys().filter(|&&it| it != source && changed.contains(&it)))
+                }
+            }
         }
         self.changes.clear();
         for tail in tails {
