@@ -20,6 +20,8 @@ use crate::term::{FlatRows, IdQuad, Marks, TermId};
 /// More often saves more memory, but pages that are given back cost time to get again.
 const BETWEEN_TRIMS: Duration = Duration::from_millis(400);
 
+const EDITS_BETWEEN_TRIMS: usize = 1 << 20;
+
 pub(in crate::engine) enum Request {
     /// The reply has the changes to reported relations, and with `report` those to triples.
     /// The courier may have begun it.
@@ -178,9 +180,18 @@ impl<'a> Worker<'a> {
             }
         }
         let removed = if program.plan.has_counts { edits.removed } else { Vec::new() };
+        let mut sent_at_trim = 0;
         for (chunks, diff) in [(edits.added, 1), (removed, -1)] {
             for chunk in chunks {
                 outbox.send_edits(&chunk, diff);
+                // The readers' threads made the chunks, and no worker can use their memory again.
+                if peers.shard() == 0
+                    && (outbox.sent - sent_at_trim) * peers.per_process
+                        > EDITS_BETWEEN_TRIMS.max(sent_at_trim / 4)
+                {
+                    super::heap::trim();
+                    sent_at_trim = outbox.sent;
+                }
                 if outbox.is_full() {
                     input.send_batch(&mut outbox.take());
                     timely.step();
