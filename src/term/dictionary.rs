@@ -1,10 +1,10 @@
 //! Terms to ids and back. In a cluster, each process holds a part and asks the others for the rest.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, PoisonError};
 
+use crossbeam_utils::sync::{ShardedLock, ShardedLockReadGuard, ShardedLockWriteGuard};
 use oxrdf::{Term, TermRef, Triple};
-use parking_lot::{RwLock, RwLockReadGuard};
 
 use super::datatype::Meaning;
 use super::meanings::Meanings;
@@ -18,7 +18,8 @@ use crate::threads::sort_in_parts;
 #[derive(Default)]
 pub(crate) struct Dictionary {
     /// Never ask another process while holding this: it may be waiting for an answer from here.
-    terms: RwLock<Terms>,
+    /// Expressions read it for row after row, so threads have locks of their own, and a writer takes all.
+    terms: ShardedLock<Terms>,
     /// Without these, literals are compared as terms.
     datatypes: Option<Datatypes>,
     pub(super) meanings: Meanings,
@@ -29,7 +30,7 @@ pub(crate) struct Dictionary {
 
 /// The texts of some terms. Nothing can be interned while this is held.
 pub(crate) struct Texts<'a> {
-    own: RwLockReadGuard<'a, Terms>,
+    own: ShardedLockReadGuard<'a, Terms>,
     fetched: Fetched,
 }
 
@@ -40,19 +41,23 @@ impl Texts<'_> {
 
     #[inline]
     pub fn bytes(&self, id: TermId) -> &[u8] {
-        if self.own.partition.has(id) {
-            self.own.bytes(id)
-        } else {
-            self.fetched.text(id).as_bytes()
-        }
+        bytes(id, &self.own, &self.fetched)
     }
 }
+
+#[inline]
+fn bytes<'a>(id: TermId, own: &'a Terms, fetched: &'a Fetched) -> &'a [u8] {
+    if own.partition.has(id) { own.bytes(id) } else { fetched.text(id).as_bytes() }
+}
+
+/// A long job lets go of the terms this often.
+const READS_IN_A_ROW: usize = 1 << 10;
 
 impl Dictionary {
     pub fn start(datatypes: Option<Datatypes>, cluster: &Cluster) -> Result<Arc<Self>, Error> {
         let partition = Partition::new(cluster.index(), cluster.size());
         let remote = (cluster.size() > 1).then(|| Remote::new(cluster, partition));
-        let terms = RwLock::new(Terms::new(partition));
+        let terms = ShardedLock::new(Terms::new(partition));
         let dictionary = Arc::new(Self { terms, datatypes, remote, ..Self::default() });
         super::remote::answer_peers(&dictionary, cluster)
             .map_err(|error| Error::io("starting a thread", error))?;
@@ -96,12 +101,12 @@ impl Dictionary {
 
     /// Also returns the bytes of the new ones. Only storing those keeps other threads out.
     pub(super) fn intern_own(&self, texts: &[(u32, &str)]) -> Result<(Vec<TermId>, usize), Error> {
-        let mut ids = self.terms.read().find_all(texts);
+        let mut ids = self.terms().find_all(texts);
         let new = ids.iter_mut().zip(texts).filter(|(id, _)| **id == TermId::NONE);
         let new: Vec<_> = new.map(|(id, &text)| (id, text, self.meaning_of_text(text.1))).collect();
         let mut bytes = 0;
         if !new.is_empty() {
-            let mut terms = self.terms.write();
+            let mut terms = self.terms_mut();
             let before = terms.text_bytes();
             for (id, text, meaning) in new {
                 *id = self.intern_in(&mut terms, text, meaning)?;
@@ -169,7 +174,7 @@ impl Dictionary {
     }
 
     pub(super) fn find_own(&self, text: &str) -> Option<TermId> {
-        self.terms.read().find(hash(text.as_bytes()), text.as_bytes())
+        self.terms().find(hash(text.as_bytes()), text.as_bytes())
     }
 
     /// An id that all terms of equal value share. It is only for comparing: no data need hold it.
@@ -228,21 +233,28 @@ impl Dictionary {
     pub fn texts(&self, ids: impl IntoIterator<Item = TermId>) -> Texts<'_> {
         let fetched =
             self.remote.as_ref().map(|remote| remote.fetch(ids.into_iter())).unwrap_or_default();
-        Texts { own: self.terms.read(), fetched }
+        Texts { own: self.terms(), fetched }
     }
 
     /// This process's terms, which outside a cluster are all. Nothing can be interned meanwhile.
-    pub fn terms(&self) -> RwLockReadGuard<'_, Terms> {
-        self.terms.read()
+    pub fn terms(&self) -> ShardedLockReadGuard<'_, Terms> {
+        self.terms.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn terms_mut(&self) -> ShardedLockWriteGuard<'_, Terms> {
+        self.terms.write().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// `NONE` comes first. Unlike a holder of `texts`, this lets others intern meanwhile.
     pub fn sort_by_text(&self, ids: &mut [TermId], threads: usize) {
         let order = |ids: &[TermId]| {
-            let mut texts = self.texts(ids.iter().copied());
+            let Texts { own, fetched } = self.texts(ids.iter().copied());
+            let (mut own, mut count) = (Some(own), 0_usize);
             move |&a: &TermId, &b: &TermId| {
-                RwLockReadGuard::bump(&mut texts.own);
-                let text = |id| (id != TermId::NONE).then(|| texts.bytes(id));
+                count += 1;
+                own.take_if(|_| count.is_multiple_of(READS_IN_A_ROW));
+                let own = own.get_or_insert_with(|| self.terms());
+                let text = |id| (id != TermId::NONE).then(|| bytes(id, own, &fetched));
                 text(a).cmp(&text(b))
             }
         };
@@ -252,10 +264,11 @@ impl Dictionary {
 
     /// Visits each of this process's texts with its index, and lets others intern meanwhile.
     pub fn scan(&self, mut visit: impl FnMut(usize, &str)) {
-        let mut terms = self.terms.read();
-        for index in 0..terms.end() {
-            RwLockReadGuard::bump(&mut terms);
-            visit(index, terms.text_at(index));
+        let end = self.terms().end();
+        for start in (0..end).step_by(READS_IN_A_ROW) {
+            let terms = self.terms();
+            (start..end.min(start + READS_IN_A_ROW))
+                .for_each(|index| visit(index, terms.text_at(index)));
         }
     }
 
@@ -265,7 +278,7 @@ impl Dictionary {
 
     /// About the memory in use here, counted in terms of an ordinary length.
     pub fn weight(&self) -> usize {
-        let terms = self.terms.read();
+        let terms = self.terms();
         terms.len() + terms.text_bytes() / 128
     }
 
@@ -276,13 +289,13 @@ impl Dictionary {
     }
 
     pub(super) fn pin_own(&self) {
-        self.terms.write().pin_all();
+        self.terms_mut().pin_all();
     }
 
     /// Reclaims the terms that are not marked. No id of one may be used again.
     /// In a cluster, all processes must sweep with the same marks before any goes on.
     pub fn sweep(&self, mut marks: Marks) {
-        let mut terms = self.terms.write();
+        let mut terms = self.terms_mut();
         let kept = terms
             .ids()
             .filter(|&id| id.kind() == Kind::RespelledLiteral && terms.keeps(id, &marks));
@@ -294,6 +307,6 @@ impl Dictionary {
 
     /// Of this process.
     pub fn len(&self) -> usize {
-        self.terms.read().len()
+        self.terms().len()
     }
 }
