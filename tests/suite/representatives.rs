@@ -75,7 +75,7 @@ fn an_iri_represents_a_blank_node_and_a_literal_represents_itself() {
     let data = "_:x owl:sameAs :a, 5 ; :name 'X' . :b :knows _:x .";
     let run = Folder::new()
         .with_prefixed("data.ttl", data)
-        .run("materialize data.ttl --profile owl-rl --hide-trivial --representatives");
+        .run("materialize data.ttl --profile rdfs-plus --hide-trivial --representatives");
     assert_eq!(run.graph(), graph(":a owl:sameAs _:f1_x, 5 ; :name 'X' . :b :knows :a, 5 ."));
 }
 
