@@ -145,6 +145,7 @@ fn add_machinery(
                     clause.heads[0].relation = RelationId::LINKS;
                     Operator::Join
                 }
+                Some("join") => Operator::Join,
                 Some("shape") => Operator::Shape { skips_echoes: false },
                 Some(_) => Operator::Scan,
                 None => {
