@@ -1,9 +1,10 @@
-//! One module for each kind of operator, and two that they share: `conclude` and `shapes`.
+//! One module for each kind of operator, and three that they share: `conclude`, `due` and `shapes`.
 
 mod aggregate;
 mod arrange;
 mod conclude;
 mod distinct;
+mod due;
 mod groups;
 mod join;
 mod paths;

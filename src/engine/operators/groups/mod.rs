@@ -10,11 +10,12 @@
 mod choice;
 mod components;
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Context;
 use super::conclude::Conclusions;
+use super::due::Due;
 use crate::engine::dataflow::{Item, Node, Operator, Outbox, Parcel};
 use crate::engine::program::Program;
 use crate::engine::store::Shards;
@@ -27,10 +28,9 @@ pub(super) struct Groups {
     program: Arc<Program>,
     /// By the index that each reads.
     steps: HashMap<IndexId, (usize, Arc<Shards>)>,
-    /// Those with work at `tick`. Only the first may have begun.
-    due: VecDeque<IndexId>,
+    due: Due,
+    /// For the first that is due.
     begun: Option<Finder>,
-    tick: Tick,
 }
 
 impl Groups {
@@ -40,36 +40,31 @@ impl Groups {
             (index, (step, context.shards(index)))
         });
         let (program, steps) = (Arc::clone(&context.program), steps.collect());
-        Self { program, steps, due: VecDeque::new(), begun: None, tick: 0 }
+        Self { program, steps, due: Due::default(), begun: None }
     }
 }
 
 impl Operator for Groups {
     fn receive(&mut self, item: Item, parcel: Parcel) {
-        self.tick = parcel.time.inner;
-        if let Item::Index(index) = item
-            && !self.due.contains(&index)
-        {
-            self.due.push_back(index);
-        }
+        self.due.note(item, &parcel);
     }
 
     fn next_tick(&self) -> Option<Tick> {
-        (!self.due.is_empty()).then_some(self.tick)
+        self.due.next_tick()
     }
 
     fn work(&mut self, outbox: &mut Outbox) {
         let (program, now, peers) = (&*self.program, outbox.now, outbox.peers);
         let mut components = Components::default();
         while !outbox.is_full()
-            && let Some((step, index)) = self.due.front().map(|index| &self.steps[index])
+            && let Some((step, index)) = self.due.indexes.front().map(|index| &self.steps[index])
         {
             program.costs.measure(*step, || {
                 let is_star = program.plan.steps[*step].operator == plan::Operator::Star;
                 let new = || Finder::new(index.view(now), is_star, peers);
                 if !self.begun.get_or_insert_with(new).find_some(&mut components, program) {
                     self.begun = None;
-                    self.due.pop_front();
+                    self.due.indexes.pop_front();
                 }
                 let (sent, mut conclusions) = (outbox.sent, Conclusions::new(program, outbox));
                 Chooser::new(*step, is_star, program).conclude_from(&components, &mut conclusions);

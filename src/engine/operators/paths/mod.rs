@@ -10,11 +10,12 @@
 mod edges;
 mod tree;
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Context;
 use super::conclude::Conclusions;
+use super::due::Due;
 use crate::engine::dataflow::{Item, Node, Operator, Outbox, Parcel};
 use crate::engine::program::Program;
 use crate::engine::store::{Shards, triples};
@@ -27,9 +28,7 @@ pub(super) struct Paths {
     program: Arc<Program>,
     /// By the index whose changes they hear of.
     steps: HashMap<IndexId, Closure>,
-    /// Those with work at `tick`.
-    due: VecDeque<IndexId>,
-    tick: Tick,
+    due: Due,
 }
 
 struct Closure {
@@ -49,7 +48,7 @@ impl Paths {
             (wanted[0], Closure { step, indexes, trees: HashMap::default(), begun: None })
         };
         let steps = context.steps(node).map(closure).collect();
-        Self { program: Arc::clone(&context.program), steps, due: VecDeque::new(), tick: 0 }
+        Self { program: Arc::clone(&context.program), steps, due: Due::default() }
     }
 }
 
@@ -89,23 +88,19 @@ impl Closure {
 
 impl Operator for Paths {
     fn receive(&mut self, item: Item, parcel: Parcel) {
-        self.tick = parcel.time.inner;
-        if let Item::Index(index) = item
-            && !self.due.contains(&index)
-        {
-            self.due.push_back(index);
-        }
+        self.due.note(item, &parcel);
     }
 
     fn next_tick(&self) -> Option<Tick> {
-        (!self.due.is_empty()).then_some(self.tick)
+        self.due.next_tick()
     }
 
     fn work(&mut self, outbox: &mut Outbox) {
-        while let Some(closure) = self.due.front().and_then(|index| self.steps.get_mut(index))
+        while let Some(closure) =
+            self.due.indexes.front().and_then(|index| self.steps.get_mut(index))
             && closure.advance(&self.program, outbox)
         {
-            self.due.pop_front();
+            self.due.indexes.pop_front();
         }
     }
 }
