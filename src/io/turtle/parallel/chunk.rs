@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use oxrdf::Quad;
 
-use super::lexer::{Lexer, Names, Token};
+use super::Names;
+use super::lexer::{Lexer, Token};
 use super::statement::Triples;
 use crate::Error;
 use crate::io::interner::{Interner, map_quad};

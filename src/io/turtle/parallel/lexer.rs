@@ -1,6 +1,5 @@
 //! The fast path for tokens. It gives nothing for any that is unusual, such as a name with an escape.
 
-use std::collections::HashMap;
 use std::io::Write;
 use std::sync::Arc;
 
@@ -8,36 +7,12 @@ use memchr::{memchr, memchr2};
 use oxiri::Iri;
 use oxrdf::LiteralRef;
 
+use super::Names;
 use crate::io::interner::Interner;
 use crate::io::line::{canonical_iri, canonical_literal};
 use crate::term::{TermId, text};
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
-
-/// What directives have declared.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub(in crate::io) struct Names {
-    pub(super) base: Option<Iri<String>>,
-    prefixes: HashMap<Vec<u8>, String, foldhash::fast::RandomState>,
-}
-
-impl Names {
-    pub fn new(base: Option<Iri<String>>) -> Self {
-        Self { base, ..Self::default() }
-    }
-
-    pub fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.prefixes
-            .iter()
-            .filter_map(|(name, iri)| Some((str::from_utf8(name).ok()?, iri.as_str())))
-    }
-}
-
-pub(super) enum Directive<'a> {
-    Prefix(&'a [u8], String),
-    Base(Iri<String>),
-    Version,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Token {
@@ -69,7 +44,10 @@ pub(super) struct Lexer<'a, 'i> {
     term: Vec<u8>,
 }
 
-/// Bit 0 is for the bytes of any name, and bit 1 for those that a local name has besides.
+/// Masks for `NAME_BYTES`, where bit 1 is for the bytes that only a local name has.
+pub(super) const IN_ANY_NAME: u8 = 0b01;
+pub(super) const IN_LOCAL_NAME: u8 = 0b11;
+
 const NAME_BYTES: [u8; 256] = {
     let (mut bits, mut byte) = ([0; 256], 0_u8);
     while byte < 128 {
@@ -99,7 +77,7 @@ impl<'a, 'i> Lexer<'a, 'i> {
     }
 
     #[inline]
-    fn rest(&self) -> &'a [u8] {
+    pub fn rest(&self) -> &'a [u8] {
         &self.text[self.at..]
     }
 
@@ -117,7 +95,9 @@ impl<'a, 'i> Lexer<'a, 'i> {
             [b'0'..=b'9' | b'+' | b'-', ..] => self.number(),
             [b'_', b':', first, ..] if first != b'-' && first != b'.' => {
                 self.at += 2;
-                let label = str::from_utf8(self.name(1)?).ok().filter(|label| !label.is_empty())?;
+                let label = str::from_utf8(self.name(IN_ANY_NAME)?)
+                    .ok()
+                    .filter(|label| !label.is_empty())?;
                 self.interner.blank(label).ok().map(Token::Blank)
             }
             _ => {
@@ -138,7 +118,7 @@ impl<'a, 'i> Lexer<'a, 'i> {
 
     /// The bytes of `kinds` that come next, without any dots at their end.
     #[inline]
-    fn name(&mut self, kinds: u8) -> Option<&'a [u8]> {
+    pub fn name(&mut self, kinds: u8) -> Option<&'a [u8]> {
         let rest = self.rest();
         let mut length = rest
             .iter()
@@ -155,7 +135,7 @@ impl<'a, 'i> Lexer<'a, 'i> {
     }
 
     fn keyword(&mut self) -> Option<Token> {
-        match self.name(3)? {
+        match self.name(IN_LOCAL_NAME)? {
             b"a" => Some(Token::A),
             word @ (b"true" | b"false") => self.typed(word, "boolean"),
             word => word.eq_ignore_ascii_case(b"graph").then_some(Token::Graph),
@@ -180,9 +160,10 @@ impl<'a, 'i> Lexer<'a, 'i> {
             let iri = self.resolved_iri()?;
             return write!(self.term, "<{iri}>").ok();
         }
-        let prefix = self.name(1).filter(|_| self.rest().starts_with(b":"))?;
+        let prefix = self.name(IN_ANY_NAME).filter(|_| self.rest().starts_with(b":"))?;
         self.at += 1;
-        let local = if matches!(self.rest(), [b'-' | b'.', ..]) { &[] } else { self.name(3)? };
+        let local =
+            if matches!(self.rest(), [b'-' | b'.', ..]) { &[] } else { self.name(IN_LOCAL_NAME)? };
         self.term.push(b'<');
         self.term.extend_from_slice(self.names.prefixes.get(prefix)?.as_bytes());
         self.term.extend_from_slice(local);
@@ -190,7 +171,7 @@ impl<'a, 'i> Lexer<'a, 'i> {
         Some(())
     }
 
-    fn resolved_iri(&mut self) -> Option<Iri<String>> {
+    pub fn resolved_iri(&mut self) -> Option<Iri<String>> {
         let rest = self.rest().strip_prefix(b"<")?;
         let written = str::from_utf8(&rest[..memchr(b'>', rest)?]).ok()?;
         self.at += written.len() + 2;
@@ -282,39 +263,5 @@ impl<'a, 'i> Lexer<'a, 'i> {
             written = &escape[length..];
         }
         write!(self.term, "{}", LiteralRef::new_simple_literal(&(value + written))).ok()
-    }
-
-    pub fn directive(&mut self) -> Option<Directive<'a>> {
-        let has_dot = match self.rest() {
-            [b'@', ..] => true,
-            [b'p' | b'P' | b'b' | b'B' | b'v' | b'V', ..] => false,
-            _ => return None,
-        };
-        self.at += usize::from(has_dot);
-        let keyword = self.name(3).filter(|_| self.has_more())?;
-        let is = |word: &[u8]| keyword == word || (!has_dot && keyword.eq_ignore_ascii_case(word));
-        let directive = if is(b"prefix") {
-            let name = self.name(1).filter(|name| name.first().is_none_or(u8::is_ascii_alphabetic));
-            let name = name.filter(|_| self.rest().starts_with(b":"))?;
-            self.at += 1;
-            Directive::Prefix(name, self.has_more().then(|| self.resolved_iri())??.into_inner())
-        } else if is(b"base") {
-            Directive::Base(self.resolved_iri()?)
-        } else {
-            let is_short = matches!(*self.rest(), [b'"' | b'\'', b'0'..=b'9', ..]);
-            (is(b"version") && is_short && matches!(self.next()?, Token::String(_)))
-                .then_some(Directive::Version)?
-        };
-        (!has_dot || self.next()? == Token::Mark(b'.')).then_some(directive)
-    }
-
-    pub fn obey(&mut self, directive: Directive<'_>) {
-        match directive {
-            Directive::Prefix(name, iri) if self.names.prefixes.get(name) != Some(&iri) => {
-                Arc::make_mut(&mut self.names).prefixes.insert(name.into(), iri);
-            }
-            Directive::Base(iri) => Arc::make_mut(&mut self.names).base = Some(iri),
-            Directive::Prefix(..) | Directive::Version => {}
-        }
     }
 }

@@ -8,18 +8,21 @@
 //! goes to the reader for one thread, so that alone words and locates errors, or skips them.
 
 mod chunk;
+mod directives;
 mod lexer;
+mod pieces;
 mod statement;
 
 use std::collections::BTreeMap;
-use std::io::{self, Cursor, Read, Write};
+use std::io::{Cursor, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
 use self::chunk::{Braces, Chunk};
-pub(in crate::io) use self::lexer::Names;
+pub(in crate::io) use self::directives::Names;
+use self::pieces::{Cutter, Piece};
 use crate::Error;
 use crate::io::Format;
 use crate::io::decode::Input;
@@ -29,7 +32,7 @@ use crate::term::{IdQuad, TermId};
 use crate::threads::in_parallel;
 
 /// A statement that is longer goes to the reader for one thread, which holds none whole.
-const LONGEST_STATEMENT: usize = 1 << 22;
+const LONGEST_STATEMENT: usize = 2 * pieces::LONGEST;
 
 pub(in crate::io) struct Reading {
     pub format: Format,
@@ -78,13 +81,7 @@ impl Progress {
         reading: &Reading,
         interner: &(impl Fn() -> Interner<'i> + Sync),
     ) -> Result<Option<Rest<'a>>, Error> {
-        let cutter = Mutex::new(Cutter {
-            input,
-            carried: Vec::new(),
-            chunks: 0,
-            has_ended: false,
-            fault: None,
-        });
+        let cutter = Mutex::new(Cutter::new(input));
         let (names, is_over) = (Mutex::new(Arc::clone(&self.names)), AtomicBool::new(false));
         let in_order = Mutex::new((&mut *self, BTreeMap::new()));
         let work = |chunks: usize| {
@@ -122,14 +119,7 @@ impl Progress {
         let (mut text, start) = self.preamble();
         text.append(&mut self.unread);
         waiting.into_values().for_each(|(piece, _)| text.extend(piece.text));
-        let Cutter { input, carried, has_ended, fault, .. } = cutter.into_inner();
-        text.extend(carried);
-        // A terminal would wait for a second end.
-        let input = Cursor::new(text).chain(Failing(fault)).chain(input.take(if has_ended {
-            0
-        } else {
-            u64::MAX
-        }));
+        let input = Cursor::new(text).chain(cutter.into_inner().into_rest());
         Ok(Some(Rest { input: Box::new(input), start }))
     }
 
@@ -148,7 +138,7 @@ impl Progress {
         } else {
             self.unread.extend(piece.text)
         }
-        if !piece.is_usable || self.unread.len() > 2 * LONGEST_STATEMENT {
+        if !piece.is_usable || self.unread.len() > LONGEST_STATEMENT {
             return Ok(Some(false));
         }
         let again =
@@ -193,67 +183,5 @@ impl Progress {
         text.push(b'\n');
         text.resize(text.len() + self.place.column as usize, b' ');
         (text, Place::new(line, 0))
-    }
-}
-
-struct Piece {
-    number: usize,
-    text: Vec<u8>,
-    is_last: bool,
-    /// It ends with a line, or with the document.
-    is_usable: bool,
-}
-
-struct Cutter<R> {
-    input: R,
-    carried: Vec<u8>,
-    chunks: usize,
-    has_ended: bool,
-    fault: Option<io::Error>,
-}
-
-impl<R: Read> Cutter<R> {
-    /// Where chunks end depends on the text alone, as the labels of their anonymous nodes do on that.
-    fn next(&mut self, bytes: usize) -> Option<Piece> {
-        if self.has_ended {
-            return None;
-        }
-        let (mut text, mut is_usable) = (std::mem::take(&mut self.carried), true);
-        loop {
-            let searched = text.len();
-            text.reserve(bytes);
-            let read = self.input.by_ref().take(bytes as u64).read_to_end(&mut text);
-            self.has_ended = !matches!(read, Ok(count) if count == bytes);
-            self.fault = read.err();
-            if self.has_ended || text.len() > LONGEST_STATEMENT {
-                is_usable = self.has_ended && self.fault.is_none();
-                break;
-            } else if let Some(end) = last_likely_end(&text, searched.saturating_sub(1)) {
-                self.carried = text.split_off(end);
-                break;
-            }
-        }
-        self.chunks += 1;
-        Some(Piece { number: self.chunks - 1, text, is_last: self.has_ended, is_usable })
-    }
-}
-
-/// After the last line from `start` on that seems to end a statement or a graph.
-fn last_likely_end(text: &[u8], start: usize) -> Option<usize> {
-    // A CR may be half of a CRLF.
-    let is_whole =
-        |&at: &usize| text[at] == b'\n' || text.get(at + 1).is_some_and(|&next| next != b'\n');
-    let ends_statement =
-        |&at: &usize| matches!(text[at.saturating_sub(16)..at].trim_ascii_end(), [.., b'.' | b'}']);
-    let line_ends = memchr::memchr2_iter(b'\n', b'\r', &text[start..]).rev().map(|at| start + at);
-    line_ends.filter(is_whole).find(ends_statement).map(|at| at + 1)
-}
-
-/// Gives the error that a read has met, at the place where it did.
-struct Failing(Option<io::Error>);
-
-impl Read for Failing {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        self.0.take().map_or(Ok(0), Err)
     }
 }
