@@ -15,7 +15,10 @@ pub(in crate::engine) trait Mergeable: SpineBatch<Time = Time> + 'static {}
 impl<B: SpineBatch<Time = Time> + 'static> Mergeable for B {}
 
 /// It is made on first use, as most relations of a profile stay empty.
-pub(in crate::engine) struct Trace<B: Mergeable>(Option<Box<(Spine<Shared<B>>, Antichain<Time>)>>);
+pub(in crate::engine) struct Trace<B: Mergeable>(Option<Box<Started<B>>>);
+
+/// A spine, and the times from which it has no batch.
+type Started<B> = (Spine<Shared<B>>, Antichain<Time>);
 
 // SAFETY: a spine is not `Send` only for the `Rc`s of its operator's address, its logger and its
 // activator. `insert` gives it an address that nothing else holds, and neither of the others.
