@@ -116,3 +116,15 @@ fn without_the_option_a_large_group_is_warned_of_before_it_fills_the_memory() {
     );
     assert_eq!(run(90).clean(), "");
 }
+
+#[test]
+fn a_group_that_gains_a_member_in_each_round_is_found_whole() {
+    let steps = String::from_iter((0..300).map(|n| format!(":x{n} :next :x{} .\n", n + 1)));
+    let data = steps + ":next a owl:FunctionalProperty . :x0 owl:sameAs :x1 .";
+    let options = "--profile rdfs-plus --representatives --hide-trivial --output-format ntriples";
+    let shown = Folder::new()
+        .with_prefixed("data.ttl", &data)
+        .run(&format!("stream data.ttl {options}"))
+        .clean();
+    assert_eq!((shown.matches("sameAs").count(), shown.lines().count()), (300, 302));
+}

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use differential_dataflow::consolidation::consolidate;
 
 use super::components::{Components, Update};
+use super::forest::{Forest, Member};
 use crate::engine::operators::conclude::Conclusions;
 use crate::engine::program::Program;
 use crate::engine::time::{self, Diff, Tick};
@@ -20,39 +21,22 @@ enum Head {
 
 type Fact = (Head, [TermId; 2]);
 
-/// The least is the best representative. An IRI may stand wherever any member may. Going by a hash
-/// of the text keeps the choice the same in every run, and keeps it from changing at each step along
-/// a sorted chain.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Member {
-    is_literal: bool,
-    is_not_subject: bool,
-    is_not_iri: bool,
-    is_not_constant: bool,
-    hash: u64,
-    term: TermId,
-    /// Some rule can tell it from the other members, so it is a representative too.
-    is_special: bool,
-}
-
 pub(super) struct Chooser<'a> {
     step: usize,
     is_star: bool,
     program: &'a Program,
     /// Each link that holds: its first round, and one of its updates.
     links: Vec<(u64, usize)>,
-    /// A union-find forest over the nodes, and whether each has been the best of its group.
-    parents: Vec<u32>,
+    forest: Forest,
+    /// By node, whether it has been the best of its group.
     was_best: Vec<bool>,
-    /// Each with its group's root, and its own node.
-    members: Vec<(u32, Member, u32)>,
     facts: Vec<(Fact, u64)>,
 }
 
 impl<'a> Chooser<'a> {
     pub fn new(step: usize, is_star: bool, program: &'a Program) -> Self {
-        let (links, parents, was_best, members, facts) = Default::default();
-        Self { step, is_star, program, links, parents, was_best, members, facts }
+        let (links, forest, was_best, facts) = Default::default();
+        Self { step, is_star, program, links, forest, was_best, facts }
     }
 
     pub fn conclude_from(&mut self, components: &Components, conclusions: &mut Conclusions<'_>) {
@@ -105,25 +89,28 @@ impl<'a> Chooser<'a> {
         let (dictionary, terms) = (&self.program.dictionary, updates.iter().map(|it| it.ends[1]));
         let texts = dictionary.texts(terms.clone());
         let hash = |term| foldhash::quality::FixedState::with_seed(0).hash_one(texts.bytes(term));
-        let hashes: Vec<u64> = terms.clone().map(hash).collect();
+        let hashes: Vec<u64> = terms.map(hash).collect();
         drop(texts);
-        let members = terms.zip(hashes).map(|(term, hash)| {
-            let class = dictionary.class(term);
-            let is_literal = ClassSet::LITERALS.contains(class);
-            let is_constant = self.program.plan.constants.contains(&dictionary.value(term));
-            let is_special = is_literal || is_constant || class == TermClass::MEMBERSHIP_IRI;
-            let (is_not_iri, is_not_constant) = (!term.is_iri(), !is_constant);
-            let is_not_subject = ClassSet::NON_SUBJECTS.contains(class);
-            Member {
-                is_literal,
-                is_not_subject,
-                is_not_iri,
-                is_not_constant,
-                hash,
-                term,
-                is_special,
-            }
-        });
+        let members = updates.iter().zip(hashes).map(
+            |(&Update { ends: [_, term], nodes: [_, node], .. }, hash)| {
+                let class = dictionary.class(term);
+                let is_literal = ClassSet::LITERALS.contains(class);
+                let is_constant = self.program.plan.constants.contains(&dictionary.value(term));
+                let is_special = is_literal || is_constant || class == TermClass::MEMBERSHIP_IRI;
+                let (is_not_iri, is_not_constant) = (!term.is_iri(), !is_constant);
+                let is_not_subject = ClassSet::NON_SUBJECTS.contains(class);
+                Member {
+                    is_literal,
+                    is_not_subject,
+                    is_not_iri,
+                    is_not_constant,
+                    hash,
+                    term,
+                    node,
+                    is_special,
+                }
+            },
+        );
         members.collect()
     }
 
@@ -148,75 +135,55 @@ impl<'a> Chooser<'a> {
             start += link.len();
         }
         self.links.sort_unstable();
-        self.parents.clear();
-        self.parents.extend(0..nodes as u32);
+        self.forest.reset(nodes);
         self.was_best.clear();
         self.was_best.resize(nodes, false);
-        self.members.clear();
         self.facts.clear();
-        let (links, mut rounds) = (std::mem::take(&mut self.links), 0);
+        let links = std::mem::take(&mut self.links);
         for of_round in links.chunk_by(|a, b| a.0 == b.0) {
-            for &(_, at) in of_round {
-                let [from, to] = updates[at].nodes.map(|node| root(&mut self.parents, node));
-                self.parents[from.max(to) as usize] = from.min(to);
-                self.members.push((0, members[at], updates[at].nodes[1]));
-            }
+            of_round
+                .iter()
+                .for_each(|&(_, at)| self.forest.link(updates[at].nodes[0], members[at]));
             self.choose(of_round[0].0);
-            rounds += 1;
         }
         self.links = links;
-        // Two spellings of a value are outranked as one.
-        if rounds > 1 || self.members.iter().any(|it| it.1.is_literal) {
+        // Without counts, a repeat does no harm.
+        if self.program.plan.has_counts {
             self.facts.sort_unstable();
             self.facts.dedup_by_key(|it| it.0);
         }
     }
 
+    /// Adds the facts about the members that this round's links have changed.
     fn choose(&mut self, round: u64) {
-        let Self { program, parents, was_best, members, facts, .. } = self;
+        let Self { program, is_star, forest, was_best, facts, .. } = self;
         let (dictionary, keeps_apart) = (&program.dictionary, program.plan.keeps_literals_apart);
-        members.iter_mut().for_each(|it| it.0 = root(parents, it.2));
-        members.sort_unstable_by_key(|it| (it.0, it.1.term));
-        members.dedup();
         let mut found = |head, terms| facts.push(((head, terms), round));
-        for group in members.chunk_by(|a, b| a.0 == b.0) {
-            let (_, best, best_node) = group.iter().copied().fold(group[0], Ord::min);
-            if self.is_star {
-                let others = group
-                    .iter()
-                    .map(|it| dictionary.value(it.1.term) != dictionary.value(best.term));
-                let others = group.iter().zip(others).filter(|it| it.1 && !best.is_literal);
-                others.for_each(|(it, _)| found(Head::Representative, [it.1.term, best.term]));
-                continue;
-            }
-            let specials =
-                Vec::from_iter(group.iter().filter(|it| it.1.is_special && it.1 != best));
-            for &(_, member, node) in group {
-                let own = specials.iter().filter(|it| {
-                    !(keeps_apart && member.is_literal && it.1.is_literal && it.2 != node)
-                });
-                for representative in own.map(|it| it.1.term).chain([best.term]) {
-                    // The member's value may be written in other ways elsewhere.
-                    if representative != member.term || program.has_spellings(member.term) {
-                        found(Head::Representative, [member.term, representative]);
-                    }
-                    if member.is_special || member == best {
-                        found(Head::Same, [member.term, representative]);
-                    }
+        forest.take_changed(|member, group| {
+            let best = group.best.unwrap_or(member);
+            if *is_star {
+                if member != best && !best.is_literal {
+                    found(Head::Representative, [member.term, best.term]);
                 }
-                if node != best_node && (member.is_special || was_best[node as usize]) {
-                    found(Head::Outranked, [dictionary.value(member.term); 2]);
+                return;
+            }
+            let is_apart = |it: &Member| {
+                keeps_apart && member.is_literal && it.is_literal && it.node != member.node
+            };
+            let specials = group.specials.iter().filter(|it| **it != best && !is_apart(it));
+            for representative in specials.chain([&best]).map(|it| it.term) {
+                // The member's value may be written in other ways elsewhere.
+                if representative != member.term || program.has_spellings(member.term) {
+                    found(Head::Representative, [member.term, representative]);
+                }
+                if member.is_special || member == best {
+                    found(Head::Same, [member.term, representative]);
                 }
             }
-            was_best[best_node as usize] = true;
-        }
+            if member.node != best.node && (member.is_special || was_best[member.node as usize]) {
+                found(Head::Outranked, [dictionary.value(member.term); 2]);
+            }
+            was_best[best.node as usize] = true;
+        });
     }
-}
-
-fn root(parents: &mut [u32], mut node: u32) -> u32 {
-    while parents[node as usize] != node {
-        parents[node as usize] = parents[parents[node as usize] as usize];
-        node = parents[node as usize];
-    }
-    node
 }

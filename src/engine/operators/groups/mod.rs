@@ -9,6 +9,7 @@
 
 mod choice;
 mod components;
+mod forest;
 
 use std::collections::HashMap;
 use std::sync::Arc;
