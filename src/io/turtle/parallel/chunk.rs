@@ -1,5 +1,6 @@
 //! The statements of one chunk: directives, graphs, and triples by the fast path or else by oxttl.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use oxrdf::Quad;
@@ -47,8 +48,6 @@ struct Reader<'a, 'i> {
     chunk: Chunk,
     triples: Triples<'a, 'i>,
     has_graphs: bool,
-    /// With the names that it knows.
-    oxttl: Option<(Arc<Names>, Parser)>,
 }
 
 impl Chunk {
@@ -72,7 +71,7 @@ impl Chunk {
             has_fault: false,
         };
         let triples = Triples::new(Lexer::new(text, names, interner));
-        let mut reader = Reader { chunk, triples, has_graphs: format.has_graphs(), oxttl: None };
+        let mut reader = Reader { chunk, triples, has_graphs: format.has_graphs() };
         while reader.triples.lexer.has_more() {
             let start = reader.triples.lexer.at;
             if reader
@@ -185,15 +184,15 @@ impl Reader<'_, '_> {
         Some(())
     }
 
-    fn parse_with_oxttl(&mut self, statement: &[u8], end: u8) -> Option<Vec<Quad>> {
+    fn parse_with_oxttl(&self, statement: &[u8], end: u8) -> Option<Vec<Quad>> {
         let names = &self.triples.lexer.names;
-        self.oxttl.take_if(|(known, _)| !Arc::ptr_eq(known, names));
-        let (_, parser) = self.oxttl.get_or_insert_with(|| {
-            (
-                Arc::clone(names),
-                Parser::new(Format::TriG, names.base.as_deref(), &Vec::from_iter(names.prefixes())),
-            )
+        // A document may have thousands of prefixes.
+        let words = tokens(statement).filter(|token| token.kind == Kind::Word);
+        let used = words.filter_map(|word| {
+            names.prefix(word.text(statement).split(|&byte| byte == b':').next()?)
         });
+        let used = Vec::from_iter(BTreeSet::from_iter(used));
+        let mut parser = Parser::new(Format::TriG, names.base.as_deref(), &used);
         // A graph of its own is legal only if oxttl too takes the statement to have ended.
         let opening: &[u8] = if end == b'}' { b"{ " } else { b"" };
         let parts = [opening, statement, b"\n<e:g> { <e:s> <e:p> <e:o> }"];

@@ -20,9 +20,12 @@ impl Names {
     }
 
     pub fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.prefixes
-            .iter()
-            .filter_map(|(name, iri)| Some((str::from_utf8(name).ok()?, iri.as_str())))
+        self.prefixes.keys().filter_map(|name| self.prefix(name))
+    }
+
+    pub(super) fn prefix(&self, name: &[u8]) -> Option<(&str, &str)> {
+        let (name, iri) = self.prefixes.get_key_value(name)?;
+        Some((str::from_utf8(name).ok()?, iri))
     }
 }
 
