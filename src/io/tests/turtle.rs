@@ -19,7 +19,7 @@ fn gap() -> impl Strategy<Value = String> {
 fn iri() -> impl Strategy<Value = String> {
     prop_oneof![
         30 => "(p|):[ab]",
-        8 => r"(p|):([ab0_:.é-]|%41|\\[#.~]){0,3}",
+        8 => r"(p|):([ab0_:.é×·中😀-]|%41|\\[#.~]){0,3}",
         8 => "<(http://e/|urn:e:|#|)([ab]|/\\./|/\\.\\./|\\\\u0041|é){0,2}>",
     ]
 }
@@ -105,7 +105,7 @@ fn awkward_document() -> String {
     let parts = (0..200).map(|n| {
         format!(
             "@prefix q: <http://q/{}/> .\n_:same q:p \"\"\"a .\n:x :y :z .\n@prefix q: <e:> .\n\"\"\", [ q:p ({n} [] 'a') ] .\n\
-             q:g {{\n:é :p {n} .\n<a> :p _:same {{| :q [] |}} .\n:a :p :b .\n}}\n",
+             q:g {{\n:\\~ :p {n} .\n<a> :p _:same {{| :q [] |}} .\n:a :p :b .\n}}\n",
             n / 7
         )
     });
@@ -129,8 +129,8 @@ fn a_sound_document_is_read_in_parallel_to_its_end() {
 
 #[test]
 fn a_late_fault_keeps_its_line_and_column() {
-    for fault in [":é :p 150 ; ; , .", ":é :p 150 . :a :b undeclared:c .", "}"] {
-        let document = awkward_document().replace(":é :p 150 .", fault);
+    for fault in [":\\~ :p 150 ; ; , .", ":\\~ :p 150 . :a :b undeclared:c .", "}"] {
+        let document = awkward_document().replace(":\\~ :p 150 .", fault);
         assert!(oxttl(document.as_bytes(), Format::TriG).is_err_and(|(line, _)| line > 1500));
         for chunk_bytes in [1, 50, 1000] {
             assert_turtle_reads_as_in_oxttl(document.as_bytes(), Format::TriG, chunk_bytes);

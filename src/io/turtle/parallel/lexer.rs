@@ -10,7 +10,7 @@ use oxrdf::LiteralRef;
 use super::Names;
 use crate::io::interner::Interner;
 use crate::io::line::{canonical_iri, canonical_literal};
-use crate::term::{TermId, text};
+use crate::term::{TermId, text, xml_name};
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
@@ -120,12 +120,15 @@ impl<'a, 'i> Lexer<'a, 'i> {
     #[inline]
     pub fn name(&mut self, kinds: u8) -> Option<&'a [u8]> {
         let rest = self.rest();
-        let mut length = rest
-            .iter()
-            .position(|&byte| NAME_BYTES[usize::from(byte)] & kinds == 0)
-            .unwrap_or(rest.len());
-        if matches!(rest.get(length), Some(b'\\' | 0x80..)) {
-            return None;
+        let is_end = |&byte: &u8| NAME_BYTES[usize::from(byte)] & kinds == 0;
+        let mut length = 0;
+        loop {
+            length += rest[length..].iter().position(is_end).unwrap_or(rest.len() - length);
+            match rest.get(length) {
+                Some(0x80..) if kinds == IN_LOCAL_NAME => length += letter_length(&rest[length..])?,
+                Some(b'\\' | 0x80..) => return None,
+                _ => break,
+            }
         }
         while length > 0 && rest[length - 1] == b'.' {
             length -= 1;
@@ -264,4 +267,10 @@ impl<'a, 'i> Lexer<'a, 'i> {
         }
         write!(self.term, "{}", LiteralRef::new_simple_literal(&(value + written))).ok()
     }
+}
+
+/// Of a character that may stand anywhere in a name. Turtle took those from XML.
+fn letter_length(text: &[u8]) -> Option<usize> {
+    let letter = text[..text.len().min(4)].utf8_chunks().next()?.valid().chars().next()?;
+    xml_name::starts_name(letter).then_some(letter.len_utf8())
 }
