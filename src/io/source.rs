@@ -206,6 +206,7 @@ impl<'a> Source<'a> {
         let (mut start, (mut earlier, input)) = (Place::new(lines.lines, 0), lines.into_parts());
         let (mut input, mut base, mut own_interner): (Input<'_>, _, _) =
             (Box::new(input), base, interner());
+        let mut last_end = None;
         if matches!(format, Format::Turtle | Format::TriG) {
             let mut progress = Progress::new(earlier, Names::new(base_iri.clone()), start);
             let reading = parallel::Reading { format, threads, chunk_bytes };
@@ -219,7 +220,8 @@ impl<'a> Source<'a> {
             };
             own_interner.begin_part(progress.chunks);
             // After the first line, the rest declares its own base.
-            base = base.filter(|_| progress.place.line == 0);
+            last_end = (progress.place.line > 0).then_some(progress.last_end);
+            base = base.filter(|_| last_end.is_none());
             (input, start, earlier) = (rest.input, rest.start, progress.quads);
         }
         with_large_stack(|| {
@@ -233,7 +235,7 @@ impl<'a> Source<'a> {
                 }
                 Format::JsonLd => json_ld::read(input, base, &mut out),
                 _ if out.on_invalid.skips() => {
-                    turtle::read_skipping(input, start, format, base, &mut out)
+                    turtle::read_skipping(input, (start, last_end), format, base, &mut out)
                 }
                 _ => structured::read(input, start, format, base, &mut out),
             }?;

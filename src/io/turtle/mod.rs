@@ -24,28 +24,34 @@ use super::{Format, structured};
 use crate::limits::{MAX_RULE_NESTING, too_deep};
 use crate::{Error, SyntaxError};
 
+/// With `last_end`, the first line only declares what the document did before that place.
 pub(super) fn read_skipping(
     input: Input<'_>,
-    start: Place,
+    (start, last_end): (Place, Option<Place>),
     format: Format,
     base: Option<&str>,
     out: &mut Collector<'_>,
 ) -> Result<(), Error> {
     let mut statements = Statements::new(input, format, start);
     let mut reader = Reader { parser: Parser::new(format, base, &[]), format, graph: None, out };
+    let in_document = |place: Place| last_end.filter(|_| place.line == start.line).unwrap_or(place);
     loop {
         match statements.next() {
             Ok(Some(statement)) => reader.read(&statement)?,
             Ok(None) => break,
             Err(error) => {
-                return Err(structured::unreadable(reader.out.name, statements.place, error));
+                return Err(structured::unreadable(
+                    reader.out.name,
+                    in_document(statements.place),
+                    error,
+                ));
             }
         }
     }
     for (name, iri) in reader.parser.prefixes() {
         reader.out.prefixes.declare_if_usable(name, iri);
     }
-    reader.refuse_open_graph(statements.place)
+    reader.refuse_open_graph(in_document(statements.place))
 }
 
 struct Reader<'a, 'b> {

@@ -35,7 +35,9 @@ pub(super) struct Chunk {
     pub quads: Vec<IdQuad>,
     /// So many of the first are in the graph that the chunk starts in.
     pub inheriting: usize,
-    /// These four are about the end of its last statement.
+    /// Where its last statement ends, if it has one.
+    pub last_end: Option<Place>,
+    /// These four are about the start of the next.
     pub length: usize,
     pub lines: Place,
     pub names: Arc<Names>,
@@ -64,6 +66,7 @@ impl Chunk {
             starts_in_graph: None,
             quads: Vec::new(),
             inheriting: 0,
+            last_end: None,
             length: 0,
             lines: Place::default(),
             names: Arc::clone(&names),
@@ -72,6 +75,7 @@ impl Chunk {
         };
         let triples = Triples::new(Lexer::new(text, names, interner));
         let mut reader = Reader { chunk, triples, has_graphs: format.has_graphs() };
+        let mut end = 0;
         while reader.triples.lexer.has_more() {
             let start = reader.triples.lexer.at;
             if reader
@@ -83,10 +87,13 @@ impl Chunk {
                 reader.triples.lexer.at = start;
                 break;
             }
+            end = reader.triples.lexer.at;
         }
         let Reader { mut chunk, triples: Triples { lexer, .. }, .. } = reader;
-        (chunk.length, chunk.lines, chunk.names) =
-            (lexer.at, Place::default().after(&text[..lexer.at]), lexer.names);
+        let last_end = Place::default().after(&text[..end]);
+        (chunk.last_end, chunk.lines) =
+            ((end > 0).then_some(last_end), last_end.after(&text[end..lexer.at]));
+        (chunk.length, chunk.names) = (lexer.at, lexer.names);
         // The open graph needs its real id too.
         chunk.quads.push([chunk.graph(); 4]);
         chunk.quads = interner.publish(chunk.quads)?;

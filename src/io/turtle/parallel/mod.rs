@@ -45,6 +45,8 @@ pub(in crate::io) struct Progress {
     pub quads: Vec<Vec<IdQuad>>,
     pub names: Arc<Names>,
     pub place: Place,
+    /// Of the last statement, which blanks and comments may have followed.
+    pub last_end: Place,
     /// The graph whose braces are open, and how it is written.
     graph: Option<(TermId, String)>,
     /// The start of a statement that the last chunk cut.
@@ -68,6 +70,7 @@ impl Progress {
             quads,
             names: Arc::new(names),
             place,
+            last_end: place,
             graph: None,
             unread: Vec::new(),
             chunks: 0,
@@ -162,6 +165,7 @@ impl Progress {
                 Braces::Closed => self.graph = None,
                 Braces::Open(graph, written) => self.graph = Some((graph, written)),
             }
+            self.last_end = chunk.last_end.map_or(self.last_end, |end| self.place.plus(end));
             (self.names, self.place) = (chunk.names, self.place.plus(chunk.lines));
             self.unread.drain(..chunk.length);
         }
