@@ -209,9 +209,23 @@ impl Comparison {
     }
 
     /// Reads up to so many triples, and returns whether there are more.
-    fn read(&mut self, count: usize, deltas: &mut Deltas) -> bool {
-        let mut graphs = Vec::new();
-        for _ in 0..count {
+    fn read(&mut self, mut count: usize, deltas: &mut Deltas) -> bool {
+        let (mut graphs, has_no_past) = (Vec::new(), self.old.peek().is_none());
+        while count > 0 {
+            if has_no_past {
+                count -= self.new.take_lone(count - 1, |quad @ [s, p, o, source], diff| {
+                    let mut counts = Counts::default();
+                    counts.add(source, diff);
+                    deltas.add(Delta {
+                        triple: [s, p, o],
+                        before: Status::default(),
+                        after: counts.status(),
+                    });
+                    if source.kind() != Kind::Internal {
+                        deltas.named.push((quad, diff > 0));
+                    }
+                });
+            }
             let mut counts = Counts::default();
             let next = self.new.take_next(|source, diff| {
                 counts.add(source, diff);
@@ -219,25 +233,31 @@ impl Comparison {
                     graphs.push((source, diff));
                 }
             });
-            let Some(triple @ [subject, predicate, object]) = next else { break };
+            let Some(triple @ [s, p, o]) = next else { break };
             let mut old = Counts::default();
             self.old.take_triple(triple, |source, diff| {
                 old.add(source, diff);
                 counts.add(source, diff);
             });
-            let delta = Delta { triple, before: old.status(), after: counts.status() };
-            if delta.before != delta.after {
-                let is_legal = TermId::is_legal_triple(delta.triple);
-                if is_legal { &mut deltas.triples } else { &mut deltas.generalized }.push(delta);
-            }
+            deltas.add(Delta { triple, before: old.status(), after: counts.status() });
             if !graphs.is_empty() {
                 consolidate(&mut graphs);
-                let quads = graphs
-                    .drain(..)
-                    .map(|(graph, diff)| ([subject, predicate, object, graph], diff > 0));
-                deltas.named.extend(quads);
+                deltas
+                    .named
+                    .extend(graphs.drain(..).map(|(graph, diff)| ([s, p, o, graph], diff > 0)));
             }
+            count -= 1;
         }
         self.new.peek().is_some()
+    }
+}
+
+impl Deltas {
+    #[inline]
+    fn add(&mut self, delta: Delta) {
+        if delta.before != delta.after {
+            let is_legal = TermId::is_legal_triple(delta.triple);
+            if is_legal { &mut self.triples } else { &mut self.generalized }.push(delta);
+        }
     }
 }

@@ -18,9 +18,20 @@ impl Position {
     /// Returns the index of the update that it passes.
     #[inline]
     pub fn step(&mut self, batch: &Batch) -> usize {
-        self.update += 1;
-        self.key += usize::from(self.update == batch.start(self.key + 1));
+        self.skip(batch, 1);
         self.update - 1
+    }
+
+    #[inline]
+    pub fn rest_of_key(&self, batch: &Batch) -> std::ops::Range<usize> {
+        self.update..batch.start(self.key + 1)
+    }
+
+    /// Passes so many updates of the present key.
+    #[inline]
+    pub fn skip(&mut self, batch: &Batch, count: usize) {
+        self.update += count;
+        self.key += usize::from(self.update == batch.start(self.key + 1));
     }
 
     /// Moves forward to the first update that is not less than the key and the value.

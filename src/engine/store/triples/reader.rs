@@ -2,7 +2,7 @@
 
 use super::{Position, StoreBatch, Stored, stored};
 use crate::engine::time::Diff;
-use crate::term::{IdTriple, TermId};
+use crate::term::{IdQuad, IdTriple, TermId};
 
 /// A stored triple as one number, which compares as it does.
 type Packed = u128;
@@ -59,6 +59,38 @@ impl Reader {
     #[inline]
     pub fn peek(&self) -> Option<Stored> {
         self.0.iter().map(|place| place.head).min().filter(|&head| head != END).map(unpack)
+    }
+
+    /// Consumes the next triples for as long as each has one record in all, and the same predicate and
+    /// object. Most triples go this way, which compares no batch with another.
+    #[inline]
+    pub fn take_lone(&mut self, most: usize, mut visit: impl FnMut(IdQuad, Diff)) -> usize {
+        let (mut first, mut heads) = (0, [END; 2]);
+        for (number, place) in self.0.iter().enumerate() {
+            if place.head < heads[0] {
+                (first, heads) = (number, [place.head, heads[0]]);
+            } else {
+                heads[1] = heads[1].min(place.head);
+            }
+        }
+        let Some(place) = self.0.get_mut(first).filter(|it| it.head != END) else { return 0 };
+        let (key @ (predicate, object), _) = unpack(place.head);
+        let (other_key, (other_subject, _)) = unpack(heads[1]);
+        let (batch, mut updates) = (&*place.batch, place.position.rest_of_key(&place.batch));
+        let is_lone = |&update: &usize| {
+            let subject = batch.vals[update].0;
+            (other_key != key || subject < other_subject)
+                && (update + 1 == updates.end || batch.vals[update + 1].0 != subject)
+        };
+        let count = updates.clone().take(most).take_while(is_lone).count();
+        updates.end = updates.start + count;
+        for update in updates {
+            let (subject, source) = batch.vals[update];
+            visit([subject, predicate, object, source], batch.stamp(update).1);
+        }
+        place.position.skip(batch, count);
+        place.read_head();
+        count
     }
 
     /// Consumes the next triple, and returns it. A source may be reported repeatedly.
