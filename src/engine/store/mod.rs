@@ -55,6 +55,7 @@ macro_rules! with_width {
             2 => $function::<2>($($argument),*),
             3 => $function::<3>($($argument),*),
             4 => $function::<4>($($argument),*),
+            5 => $function::<5>($($argument),*),
             _ => $function::<0>($($argument),*),
         }
     };
@@ -67,6 +68,7 @@ fn compare<const N: usize>(a: &[TermId], b: &[TermId], width: usize) -> std::cmp
     match N {
         0 => a[..width].cmp(&b[..width]),
         1 | 2 => (packed(&a[..N]) as u64).cmp(&(packed(&b[..N]) as u64)),
+        5 => (packed(&a[..4]), a[4]).cmp(&(packed(&b[..4]), b[4])),
         _ => packed(&a[..N]).cmp(&packed(&b[..N])),
     }
 }

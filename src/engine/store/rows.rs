@@ -63,27 +63,36 @@ impl Rows {
         if !self.fresh.is_empty() {
             let (stride, width) = (self.stride(), self.width);
             sort(&mut self.fresh, stride, width);
-            self.summed = with_width!(width, merged(self));
+            self.summed = match self.has_counts || !self.summed.is_empty() {
+                true => with_width!(width, merged(self)),
+                false => {
+                    with_width!(width, without_repeats(std::mem::take(&mut self.fresh), width))
+                }
+            };
             self.fresh = Vec::new();
         }
     }
 
     /// After `sum`, these are in order and distinct.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (&[TermId], Diff)> {
         let (mut rest, mut later, stride) =
             (&self.summed[..], &self.fresh[..], self.stride().max(1));
-        std::iter::from_fn(move || {
-            if rest.is_empty() {
-                rest = std::mem::take(&mut later);
-            }
-            let mut last = rest.split_off(..stride)?;
-            let (row, mut diff) = split(last, self.width);
-            while last.get(self.width).is_some_and(|count| count.bits() & 3 != 0) {
-                last = rest.split_off(..stride)?;
-                diff += split(last, self.width).1;
-            }
-            Some((row, diff))
-        })
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                if rest.is_empty() {
+                    rest = std::mem::take(&mut later);
+                }
+                let mut last = rest.split_off(..stride)?;
+                let (row, mut diff) = split(last, self.width);
+                while last.get(self.width).is_some_and(|count| count.bits() & 3 != 0) {
+                    last = rest.split_off(..stride)?;
+                    diff += split(last, self.width).1;
+                }
+                Some((row, diff))
+            },
+        )
     }
 
     /// The summed rows, if they have no counts.
@@ -104,26 +113,43 @@ fn split(row: &[TermId], width: usize) -> (&[TermId], Diff) {
 /// place 0 comes last, and mostly is the only one.
 #[inline(always)]
 fn append(terms: &mut Vec<TermId>, row: &[TermId], count: Option<Diff>) {
-    // A call to `memcpy` costs more than copying a few terms.
-    let copy = |terms: &mut Vec<TermId>| match *row {
+    let Some(mut rest) = count else { return copy(terms, row) };
+    let digit = |digit: Diff, place: u32| TermId::from_bits((digit as u32) << 2 | place);
+    if rest.unsigned_abs() >> DIGIT_BITS != 0 {
+        for place in [2, 1] {
+            terms.extend(row.iter().copied().chain([digit(rest >> (DIGIT_BITS * place), place)]));
+            rest &= (1 << (DIGIT_BITS * place)) - 1;
+        }
+    }
+    copy(terms, row);
+    terms.push(digit(rest, 0));
+}
+
+/// A call to `memcpy` costs more than copying a few terms.
+#[inline(always)]
+fn copy(terms: &mut Vec<TermId>, row: &[TermId]) {
+    match *row {
         [a] => terms.push(a),
         [a, b] => terms.extend([a, b]),
         [a, b, c] => terms.extend([a, b, c]),
         [a, b, c, d] => terms.extend([a, b, c, d]),
+        [a, b, c, d, e] => terms.extend([a, b, c, d, e]),
         _ => terms.extend_from_slice(row),
-    };
-    let Some(mut rest) = count else { return copy(terms) };
-    let mut push = |digit: Diff, place: u32| {
-        copy(terms);
-        terms.push(TermId::from_bits((digit as u32) << 2 | place));
-    };
-    if rest.unsigned_abs() >> DIGIT_BITS != 0 {
-        for place in [2, 1] {
-            push(rest >> (DIGIT_BITS * place), place);
-            rest &= (1 << (DIGIT_BITS * place)) - 1;
-        }
     }
-    push(rest, 0);
+}
+
+/// The rows are sorted, and have no counts.
+fn without_repeats<const N: usize>(mut terms: Vec<TermId>, width: usize) -> Vec<TermId> {
+    let width = if N == 0 { width } else { N };
+    let mut end = width;
+    for start in (width..terms.len()).step_by(width) {
+        let is_new = compare::<N>(&terms[end - width..], &terms[start..], width).is_ne();
+        terms.copy_within(start..start + width, end);
+        end += if is_new { width } else { 0 };
+    }
+    terms.truncate(end);
+    terms.shrink_to_fit();
+    terms
 }
 
 fn merged<const N: usize>(rows: &Rows) -> Vec<TermId> {
