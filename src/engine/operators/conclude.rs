@@ -27,7 +27,7 @@ impl<'a> Conclusions<'a> {
     }
 
     /// As `draw`, for one of the step's heads.
-    #[inline]
+    #[inline(always)]
     pub fn draw_one(
         &mut self,
         step: usize,
@@ -38,7 +38,8 @@ impl<'a> Conclusions<'a> {
     ) {
         let (Head { port, args, form }, tick) = (&self.program.wiring.heads[step][head], tick + 1);
         if let Form::Triple { source, must_be_legal } = *form {
-            let triple = [0, 1, 2].map(|at| args[at].resolve(bindings));
+            let triple =
+                [args[0].resolve(bindings), args[1].resolve(bindings), args[2].resolve(bindings)];
             if !must_be_legal || TermId::is_legal_triple(triple) {
                 self.outbox.send_triple(*port, triple, source, tick, diff);
             }
@@ -57,6 +58,7 @@ impl<'a> Conclusions<'a> {
     }
 
     /// Returns where the row goes, if anywhere.
+    #[inline(never)]
     fn finish_row(
         &mut self,
         step: usize,
