@@ -275,7 +275,8 @@ impl Wiring {
                 RelationId::RESULTS => Kind::Results,
                 _ => Kind::Asserted,
             };
-            self.last_stores.insert(node, last);
+            let known = self.last_stores.entry(node).or_insert(last);
+            *known = last.max(*known);
             self.add_port(node, Item::Batch, 1);
         }
         if node.kind == Kind::Seal {
