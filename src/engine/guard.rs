@@ -13,6 +13,7 @@ use crate::limits::{
     UPDATES_PER_INVENTED,
 };
 use crate::plan::{Plan, RelationId};
+use crate::term::NewTerms;
 
 /// Terms that are invented in more rounds than this are taken to come from a recursion.
 const GENERATIONS_OF_A_RECURSION: usize = 4;
@@ -46,8 +47,7 @@ struct Tally {
     allowance: Option<usize>,
     work_limit: Option<usize>,
     by_rule: HashMap<String, usize>,
-    terms: usize,
-    bytes: usize,
+    invented: NewTerms,
     generations: usize,
     last_round: Time,
     cause: Option<String>,
@@ -135,28 +135,30 @@ impl Guard {
         self.tally.lock().cause.clone().unwrap_or_default()
     }
 
-    /// A rule has computed a term. `bytes` is 0 if it was known before.
-    pub fn computed(&self, rule: &str, bytes: usize, round: Time) {
-        if bytes == 0 {
-            // Nothing stores the matches, but a rule that never ends may have far more of them than
-            // it has terms.
-            if self.is_generating.load(Ordering::Relaxed) {
-                self.stored(1);
-            }
+    /// A rule has computed so many terms, some of them new.
+    pub fn computed(&self, rule: &str, count: usize, new: NewTerms, round: Time) {
+        // Nothing stores the matches, but a rule that never ends may have far more of them than it
+        // has terms.
+        if self.is_generating.load(Ordering::Relaxed) {
+            self.stored((count - new.count) as isize);
+        }
+        if new.count == 0 {
             return;
         }
         let mut tally = self.tally.lock();
         let Some(allowance) = tally.allowance else { return };
-        *tally.by_rule.entry(rule.to_owned()).or_default() += 1;
-        (tally.terms, tally.bytes) = (tally.terms + 1, tally.bytes + bytes);
+        *tally.by_rule.entry(rule.to_owned()).or_default() += new.count;
+        tally.invented += new;
         tally.generations += usize::from(std::mem::replace(&mut tally.last_round, round) != round);
         self.is_generating.store(tally.generations > GENERATIONS_OF_A_RECURSION, Ordering::Relaxed);
         // Rounds are slow, so large data must not put off the error for long.
         let for_generations = self.limits.invented.unwrap_or(allowance.min(3 * MAX_INVENTED.0));
-        let excess = if tally.terms > allowance {
+        let excess = if tally.invented.count > allowance {
             format!("{allowance} new terms")
-        } else if tally.bytes > allowance.max(MAX_INVENTED.0).saturating_mul(BYTES_PER_INVENTED) {
-            format!("{} bytes of new terms", tally.bytes)
+        } else if tally.invented.bytes
+            > allowance.max(MAX_INVENTED.0).saturating_mul(BYTES_PER_INVENTED)
+        {
+            format!("{} bytes of new terms", tally.invented.bytes)
         } else if tally.generations > for_generations.max(MAX_INVENTED.0) / INVENTED_PER_GENERATION
         {
             format!("{} terms that each led to the next", tally.generations - 1)

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::costs::Costs;
 use super::dataflow::Wiring;
 use super::guard::{Guard, Limits};
-use super::time::Time;
 use crate::plan::{Clause, Plan, Test, Var};
 use crate::term::{Dictionary, Kind, TermClass, TermId};
 
@@ -50,6 +49,8 @@ pub(super) struct Program {
     pub invents: bool,
     /// By step, the variables that only a BIND gives a value.
     computed: Vec<Vec<Var>>,
+    /// By step and test, whether it is a BIND or reads the output of one.
+    are_late: Vec<Vec<bool>>,
     reads_classes: bool,
 }
 
@@ -61,6 +62,10 @@ impl Program {
             outputs.filter(|&var| !clause.body.iter().any(|atom| atom.has(var))).collect()
         };
         let computed: Vec<Vec<Var>> = clauses().map(computed).collect();
+        let are_late = |Clause { tests, .. }: &Clause| {
+            let is_output = |var| tests.iter().any(|it| it.output() == Some(var));
+            tests.iter().map(|test| test.vars().any(is_output)).collect()
+        };
         Self {
             plan: Arc::clone(plan),
             wiring: Wiring::new(plan, &options),
@@ -70,6 +75,7 @@ impl Program {
             invents: clauses().any(|it| it.aggregation.is_some())
                 || computed.iter().any(|vars| !vars.is_empty()),
             computed,
+            are_late: clauses().map(are_late).collect(),
             options,
             reads_classes: clauses().flat_map(|clause| &clause.tests).any(Test::reads_classes),
         }
@@ -104,30 +110,19 @@ impl Program {
         self.guard.unless_failed(rule, test.holds(bindings, &self.dictionary))
     }
 
-    /// Runs the step's tests that are `due`, and its BINDs, on a match of all its atoms.
+    /// The tests that need no BIND.
     #[inline]
-    pub fn completes(
-        &self,
-        step: usize,
-        bindings: &mut [TermId],
-        now: Time,
-        is_due: impl Fn(&Test) -> bool,
-    ) -> bool {
-        let (Clause { tests, rules, .. }, computed) = (self.clause(step), &self.computed[step]);
-        computed.iter().for_each(|&var| bindings[var] = TermId::NONE);
-        tests.iter().all(|test| {
-            if test.output().is_none() {
-                let needs_bind = test.vars().any(|var| computed.contains(&var));
-                return !(needs_bind || is_due(test)) || self.holds(step, test, bindings);
-            } else if self.guard.is_tripped() {
-                return false;
-            }
-            let known = self.dictionary.interned_bytes();
-            let passes = self.guard.unless_failed(&rules[0], test.run(bindings, &self.dictionary));
-            if test.is_formula() {
-                self.guard.computed(&rules[0], self.dictionary.interned_bytes() - known, now);
-            }
-            passes
-        })
+    pub fn early_tests(&self, step: usize) -> impl Iterator<Item = &Test> {
+        self.clause(step).tests.iter().zip(&self.are_late[step]).filter(|it| !it.1).map(|it| it.0)
+    }
+
+    /// The BINDs, and the tests that read their outputs.
+    #[inline]
+    pub fn late_tests(&self, step: usize) -> impl Iterator<Item = &Test> {
+        self.clause(step).tests.iter().zip(&self.are_late[step]).filter(|it| *it.1).map(|it| it.0)
+    }
+
+    pub fn computed_vars(&self, step: usize) -> &[Var] {
+        &self.computed[step]
     }
 }

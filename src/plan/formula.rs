@@ -11,7 +11,7 @@ use spargebra::algebra::Expression;
 use crate::Error;
 use crate::rule::expression;
 use crate::term::expression::{Environment, Names, Operand, Prepared};
-use crate::term::{Dictionary, Prefixes, TermId, text};
+use crate::term::{Computed, Dictionary, Prefixes, TermId, text};
 
 /// Its inputs are the expression's variables, in the order of their names.
 #[derive(Clone)]
@@ -72,15 +72,15 @@ impl Formula {
         &self,
         input: impl Fn(usize) -> TermId,
         dictionary: &Dictionary,
-    ) -> Result<Option<TermId>, Error> {
+    ) -> Result<Option<Computed>, Error> {
         let row = Row(input, dictionary);
         contained(|| {
             let Some(value) = self.prepared.evaluate(&row)? else { return Ok(None) };
             if let Some(id) = value.id() {
-                return Ok(Some(id));
+                return Ok(Some(Computed::Id(id)));
             }
             let term = value.into_term(dictionary);
-            text::validate(term.as_ref()).ok().map(|()| dictionary.intern(&term)).transpose()
+            Ok(text::validate(term.as_ref()).ok().map(|()| Computed::Text(term.to_string())))
         })
     }
 }

@@ -6,14 +6,13 @@
 
 use std::collections::BTreeSet;
 
-use crate::Error;
 use crate::term::function::digest;
 use crate::term::{Dictionary, TermId};
 
 const PREFIX: &str = "_:pairs-";
 
 /// Any term that is not such a set stands for the set of just itself. Literals count by value.
-pub(super) fn with_pair(terms: [TermId; 3], dictionary: &Dictionary) -> Result<TermId, Error> {
+pub(super) fn with_pair(terms: [TermId; 3], dictionary: &Dictionary) -> String {
     let values = terms.map(|term| dictionary.value(term));
     let texts = dictionary.texts(values);
     let [set, first, second] = values.map(|value| texts.text(value));
@@ -25,5 +24,5 @@ pub(super) fn with_pair(terms: [TermId; 3], dictionary: &Dictionary) -> Result<T
     if !members.iter().any(|member| member.starts_with(&first)) {
         members.insert(&pair);
     }
-    dictionary.intern_text(&format!("{PREFIX}{}", Vec::from_iter(members).join("-")))
+    format!("{PREFIX}{}", Vec::from_iter(members).join("-"))
 }

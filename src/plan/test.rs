@@ -5,7 +5,7 @@ use super::formula::Formula;
 use super::pairs::with_pair;
 use super::{Arg, Var};
 use crate::Error;
-use crate::term::{ClassSet, Dictionary, TermClass, TermId};
+use crate::term::{ClassSet, Computed, Dictionary, TermClass, TermId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Test {
@@ -85,7 +85,9 @@ impl Test {
             TestKind::Filter(formula) => formula.is_true(term, dictionary)?,
             TestKind::Bind(_) => self.run(&mut bindings.to_vec(), dictionary)?,
             TestKind::WithPair if (0..4).any(|index| term(index).is_placeholder()) => true,
-            TestKind::WithPair => with_pair([0, 1, 2].map(term), dictionary)? == term(3),
+            TestKind::WithPair => {
+                dictionary.find_text(&with_pair([0, 1, 2].map(term), dictionary)) == Some(term(3))
+            }
             TestKind::Different => differ(),
             TestKind::NotItself => {
                 term(0) != term(1)
@@ -98,16 +100,32 @@ impl Test {
 
     /// As `holds`, and gives the output its value if that is `NONE`.
     pub fn run(&self, bindings: &mut [TermId], dictionary: &Dictionary) -> Result<bool, Error> {
-        let Some(output) = self.output() else { return self.holds(bindings, dictionary) };
+        if self.output().is_none() {
+            return self.holds(bindings, dictionary);
+        }
+        let Some(value) = self.compute(bindings, dictionary)? else { return Ok(false) };
+        Ok(self.assign(bindings, dictionary.intern_computed(&[value])?.0[0], dictionary))
+    }
+
+    /// The first half of `run`, for a test with an output.
+    pub fn compute(
+        &self,
+        bindings: &[TermId],
+        dictionary: &Dictionary,
+    ) -> Result<Option<Computed>, Error> {
         let term = |index: usize| self.args[index].resolve(bindings);
-        let value = match &self.kind {
-            TestKind::Bind(formula) => formula.value(term, dictionary)?,
-            _ => Some(with_pair([0, 1, 2].map(term), dictionary)?),
-        };
+        match &self.kind {
+            TestKind::Bind(formula) => formula.value(term, dictionary),
+            _ => Ok(Some(Computed::Text(with_pair([0, 1, 2].map(term), dictionary)))),
+        }
+    }
+
+    /// The second half. Returns whether the output can take the value.
+    pub fn assign(&self, bindings: &mut [TermId], value: TermId, dictionary: &Dictionary) -> bool {
+        let Some(output) = self.output() else { return false };
         let known = Some(bindings[output]).filter(|&known| known != TermId::NONE);
-        let value = value
-            .and_then(|value| known.map_or(Some(value), |known| dictionary.unify(known, value)));
-        Ok(value.map(|value| bindings[output] = value).is_some())
+        let value = known.map_or(Some(value), |known| dictionary.unify(known, value));
+        value.map(|value| bindings[output] = value).is_some()
     }
 
     pub fn output(&self) -> Option<Var> {

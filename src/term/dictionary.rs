@@ -10,7 +10,7 @@ use super::datatype::Meaning;
 use super::meanings::Meanings;
 use super::remote::{Fetched, Remote};
 use super::terms::{Partition, Terms, hash};
-use super::{Datatypes, IdTriple, Kind, Marks, TermClass, TermId, text};
+use super::{Computed, Datatypes, IdTriple, Kind, Marks, NewTerms, TermClass, TermId, text};
 use crate::Error;
 use crate::cluster::Cluster;
 use crate::threads::sort_in_parts;
@@ -50,6 +50,9 @@ fn bytes<'a>(id: TermId, own: &'a Terms, fetched: &'a Fetched) -> &'a [u8] {
     if own.partition.has(id) { own.bytes(id) } else { fetched.text(id).as_bytes() }
 }
 
+/// An id for each term that was given.
+pub(crate) type Interned = (Vec<TermId>, NewTerms);
+
 /// A long job lets go of the terms this often.
 const READS_IN_A_ROW: usize = 1 << 10;
 
@@ -81,39 +84,55 @@ impl Dictionary {
 
     /// `text` must be the canonical text of a valid term.
     pub fn intern_text(&self, text: &str) -> Result<TermId, Error> {
-        if let Some(id) = self.remote.as_ref().and_then(|remote| remote.recall(text)) {
-            return Ok(id);
+        Ok(self.intern_computed(&[Computed::Text(text.to_owned())])?.0[0])
+    }
+
+    pub fn intern_computed(&self, terms: &[Computed]) -> Result<Interned, Error> {
+        let known = |term: &Computed| match term {
+            Computed::Id(id) => Some(*id),
+            Computed::Text(text) => self.remote.as_ref()?.recall(text),
+        };
+        let mut ids = Vec::from_iter(terms.iter().map(|term| known(term).unwrap_or(TermId::NONE)));
+        let unknown = ids.iter_mut().zip(terms).filter(|(id, _)| **id == TermId::NONE);
+        let unknown = unknown.filter_map(|(id, term)| Some((id, term.text()?)));
+        let (places, texts): (Vec<_>, Vec<_>) =
+            unknown.map(|(id, text)| (id, (hash(text.as_bytes()), text))).unzip();
+        let (found, new) = self.intern_all(&texts)?;
+        for ((place, (_, text)), id) in places.into_iter().zip(texts).zip(found) {
+            self.remote.iter().for_each(|remote| remote.remember(id, text));
+            *place = id;
         }
-        let id = self.intern_all(&[(hash(text.as_bytes()), text)])?[0];
-        self.remote.iter().for_each(|remote| remote.remember(id, text));
-        Ok(id)
+        Ok((ids, new))
     }
 
     /// Each text comes with its hash.
-    pub(super) fn intern_all(&self, texts: &[(u32, &str)]) -> Result<Vec<TermId>, Error> {
-        let (ids, bytes) = match &self.remote {
+    pub(super) fn intern_all(&self, texts: &[(u32, &str)]) -> Result<Interned, Error> {
+        let (ids, new) = match &self.remote {
             None => self.intern_own(texts)?,
             Some(remote) => remote.intern(texts, self)?,
         };
-        self.interned_bytes.fetch_add(bytes, Ordering::Relaxed);
-        Ok(ids)
+        if new.bytes > 0 {
+            self.interned_bytes.fetch_add(new.bytes, Ordering::Relaxed);
+        }
+        Ok((ids, new))
     }
 
-    /// Also returns the bytes of the new ones. Only storing those keeps other threads out.
-    pub(super) fn intern_own(&self, texts: &[(u32, &str)]) -> Result<(Vec<TermId>, usize), Error> {
+    /// Only storing the new ones keeps other threads out.
+    pub(super) fn intern_own(&self, texts: &[(u32, &str)]) -> Result<Interned, Error> {
         let mut ids = self.terms().find_all(texts);
-        let new = ids.iter_mut().zip(texts).filter(|(id, _)| **id == TermId::NONE);
-        let new: Vec<_> = new.map(|(id, &text)| (id, text, self.meaning_of_text(text.1))).collect();
-        let mut bytes = 0;
-        if !new.is_empty() {
+        let unknown = ids.iter_mut().zip(texts).filter(|(id, _)| **id == TermId::NONE);
+        let unknown = unknown.map(|(id, &text)| (id, text, self.meaning_of_text(text.1)));
+        let (unknown, mut new) = (Vec::from_iter(unknown), NewTerms::default());
+        if !unknown.is_empty() {
             let mut terms = self.terms_mut();
-            let before = terms.text_bytes();
-            for (id, text, meaning) in new {
+            for (id, text, meaning) in unknown {
+                let before = terms.text_bytes();
                 *id = self.intern_in(&mut terms, text, meaning)?;
+                let bytes = terms.text_bytes() - before;
+                new += NewTerms { count: usize::from(bytes > 0), bytes };
             }
-            bytes = terms.text_bytes() - before;
         }
-        Ok((ids, bytes))
+        Ok((ids, new))
     }
 
     fn meaning_of_text(&self, text: &str) -> Option<Meaning> {

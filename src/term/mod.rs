@@ -1,6 +1,7 @@
 //! RDF terms as integers. Everything below the public API works on ids.
 
 mod class;
+mod computed;
 pub(crate) mod datatype;
 mod dictionary;
 pub(crate) mod expression;
@@ -20,6 +21,7 @@ pub(crate) mod value;
 pub(crate) mod xml_name;
 
 pub(crate) use class::{ClassSet, TermClass};
+pub(crate) use computed::{Computed, NewTerms};
 pub use datatype::Datatypes;
 pub(crate) use dictionary::Dictionary;
 pub(crate) use id::{IdQuad, IdTriple, Kind, Position, TermId};

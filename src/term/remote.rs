@@ -13,9 +13,10 @@ use parking_lot::{Mutex, RwLock};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::dictionary::Interned;
 use super::meanings::Meanings;
 use super::terms::{Partition, RECLAIMED, hash};
-use super::{Dictionary, TermClass, TermId};
+use super::{Dictionary, NewTerms, TermClass, TermId};
 use crate::Error;
 use crate::cluster::{Cluster, Lane, Wire};
 
@@ -35,9 +36,6 @@ enum Question<'a> {
     MeaningsAround(TermId),
     PinAll,
 }
-
-/// The ids, and the bytes of the new terms.
-type Interned = (Vec<TermId>, usize);
 
 pub(super) struct Remote {
     partition: Partition,
@@ -107,10 +105,10 @@ impl Remote {
             .iter()
             .enumerate()
             .for_each(|(at, (_, text))| by_owner[self.owner(text, dictionary)].push(at));
-        let (mut ids, mut new_bytes) = (vec![TermId::NONE; texts.len()], 0);
+        let (mut ids, mut all_new) = (vec![TermId::NONE; texts.len()], NewTerms::default());
         for (owner, places) in by_owner.iter().enumerate().filter(|it| !it.1.is_empty()) {
             let share: Vec<(u32, &str)> = places.iter().map(|&at| texts[at]).collect();
-            let (found, bytes) = if self.peers[owner].is_none() {
+            let (found, new) = if self.peers[owner].is_none() {
                 dictionary.intern_own(&share)?
             } else {
                 let question = Question::Intern(&lines(share.iter().map(|it| it.1)));
@@ -120,9 +118,9 @@ impl Remote {
                     .unwrap_or_default()
             };
             places.iter().zip(found).for_each(|(&at, id)| ids[at] = id);
-            new_bytes += bytes;
+            all_new += new;
         }
-        Ok((ids, new_bytes))
+        Ok((ids, all_new))
     }
 
     pub fn find(&self, text: &str, dictionary: &Dictionary) -> Option<TermId> {

@@ -46,7 +46,7 @@ impl Staging {
     pub fn publish(&mut self, quads: &mut [IdQuad], dictionary: &Dictionary) -> Result<(), Error> {
         let texts =
             self.hashes.iter().enumerate().map(|(index, &hash)| (hash, self.terms.text_at(index)));
-        let ids = dictionary.intern_all(&texts.collect::<Vec<_>>())?;
+        let (ids, _) = dictionary.intern_all(&texts.collect::<Vec<_>>())?;
         for id in quads.as_flattened_mut().iter_mut().filter(|id| **id != TermId::NONE) {
             *id = ids[id.slot()];
         }

@@ -5,6 +5,7 @@ mod cases;
 mod cluster;
 #[cfg(feature = "cli")]
 mod command_line;
+mod computed;
 #[cfg(feature = "cli")]
 mod conformance;
 mod docs;

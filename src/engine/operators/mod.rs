@@ -1,7 +1,8 @@
-//! One module for each kind of operator, and three that they share: `conclude`, `due` and `shapes`.
+//! One module for each kind of operator, and four that they share: `binds`, `conclude`, `due` and `shapes`.
 
 mod aggregate;
 mod arrange;
+mod binds;
 mod conclude;
 mod distinct;
 mod due;

@@ -8,15 +8,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use oxrdf::Literal;
 
-use super::Row;
-use crate::Error;
 use crate::engine::program::Program;
 use crate::engine::time::Diff;
 use crate::plan::Aggregation;
 use crate::rule::AggregateFunction;
 use crate::term::expression::Operand;
 use crate::term::value::{Number, Rank, Total};
-use crate::term::{Dictionary, TermId};
+use crate::term::{Computed, Dictionary, TermId};
 
 pub(super) struct Setting<'a> {
     pub program: &'a Program,
@@ -129,36 +127,32 @@ impl Tally {
     }
 
     /// The keys and the results, unless the group is empty or a result has no value.
-    pub fn result(&self, key: &[TermId], setting: &Setting<'_>) -> Result<Option<Row>, Error> {
+    pub fn result(&self, key: &[TermId], setting: &Setting<'_>) -> Option<Vec<Computed>> {
         debug_assert!(self.rows >= 0, "a result is read only when its pass is up to date");
         let dictionary = &*setting.program.dictionary;
-        let intern = |number: Option<Number>| {
-            number.map(|it| dictionary.intern(&Literal::from(it))).transpose()
-        };
+        let number = |it: Number| Some(Computed::Text(Literal::from(it).to_string()));
         if self.is_empty() {
-            return Ok(None);
+            return None;
         }
         let keys = key.iter().enumerate().map(|(column, &value)| {
-            Ok(self.keys.get(&column).map_or(Some(value), |it| it.first(dictionary)))
+            self.keys.get(&column).map_or(Some(value), |it| it.first(dictionary)).map(Computed::Id)
         });
         let results = self.results.iter().zip(&setting.aggregation.results);
         let results =
             results.map(|(running, &(function, _, input))| match (&running.state, function) {
-                _ if input.is_none() => intern(Some(Number::Integer(self.rows))),
-                (State::Count(count), _) => intern(Some(Number::Integer(*count))),
-                (State::Sum(_, _, 1..), _) => Ok(None),
+                _ if input.is_none() => number(Number::Integer(self.rows)),
+                (State::Count(count), _) => number(Number::Integer(*count)),
+                (State::Sum(_, _, 1..), _) => None,
                 (State::Sum(total, count @ 1.., _), AggregateFunction::Avg) => {
-                    intern(total.sum().and_then(|sum| sum.divide(&Number::Integer(*count))))
+                    number(total.sum()?.divide(&Number::Integer(*count))?)
                 }
-                (State::Sum(total, ..), _) => intern(total.sum()),
+                (State::Sum(total, ..), _) => number(total.sum()?),
                 (State::Order(order), AggregateFunction::Min) => {
-                    Ok(order.values().next().and_then(|it| it.first(dictionary)))
+                    order.values().next()?.first(dictionary).map(Computed::Id)
                 }
-                (State::Order(order), _) => Ok(order
-                    .values()
-                    .next_back()
-                    .and_then(|it| it.ends(dictionary))
-                    .map(|[_, last]| last)),
+                (State::Order(order), _) => {
+                    order.values().next_back()?.ends(dictionary).map(|[_, last]| Computed::Id(last))
+                }
             });
         keys.chain(results).collect()
     }

@@ -5,6 +5,8 @@ use differential_dataflow::consolidation::consolidate;
 
 use super::search::{Search, needs_spellings};
 use super::spellings::Choice;
+use crate::engine::operators::binds::Unbound;
+use crate::engine::operators::conclude::Conclusions;
 use crate::engine::time::{self, Diff, Tick};
 use crate::limits::MAX_DERIVATIONS;
 use crate::plan::Lookup;
@@ -79,25 +81,38 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
     /// Concludes with the stamps in `stamps[0]`, and with the values or these spellings of them.
     #[inline]
     fn draw(&mut self, spellings: Option<&[TermId]>) {
-        let (program, values, now) = (self.program, &self.values, self.conclusions.outbox.now);
-        let mut bindings = spellings.unwrap_or(values);
-        if !self.tests.is_empty() && !self.stamps[0].is_empty() {
-            self.row.clear();
-            self.row.extend_from_slice(bindings);
-            if !program
-                .completes(self.step, &mut self.row, now, |it| needs_spellings(program, it, values))
-            {
-                return;
-            }
-            bindings = &self.row;
+        let (program, step, values) = (self.program, self.step, &self.values);
+        let bindings = spellings.unwrap_or(values);
+        let mut due = program.early_tests(step).filter(|it| needs_spellings(program, it, values));
+        if self.stamps[0].is_empty() || !due.all(|test| program.holds(step, test, bindings)) {
+            return;
         }
         for &(tick, diff) in &self.stamps[0] {
-            if diff.abs() > MAX_DERIVATIONS && program.plan.has_counts {
-                return program.guard.trip_on_count(&program.clause(self.step).rules[0]);
+            match &mut self.unbound {
+                Some(unbound) => unbound.push(bindings, tick, diff),
+                None => draw_counted(
+                    &mut self.conclusions,
+                    &mut self.net_matches,
+                    step,
+                    bindings,
+                    (tick, diff),
+                ),
             }
-            self.net_matches = self.net_matches.saturating_add(diff);
-            self.conclusions.draw(self.step, bindings, tick, diff);
         }
+        if self.unbound.as_ref().is_some_and(Unbound::is_full) {
+            self.run_binds();
+        }
+    }
+
+    /// The last matches are lost without this.
+    pub fn run_binds(&mut self) {
+        let Self { program, step, unbound: Some(unbound), conclusions, net_matches, .. } = self
+        else {
+            return;
+        };
+        unbound.complete(*step, program, conclusions.outbox.now, |bindings, tick, diff| {
+            draw_counted(conclusions, net_matches, *step, bindings, (tick, diff));
+        });
     }
 
     #[cold]
@@ -110,6 +125,22 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             self.draw(Some(&bindings));
         }
     }
+}
+
+#[inline]
+fn draw_counted(
+    conclusions: &mut Conclusions<'_>,
+    net_matches: &mut Diff,
+    step: usize,
+    bindings: &[TermId],
+    (tick, diff): (Tick, Diff),
+) {
+    let program = conclusions.program;
+    if diff.abs() > MAX_DERIVATIONS && program.plan.has_counts {
+        return program.guard.trip_on_count(&program.clause(step).rules[0]);
+    }
+    *net_matches = net_matches.saturating_add(diff);
+    conclusions.draw(step, bindings, tick, diff);
 }
 
 /// A product that is too large stays so, and leaves room to add such products up.

@@ -141,6 +141,7 @@ impl Join {
                     break;
                 }
             }
+            search.run_binds();
             *effort += search.effort;
             program.costs.add_probes(task.step, search.effort);
             if program.plan.has_counts {

@@ -11,6 +11,7 @@ use super::memo::{Known, Outcome, Summing};
 use super::routes::{Route, Standing};
 use super::spellings::Summed;
 use super::trie::seek;
+use crate::engine::operators::binds::Unbound;
 use crate::engine::operators::conclude::Conclusions;
 use crate::engine::program::Program;
 use crate::engine::store::{Run, Span};
@@ -38,6 +39,8 @@ pub(super) struct Search<'a, 'o> {
     /// Of the changed row and the other lookups.
     pub(super) stamp: (Tick, Diff),
     pub(super) conclusions: Conclusions<'o>,
+    /// If the step has a BIND.
+    pub(super) unbound: Option<Unbound>,
     pub(super) summing: Option<Summing<'a>>,
     /// The values that led to a match, for each level that may be remembered.
     pub(super) survivors: Vec<TermId>,
@@ -93,6 +96,7 @@ impl<'a, 'o: 'a> Search<'a, 'o> {
             unsummed: 0..usize::MAX,
             summed: Summed::default(),
             stamp: (0, 0),
+            unbound: program.late_tests(step).next().map(|_| Unbound::default()),
             summing: None,
             row: Vec::new(),
             stamps: Default::default(),

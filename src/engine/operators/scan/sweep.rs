@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::demands::{Demand, Demands};
+use crate::engine::operators::binds::Unbound;
 use crate::engine::operators::conclude::Conclusions;
 use crate::engine::operators::shapes::{Range, Traits, Uses, fill};
 use crate::engine::program::Program;
@@ -236,21 +237,28 @@ impl Meeting<'_, '_> {
         let (pattern, is_fill) =
             (&all.standing.patterns[&step], program.plan.steps[step].operator == Operator::Fill);
         bindings.resize(program.clause(step).variables.len(), TermId::NONE);
+        let (mut unbound, has_binds) =
+            (Unbound::default(), program.late_tests(step).next().is_some());
         program.costs.measure(step, || {
             let mut matches = 0;
+            let mut draw = |bindings: &[TermId], tick, diff| {
+                conclusions.draw(step, bindings, tick, diff);
+                matches += 1;
+            };
             for &(terms, tick, diff) in instances {
                 let (triple, tick) = (fill(template, terms), time::both(tick, demand.tick));
                 if is_fill {
-                    conclusions.draw(step, &triple, tick, diff * demand.diff);
+                    draw(&triple, tick, diff * demand.diff);
                 } else if pattern.matches(&demand.gate, triple, bindings, &program.dictionary)
-                    && program.completes(step, bindings, now, |_| true)
+                    && program.early_tests(step).all(|test| program.holds(step, test, bindings))
                 {
-                    conclusions.draw(step, bindings, tick, diff * demand.diff);
-                } else {
-                    continue;
+                    match has_binds {
+                        true => unbound.push(bindings, tick, diff * demand.diff),
+                        false => draw(bindings, tick, diff * demand.diff),
+                    }
                 }
-                matches += 1;
             }
+            unbound.complete(step, program, now, draw);
             matches
         });
     }
