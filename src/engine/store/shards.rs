@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::Run;
+use super::{Run, Span};
 use crate::engine::time::Time;
 use crate::term::TermId;
 
@@ -75,6 +75,12 @@ impl View {
     #[inline]
     pub fn runs_for(&self, term: TermId, age: Age) -> &[Arc<Run>] {
         self.runs(&self.shards[shard_of(term, self.shards.len())], age)
+    }
+
+    /// The rows that start with `term`.
+    #[inline]
+    pub fn spans(&self, term: TermId, age: Age) -> impl Iterator<Item = Span<'_>> {
+        self.runs_for(term, age).iter().filter_map(move |run| run.find(term))
     }
 
     pub fn is_empty(&self, age: Age) -> bool {

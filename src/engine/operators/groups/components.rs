@@ -78,8 +78,7 @@ impl Finder {
                     let Some(run) = fresh.filter(|run| *next < run.len()) else { return false };
                     let key = run.values(*next).split_last().map_or(&[][..], |it| it.1);
                     let fresh = Span { start: *next, ..run.all() }.take_key(key);
-                    let old = view.runs_for(key[0], Age::Old).iter();
-                    let old = old.filter_map(|run| Some(run.find(key[0])?.take_key(key)));
+                    let old = view.spans(key[0], Age::Old).map(|mut span| span.take_key(key));
                     let first = into.updates.len();
                     into.add_links(old, [fresh], program.plan.has_counts);
                     match into.updates.len() - first {
@@ -122,12 +121,11 @@ fn explore(
     };
     let mut next = number(start, nodes)?;
     while let Some(&node) = nodes.get(next as usize) {
-        let spans = |age| view.runs_for(node, age).iter().filter_map(move |run| run.find(node));
-        let (first, fresh) = (into.updates.len(), spans(Age::Fresh).next());
+        let (first, fresh) = (into.updates.len(), view.spans(node, Age::Fresh).next());
         if node < start && fresh.is_some() {
             return None;
         }
-        into.add_links(spans(Age::Old), fresh, program.plan.has_counts);
+        into.add_links(view.spans(node, Age::Old), fresh, program.plan.has_counts);
         for update in &mut into.updates[first..] {
             update.nodes = [next, number(program.dictionary.value(update.ends[1]), nodes)?];
         }

@@ -60,7 +60,7 @@ impl<T> Lists<T> {
 
 /// Each row is one end, the property, and the other end.
 fn spans(view: &View, age: Age, (property, end): Vertex) -> impl Iterator<Item = Span<'_>> {
-    view.runs_for(end, age).iter().filter_map(move |run| run.find(end)?.narrowed(1, property))
+    view.spans(end, age).filter_map(move |span| span.narrowed(1, property))
 }
 
 /// Calls `found` for each other end, with the first round in which its updates sum to something.

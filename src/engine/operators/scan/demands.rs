@@ -110,9 +110,8 @@ impl Demands {
     }
 
     fn naming(&self, range: Range) -> Vec<Demand> {
-        let runs = self.view.iter().flat_map(|view| view.runs_for(range.term, self.age));
         let mut updates = Vec::new();
-        for span in runs.filter_map(|run| run.find(range.term)) {
+        for span in self.view.iter().flat_map(|view| view.spans(range.term, self.age)) {
             for row in span.rows().filter(|&row| range_of(span.run.values(row)) == range) {
                 let (time, diff) = span.run.stamp(row);
                 updates

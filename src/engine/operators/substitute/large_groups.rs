@@ -13,11 +13,8 @@ const EXAMPLES: usize = 3;
 /// gains a digit, and only the largest such is told of.
 pub(super) fn tell_of_large_group(view: &View, program: &Program) {
     let Some(listener) = &program.options.on_large_group else { return };
-    let spans = |group: TermId, age| {
-        view.runs_for(group, age).iter().filter_map(move |run| run.find(group))
-    };
     let members = |group, age| {
-        spans(group, age)
+        view.spans(group, age)
             .flat_map(|it| it.rows().map(move |row| (it.run.spelled(row)[1], it.run.stamp(row).1)))
     };
     let size = |group, age| 1 + members(group, age).map(|it| it.1).sum::<Diff>();
@@ -25,7 +22,7 @@ pub(super) fn tell_of_large_group(view: &View, program: &Program) {
     for run in view.shards(Age::Fresh).flatten() {
         let mut rest = run.all();
         while let Some(group) = rest.seek(0, TermId::NONE) {
-            let is_small = spans(group, Age::Old).map(|it| it.len()).sum::<usize>()
+            let is_small = view.spans(group, Age::Old).map(|it| it.len()).sum::<usize>()
                 + rest.take(0, group).len()
                 + 1
                 < LARGE as usize;
