@@ -46,6 +46,17 @@ fn bisect(mut start: usize, end: usize, is_before: impl Fn(usize) -> bool) -> us
     start + usize::from(size == 1 && is_before(start))
 }
 
+/// Merges the sorted stretches if they are long, and otherwise sorts by digits.
+fn sort_by_number<T>(items: &mut [T], number: impl Fn(&T) -> u64) {
+    /// Each digit's table costs as much as sorting a few hundred.
+    const FEW: usize = 1 << 11;
+    let mut descents = items.windows(2).filter(|pair| number(&pair[0]) > number(&pair[1]));
+    match items.len() >= FEW && descents.nth(items.len().isqrt()).is_some() {
+        true => radsort::sort_by_key(items, number),
+        false => items.sort_by_key(number),
+    }
+}
+
 /// Calls `$function::<N>` with the width as a constant, so that its loops unroll, or with 0 if the
 /// width is large.
 macro_rules! with_width {

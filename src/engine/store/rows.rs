@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use super::{compare, packed, with_width};
+use super::{compare, packed, sort_by_number, with_width};
 use crate::engine::time::Diff;
 use crate::term::TermId;
 
@@ -176,7 +176,7 @@ fn merged<const N: usize>(rows: &Rows) -> Vec<TermId> {
 /// By at least the first `width` terms of each row.
 fn sort(terms: &mut Vec<TermId>, stride: usize, width: usize) {
     fn narrow<const N: usize, const KEY: usize>(terms: &mut [TermId]) {
-        terms.as_chunks_mut::<N>().0.sort_by_key(|row| packed(&row[..KEY]) as u64);
+        sort_by_number(terms.as_chunks_mut::<N>().0, |row| packed(&row[..KEY]) as u64);
     }
     fn wide<const N: usize>(terms: &mut [TermId]) {
         let key = |row: &[TermId; N]| (packed(&row[..N.min(4)]), packed(&row[N.min(4)..]));

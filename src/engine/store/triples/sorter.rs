@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::batch::Builder;
 use super::{Batch, Stored};
+use crate::engine::store::sort_by_number;
 use crate::engine::time::{Diff, Time};
 use crate::term::TermId;
 
@@ -66,8 +67,7 @@ impl Pile {
 
     fn sum(&mut self) {
         let Self { summed, fresh } = self;
-        // Updates come in sorted stretches, which this sort merges.
-        fresh.sort_by_key(|update| update.object_and_subject);
+        sort_by_number(fresh, |update| update.object_and_subject);
         for ties in fresh.chunk_by_mut(|a, b| a.object_and_subject == b.object_and_subject) {
             ties.sort_unstable_by_key(|update| update.source);
         }
