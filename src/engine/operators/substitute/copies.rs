@@ -43,6 +43,15 @@ impl Copies {
         self.products.extend(products.into_iter().filter(|it| !it.iter().any(Range::is_empty)));
     }
 
+    /// Sending a few copies again costs less than asking.
+    #[inline]
+    pub fn cancel_if_many_and(&mut self, is_needless: impl FnOnce() -> bool) {
+        let sizes = self.products.iter().map(|[s, p, o]| s.len().saturating_mul(p.len() * o.len()));
+        if sizes.fold(0, usize::saturating_add) >= 4 && is_needless() {
+            self.products.clear();
+        }
+    }
+
     /// Returns whether all are sent, and there is room for more.
     #[inline]
     pub fn send(&mut self, step: usize, conclusions: &mut Conclusions<'_>) -> bool {

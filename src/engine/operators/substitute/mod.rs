@@ -70,7 +70,12 @@ impl Substitute {
                     continue;
                 }
                 let pairs = Arc::new(Pairs::new(view, age, triples, &self.program));
-                for search in batches.iter().flat_map(|batch| Search::of(batch, &pairs)) {
+                let searches = batches.iter().enumerate().flat_map(|(at, batch)| {
+                    // With counts, each batch's copies count.
+                    let earlier = if self.program.plan.has_counts { &[] } else { &batches[..at] };
+                    Search::of(batch, earlier, &pairs)
+                });
+                for search in searches {
                     self.tasks.push_back((step, search, Copies::new(Arc::clone(&pairs))));
                 }
             }
@@ -108,7 +113,10 @@ impl Operator for Substitute {
             program.costs.measure(*step, || {
                 while !is_done && copies.send(*step, &mut conclusions) {
                     match search.next(program) {
-                        Some((triple, diff)) => copies.begin(*step, triple, diff, program),
+                        Some((triple, diff)) => {
+                            copies.begin(*step, triple, diff, program);
+                            copies.cancel_if_many_and(|| search.is_repeat(triple));
+                        }
                         None => is_done = true,
                     }
                 }

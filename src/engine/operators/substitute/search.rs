@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::pairs::Pairs;
 use crate::engine::program::Program;
-use crate::engine::store::triples::{StoreBatch, by_subject, is_worth_reordering};
+use crate::engine::store::triples::{Reader, StoreBatch, by_subject, is_worth_reordering};
 use crate::engine::time::Diff;
 use crate::term::{IdTriple, Kind, TermId};
 
@@ -23,6 +23,8 @@ pub(super) struct Search {
     batch: StoreBatch,
     pairs: Arc<Pairs>,
     way: Way,
+    /// Batches whose triples are copied too.
+    others: Reader,
     next_key: usize,
     /// The last key's predicate, and whether that is sought.
     predicate: (TermId, bool),
@@ -33,11 +35,12 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub fn of(batch: &StoreBatch, pairs: &Arc<Pairs>) -> Vec<Self> {
+    pub fn of(batch: &StoreBatch, others: &[StoreBatch], pairs: &Arc<Pairs>) -> Vec<Self> {
         let search = |batch: &StoreBatch, way| Self {
             batch: Arc::clone(batch),
             pairs: Arc::clone(pairs),
             way,
+            others: Reader::new(if way == Way::BySubject { &[] } else { others }.to_vec()),
             next_key: 0,
             predicate: (TermId::NONE, false),
             second: TermId::NONE,
@@ -79,6 +82,13 @@ impl Search {
             }
             self.enter_next_key(program)?;
         }
+    }
+
+    /// Whether another batch is known to hold `triple`, which must be the last that was found.
+    pub fn is_repeat(&mut self, triple: IdTriple) -> bool {
+        let mut is_found = false;
+        self.others.take_triple(triple, |_, _| is_found = true);
+        is_found
     }
 
     fn enter_next_key(&mut self, program: &Program) -> Option<()> {
