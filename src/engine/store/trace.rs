@@ -56,7 +56,7 @@ impl<B: Mergeable> Trace<B> {
 
     pub fn batches(&self) -> Vec<Arc<B>> {
         let mut batches = Vec::new();
-        for (spine, _) in self.0.as_deref().into_iter() {
+        if let Some((spine, _)) = self.0.as_deref() {
             spine.map_spans(|span| batches.extend(span.inner.iter().map(|it| Arc::clone(&it.0))));
         }
         batches
