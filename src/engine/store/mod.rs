@@ -89,3 +89,26 @@ fn compare<const N: usize>(a: &[TermId], b: &[TermId], width: usize) -> std::cmp
 fn packed(terms: &[TermId]) -> u128 {
     terms.iter().fold(0, |all, term| all << 32 | u128::from(term.bits()))
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(32))]
+        #[test]
+        fn both_ways_of_sorting_keep_the_order_of_ties(
+            numbers in vec(any::<u64>(), 0..6000),
+            digits in prop_oneof![Just(u64::MAX), Just(0xff), Just(0x8000_0003_0001_0100)],
+            stretch in prop_oneof![Just(1), Just(1000)],
+        ) {
+            let mut items = Vec::from_iter(numbers.iter().map(|it| it & digits).zip(0..));
+            items.chunks_mut(stretch).for_each(<[_]>::sort);
+            let mut expected = items.clone();
+            expected.sort();
+            super::sort_by_number(&mut items, |it| it.0);
+            prop_assert_eq!(items, expected);
+        }
+    }
+}
