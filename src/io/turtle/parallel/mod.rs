@@ -51,6 +51,8 @@ pub(in crate::io) struct Progress {
     graph: Option<(TermId, String)>,
     /// The start of a statement that the last chunk cut.
     unread: Vec<u8>,
+    /// How long that was when it was last parsed.
+    tried: usize,
     /// The number of the next chunk.
     pub chunks: usize,
     /// Unless it is to read on, whether all went well.
@@ -73,6 +75,7 @@ impl Progress {
             last_end: place,
             graph: None,
             unread: Vec::new(),
+            tried: 0,
             chunks: 0,
             outcome: None,
         }
@@ -144,6 +147,11 @@ impl Progress {
         if !piece.is_usable || self.unread.len() > LONGEST_STATEMENT {
             return Ok(Some(false));
         }
+        // Trying a long statement again with each piece would take quadratic time.
+        if self.unread.len() < 2 * self.tried && !piece.is_last {
+            self.chunks += 1;
+            return Ok(None);
+        }
         let again =
             || Chunk::parse(&self.unread, piece.number, Arc::clone(&self.names), format, interner);
         let mut chunk = guess.map_or_else(again, Ok)?;
@@ -169,7 +177,7 @@ impl Progress {
             (self.names, self.place) = (chunk.names, self.place.plus(chunk.lines));
             self.unread.drain(..chunk.length);
         }
-        self.chunks += 1;
+        (self.chunks, self.tried) = (self.chunks + 1, self.unread.len());
         Ok(piece.is_last.then_some(true))
     }
 
