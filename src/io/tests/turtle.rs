@@ -128,6 +128,12 @@ fn a_sound_document_is_read_in_parallel_to_its_end() {
 }
 
 #[test]
+fn very_many_prefixes_all_reach_the_reader_for_one_thread() {
+    let parts = (0..20_000).map(|n| format!("@prefix p{n}: <e:{n}> .\np{n}:a p{}:b [] .\n", n / 2));
+    assert_turtle_reads_as_in_oxttl(String::from_iter(parts).as_bytes(), Format::Turtle, 1 << 16);
+}
+
+#[test]
 fn a_late_fault_keeps_its_line_and_column() {
     for fault in [":\\~ :p 150 ; ; , .", ":\\~ :p 150 . :a :b undeclared:c .", "}"] {
         let document = awkward_document().replace(":\\~ :p 150 .", fault);

@@ -33,6 +33,8 @@ use crate::threads::in_parallel;
 
 /// A statement that is longer goes to the reader for one thread, which holds none whole.
 const LONGEST_STATEMENT: usize = 2 * pieces::LONGEST;
+/// A chunk that declares a prefix copies them all. With more, one thread is faster.
+const MOST_PREFIXES: usize = 1 << 14;
 
 pub(in crate::io) struct Reading {
     pub format: Format,
@@ -144,7 +146,8 @@ impl Progress {
         } else {
             self.unread.extend(piece.text)
         }
-        if !piece.is_usable || self.unread.len() > LONGEST_STATEMENT {
+        let has_too_many_prefixes = self.names.prefixes.len() > MOST_PREFIXES;
+        if !piece.is_usable || self.unread.len() > LONGEST_STATEMENT || has_too_many_prefixes {
             return Ok(Some(false));
         }
         // Trying a long statement again with each piece would take quadratic time.
