@@ -22,12 +22,14 @@ COLUMNS = ["input", "system", "time", "peak memory", "entail's speed", "memory",
 SLOW_SECONDS = 8
 
 
-def race(bench: Bench, job: Job, names: Sequence[str]) -> dict[str, float | None]:
+def race(
+    bench: Bench, job: Job, names: Sequence[str], limit: float | None = None
+) -> dict[str, float | None]:
     """Prints a row for each system. Returns entail's speed against each, where it is known."""
     ours = partial(bench.materialize, job.data, *job.options)
     ours()
     written, expected = count_lines(bench.output), agreement.read(bench.output)
-    limit, closure = bench.options.timeout, bench.folder / "theirs.nt"
+    closure = bench.folder / "theirs.nt"
     entrants: dict[str, tuple[Callable[[], Usage], agreement.Verdict]] = {}
     excuses: dict[str, str] = {}
     speeds: dict[str, float | None] = {}
@@ -37,8 +39,8 @@ def race(bench: Bench, job: Job, names: Sequence[str]) -> dict[str, float | None
         try:
             first = run(commands[0], limit)
             run(commands[1])
-        except subprocess.TimeoutExpired:
-            excuses[name], speeds[name] = f"over {limit:g} s", None
+        except subprocess.TimeoutExpired as error:
+            excuses[name], speeds[name] = f"over {error.timeout:g} s", None
         except subprocess.CalledProcessError as error:
             excuses[name] = f"failed with status {error.returncode}"
         else:
@@ -111,7 +113,8 @@ def jobs(bench: Bench) -> Iterator[Job]:
 
 def workloads(bench: Bench) -> None:
     heading("Beside all peers", *COLUMNS)
-    bench.speeds |= {job.title: race(bench, job, peers.NAMES) for job in jobs(bench)}
+    for job in jobs(bench):
+        bench.speeds[job.title] = race(bench, job, peers.NAMES, bench.options.timeout)
 
 
 def users_data(bench: Bench) -> None:
@@ -121,4 +124,5 @@ def users_data(bench: Bench) -> None:
     for path in bench.options.data:
         bench.materialize(*(sorted(path.iterdir()) if path.is_dir() else [path]), "--profile=none")
         data = bench.output.rename(bench.folder / "data.nt")
-        race(bench, Job(path.name, data, PROFILES["owl-rl"], "", "owl"), ["sparq", "reasonable"])
+        job = Job(path.name, data, PROFILES["owl-rl"], "", "owl")
+        race(bench, job, ["sparq", "reasonable"], bench.options.timeout)

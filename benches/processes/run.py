@@ -61,7 +61,7 @@ def parse_options() -> argparse.Namespace:
     add("--entail", help="default: build this checkout")
     add("--workers", type=int, default=2)
     add("--rounds", type=int, default=5)
-    add("--timeout", type=float, default=30, help="seconds, for one run of a peer")
+    add("--timeout", type=float, default=30, help="seconds for a peer, but not in targets")
     return parser.parse_args()
 
 
