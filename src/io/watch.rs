@@ -73,9 +73,11 @@ impl Syntax {
     fn next_state(&mut self, byte: u8) -> State {
         let is_json = self.is_json;
         match (self.state, byte) {
-            (State::Until(b'>'), b'<') | (State::Outside, b'[' | b'{')
-                if is_json == (self.state == State::Outside) =>
-            {
+            (State::Until(b'>'), b'<') if !is_json && self.previous == b'<' => {
+                self.depth += 1;
+                State::Outside
+            }
+            (State::Outside, b'[' | b'{') if is_json => {
                 self.depth += 1;
                 State::Outside
             }

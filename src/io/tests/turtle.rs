@@ -134,6 +134,13 @@ fn very_many_prefixes_all_reach_the_reader_for_one_thread() {
 }
 
 #[test]
+fn a_bracket_within_an_iri_is_a_bad_iri_and_no_nesting() {
+    let document = format!("<e:s> <e:p> <{}> .\n", "e<".repeat(200));
+    assert_eq!(oxttl(document.as_bytes(), Format::Turtle), Err((1, 13)));
+    assert_turtle_reads_as_in_oxttl(document.as_bytes(), Format::Turtle, 1000);
+}
+
+#[test]
 fn a_late_fault_keeps_its_line_and_column() {
     for fault in [":\\~ :p 150 ; ; , .", ":\\~ :p 150 . :a :b undeclared:c .", "}"] {
         let document = awkward_document().replace(":\\~ :p 150 .", fault);
