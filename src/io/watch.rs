@@ -14,6 +14,8 @@ pub(super) struct Watched<'a, R> {
     syntax: Syntax,
     /// After what the parser has been given.
     place: &'a Cell<Place>,
+    /// The limit that the next byte breaks. It waits for the parser to find any earlier fault.
+    broken_limit: Option<io::Error>,
 }
 
 struct Syntax {
@@ -40,18 +42,27 @@ impl<'a, R: Read> Watched<'a, R> {
     pub fn new(reader: R, format: Format, place: &'a Cell<Place>) -> Self {
         let is_json = format == Format::JsonLd;
         let syntax = Syntax { is_json, state: State::Outside, previous: 0, depth: 0, run: 0 };
-        Self { reader: BufReader::with_capacity(1 << 16, reader), syntax, place }
+        let reader = BufReader::with_capacity(1 << 16, reader);
+        Self { reader, syntax, place, broken_limit: None }
     }
 }
 
 impl<R: Read> Read for Watched<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.reader.fill_buf()?.read(buffer)?;
-        self.reader.consume(count);
-        let mut unchecked = buffer[..count].iter();
-        let checked = unchecked.try_for_each(|&byte| self.syntax.step(byte));
-        self.place.set(self.place.get().after(&buffer[..count - unchecked.len()]));
-        checked.map(|()| count)
+        let unread = self.reader.fill_buf()?;
+        let mut count = 0;
+        while self.broken_limit.is_none() && count < unread.len().min(buffer.len()) {
+            match self.syntax.step(unread[count]) {
+                Ok(()) => count += 1,
+                Err(error) => self.broken_limit = Some(error),
+            }
+        }
+        buffer[..count].copy_from_slice(&unread[..count]);
+        let error = self.broken_limit.take_if(|_| count == 0);
+        let passed = count + usize::from(error.is_some());
+        self.place.set(self.place.get().after(&unread[..passed]));
+        self.reader.consume(passed);
+        error.map_or(Ok(count), Err)
     }
 }
 

@@ -141,6 +141,14 @@ fn a_bracket_within_an_iri_is_a_bad_iri_and_no_nesting() {
 }
 
 #[test]
+fn a_fault_before_too_deep_nesting_is_the_one_reported() {
+    let document = format!("<e:s> <e:p> <e:o> .\n<e:s> ; .\n{}", "<<".repeat(200));
+    for threads in 1..=3 {
+        assert_eq!(ours(document.as_bytes(), Format::Turtle, threads), Err((2, 7)));
+    }
+}
+
+#[test]
 fn a_late_fault_keeps_its_line_and_column() {
     for fault in [":\\~ :p 150 ; ; , .", ":\\~ :p 150 . :a :b undeclared:c .", "}"] {
         let document = awkward_document().replace(":\\~ :p 150 .", fault);
