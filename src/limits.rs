@@ -102,6 +102,8 @@ pub(crate) const UPDATES_PER_INVENTED: usize = 12;
 pub(crate) const MAX_DERIVATIONS: i64 = 1 << 40;
 /// Matches of all joins together, in one process. So no sum of counts can overflow.
 pub(crate) const MAX_MATCHES: i64 = 1 << 56;
+/// Stretches of rounds that a loop's time has room for.
+pub(crate) const MAX_STRATA: usize = 4095;
 /// Passes of a loop in which an aggregate's input may still change.
 pub(crate) const MAX_AGGREGATE_PASSES: u64 = 1000;
 

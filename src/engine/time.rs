@@ -5,6 +5,8 @@
 
 use timely::order::Product;
 
+use crate::limits::MAX_STRATA;
+
 /// The number of a commit.
 pub(super) type Epoch = u64;
 /// A pass in the high bits, and a round in the others. It is 0 outside loops.
@@ -34,7 +36,8 @@ pub(super) fn round(tick: Tick) -> u64 {
 
 /// Strata beyond the last share it, and start at once, as those that need not wait do.
 pub(super) fn first_round(stratum: u64) -> u64 {
-    stratum.min((1 << (ROUND_BITS - STRATUM_SHIFT)) - 1) << STRATUM_SHIFT
+    const { assert!(MAX_STRATA < 1 << (ROUND_BITS - STRATUM_SHIFT)) };
+    stratum.min(MAX_STRATA as u64) << STRATUM_SHIFT
 }
 
 /// The first tick at which updates of both count.

@@ -137,6 +137,8 @@ pub(super) fn vars_of<'a>(atoms: impl IntoIterator<Item = &'a Atom>) -> Vars {
 #[derive(Clone, Debug)]
 pub(crate) struct Aggregation {
     pub keys: usize,
+    /// See `rule::Manner`.
+    pub is_exact: bool,
     /// Each with whether it takes distinct values, and its column unless it counts rows.
     pub results: Vec<(AggregateFunction, bool, Option<usize>)>,
 }
@@ -158,6 +160,13 @@ pub(crate) struct Clause {
     /// In a loop that also derives what the clause negates or aggregates, it waits for all clauses
     /// of lower strata. Stratum 0 waits for nothing.
     pub stratum: u64,
+    /// For a seal: the stratum of the defaults that it does not see.
+    pub unseen_stratum: Option<u64>,
+    /// See `rule::Manner` for these four. Only `strata` reads the last three.
+    pub is_exact: bool,
+    pub is_ordered: bool,
+    pub default_for: Vec<TermId>,
+    pub without: Option<TermId>,
     /// Not part of a built-in profile.
     pub is_users: bool,
     /// Part of a recursion that gains from reasoning on shapes.
@@ -171,7 +180,7 @@ impl Clause {
 
     /// Another clause for the same rule.
     pub(super) fn with(&self, heads: Vec<Atom>, body: Vec<Atom>, tests: Vec<Test>) -> Self {
-        let Self { location, rules, variables, stratum, is_users, .. } = self;
+        let Self { location, rules, variables, stratum, is_exact, is_users, .. } = self;
         let (location, rules, variables) = (Arc::clone(location), rules.clone(), variables.clone());
         Self {
             location,
@@ -181,6 +190,7 @@ impl Clause {
             body,
             tests,
             stratum: *stratum,
+            is_exact: *is_exact,
             is_users: *is_users,
             ..Self::default()
         }

@@ -193,7 +193,9 @@ impl Chooser<'_> {
     fn index(&self, step: &Step, relation: RelationId, order: Vec<usize>, spread: Spread) -> Index {
         let is_in_loop = self.plan.homes[relation.index()] == step.stage;
         debug_assert!(!is_in_loop || self.plan.stages[step.stage].is_loop);
-        Index { relation, order, spread, is_in_loop, is_exact: false, is_stored: true }
+        // Without datatypes all indexes are exact, and any rule can share one.
+        let is_exact = step.clause.is_exact && self.dictionary.datatypes().is_some();
+        Index { relation, order, spread, is_in_loop, is_exact, is_stored: true }
     }
 
     /// Of the indexes that there are already, the one that `fits` best, or else `wanted`.
@@ -221,8 +223,8 @@ impl Chooser<'_> {
 
     fn read(&self, step: &Step, position: usize, index: IndexId) -> Lookup {
         let by_value = |&column: &usize| match atom_at(step, position).columns()[column] {
-            Arg::Const(term) => Arg::Const(self.dictionary.value(term)),
-            variable => variable,
+            Arg::Const(term) if !step.clause.is_exact => Arg::Const(self.dictionary.value(term)),
+            arg => arg,
         };
         let args = self.plan.indexes[index].order.iter().map(by_value).collect();
         let is_negated = position >= step.clause.body.len();

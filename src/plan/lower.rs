@@ -102,7 +102,12 @@ impl<'a> Lowering<'a> {
 
     /// Nothing, if a test fails whatever the data.
     fn clause(&mut self, rule: &Rule, mut scope: Scope) -> Result<Option<Clause>, Error> {
+        let (manner, intern) = (&rule.manner, |key| self.dictionary.intern(key));
         let mut clause = Clause {
+            is_exact: manner.is_exact,
+            is_ordered: manner.is_ordered,
+            default_for: manner.default_for.iter().map(intern).collect::<Result<_, _>>()?,
+            without: manner.without.as_ref().map(intern).transpose()?,
             location: Arc::new(rule.location.clone()),
             rules: vec![rule.label()],
             is_users: !rule.is_built_in,

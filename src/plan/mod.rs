@@ -7,6 +7,7 @@
 
 mod binds;
 mod clause;
+mod defaults;
 mod demands;
 mod dependencies;
 mod echoes;
@@ -74,6 +75,8 @@ pub(crate) struct Plan {
     pub keeps_literals_apart: bool,
     /// The relation `entail:hint`, if any rule uses it.
     pub hints: Option<RelationId>,
+    /// The relations that leave out what some defaults give.
+    views: Vec<defaults::View>,
 }
 
 /// How a plan will be run.
@@ -170,7 +173,7 @@ impl Plan {
     pub fn new(rules: &Rules, dictionary: &Dictionary, usage: Usage) -> Result<Self, Error> {
         let mut lowering = lower::Lowering::new(dictionary, &rules.prefixes)?;
         let mut clauses = lowering.program(&rules.rules)?;
-        strata::assign(&mut clauses, lowering.plan.rdf_type)?;
+        strata::assign(&mut lowering.plan, &mut clauses)?;
         equality::use_representatives(&mut lowering, &mut clauses, usage)?;
         let mut plan = lowering.plan;
         let is_by_value = dictionary.datatypes().is_some();

@@ -72,7 +72,7 @@ impl Lowering<'_> {
         body: Body,
     ) -> Result<Atom, Error> {
         let head = self.new_helper(purpose, columns);
-        let clauses = self.clauses(&Rule { heads: vec![head.clone()], body, ..rule.clone() })?;
+        let clauses = self.clauses(&rule.helper(head.clone(), body))?;
         self.plan.rules.extend(clauses);
         Ok(head)
     }
@@ -109,17 +109,17 @@ impl Lowering<'_> {
             .iter()
             .zip(inputs)
             .map(|(result, input)| (result.function, result.is_distinct, column_of(input)));
-        let aggregation = Some(Aggregation { keys: keys.len(), results: functions.collect() });
+        let aggregation = Some(Aggregation {
+            keys: keys.len(),
+            is_exact: rule.manner.is_exact,
+            results: functions.collect(),
+        });
         let input = self.define_helper(rule, "solutions", columns, body)?;
         let head = self.new_helper(
             "groups",
             keys.iter().cloned().chain((0..results.len()).map(|index| format!("result-{index}"))),
         );
-        let clauses = self.clauses(&Rule {
-            heads: vec![head.clone()],
-            body: Body::of([input]),
-            ..rule.clone()
-        })?;
+        let clauses = self.clauses(&rule.helper(head.clone(), Body::of([input])))?;
         self.plan.rules.extend(
             clauses.into_iter().map(|clause| Clause { aggregation: aggregation.clone(), ..clause }),
         );

@@ -33,12 +33,14 @@ pub(super) fn into_steps(plan: &mut Plan, clauses: &[Clause], is_by_value: bool)
         let tests = clause.tests.iter().cloned();
         let (early, late) = tests.partition(|it| it.output().is_none() && it.is_bound_by(&matched));
         let (schema, shared, passed) = (&schema, &mut shared, Vec::new());
+        let is_by_value = is_by_value && !clause.is_exact;
         Splitter { plan, schema, shared, clause, is_by_value, early, late, passed }.split();
     }
 }
 
-/// A step's body, tests and columns, with the variables numbered in order of appearance.
-type Definition = (Vec<Atom>, Vec<Test>, Vec<Var>);
+/// A step's body, tests and columns, with the variables numbered in order of appearance, and
+/// whether it matches literals by value.
+type Definition = (Vec<Atom>, Vec<Test>, Vec<Var>, bool);
 
 /// The body of a step that is yet to be made: a gate and a triple pattern, or helper atoms.
 type Body = Vec<Atom>;
@@ -194,6 +196,7 @@ impl Splitter<'_> {
             body.iter().map(|atom| atom.substitute(renumber)).collect(),
             tests.iter().map(|test| test.substitute(renumber)).collect(),
             columns.iter().copied().map(renumber).collect(),
+            self.is_by_value,
         );
         let relation = match self.shared.get(&definition) {
             Some(&index) => {

@@ -46,6 +46,7 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary) {
         levels.push(level);
     }
     seal(plan);
+    super::defaults::seal_views(plan, &homes(plan));
 }
 
 pub(super) fn any_triple(relation: RelationId) -> Atom {

@@ -57,7 +57,11 @@ impl<'a> Facts<'a> {
         let mut bindings = bindings.to_vec();
         let dictionary = &self.snapshot.dictionary;
         rule.tests.iter().all(|test| test.run(&mut bindings, dictionary).unwrap_or(false))
-            && rule.negated.iter().all(|atom| self.candidates(atom, &bindings).next().is_none())
+            && rule.negated.iter().all(|atom| {
+                let terms = || atom.args.iter().map(|arg| arg.resolve(&bindings));
+                let mut rows = self.candidates(atom, &bindings);
+                !rows.any(|row| !rule.is_exact || terms().eq(row))
+            })
     }
 
     /// Calls `found` with the bindings and each atom's row, for each way that all atoms match.

@@ -14,11 +14,27 @@ pub(super) fn can_be_maintained(rule: &Rule) -> Result<(), SyntaxError> {
         rule.body.all_atoms().iter().map(|atom| atom.args.len().div_ceil(3).max(1)).sum::<usize>();
     let checked = if size + rule.body.conditions.len() > MAX_RULE_SIZE {
         Err(format!("the rule's body has more than {MAX_RULE_SIZE} parts, which is the limit"))
+    } else if let Some(fault) = misused_manner(rule) {
+        Err(fault.to_owned())
     } else {
         bound_by(&rule.body, Variables::new())
             .and_then(|bound| require(rule.heads.iter().flat_map(Atom::variables), &bound))
     };
     checked.map_err(|message| rule.location.error(message))
+}
+
+fn misused_manner(rule: &Rule) -> Option<&'static str> {
+    let negates = rule.body.conditions.iter().any(|it| matches!(it, Condition::Not(_)));
+    let is_view = matches!(&rule.heads[..], [Atom { relation: Relation::Helper(_), .. }])
+        && !rule.body.atoms.is_empty()
+        && rule.body.conditions.iter().all(|it| it.nested().is_none());
+    if !rule.manner.default_for.is_empty() && !negates {
+        Some("@default needs a rule with a negation")
+    } else if rule.manner.without.is_some() && !is_view {
+        Some("@without needs a rule that derives one helper relation from atoms and tests")
+    } else {
+        None
+    }
 }
 
 /// The variables that have values after `body`, given those that had before.

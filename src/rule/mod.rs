@@ -12,8 +12,8 @@ use std::path::Path;
 
 pub(crate) use built_in::{BuiltInRelation, BuiltInTest};
 pub(crate) use model::{
-    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Relation, Rule,
-    Variables,
+    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Manner, Relation,
+    Rule, Variables,
 };
 pub use profile::Profile;
 pub use syntax::RuleLanguage;

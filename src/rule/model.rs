@@ -21,6 +21,29 @@ pub(crate) struct Rule {
     pub location: Location,
     /// Part of a profile, even if a user's document includes it.
     pub is_built_in: bool,
+    pub manner: Manner,
+}
+
+/// How a rule is run. Datalog writes these before it, as `@exact`, `@ordered`, `@default` and `@without`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Manner {
+    /// As in SPARQL, literals match as terms whatever the profile, and an aggregate that has no
+    /// value leaves its group in place, with `entail:unbound`.
+    pub is_exact: bool,
+    /// In a loop, its negations and aggregates wait for those that they read. Where that would be a
+    /// cycle through triples, the data decides, and the rule is not refused.
+    pub is_ordered: bool,
+    /// The keys of the defaults that it is one of. See `syntax::defaults`.
+    pub default_for: Vec<Term>,
+    /// Its body reads what holds without the defaults of this key.
+    pub without: Option<Term>,
+}
+
+impl Manner {
+    /// For a rule that does a part of the work of one with this manner.
+    pub fn of_helper(&self) -> Self {
+        Self { is_exact: self.is_exact, is_ordered: self.is_ordered, ..Self::default() }
+    }
 }
 
 /// A conjunction. Its order has no meaning.
@@ -88,10 +111,13 @@ pub(crate) enum AggregateFunction {
     Min,
     Max,
     Avg,
+    /// Of strings, in the order of their bytes.
+    Concat,
 }
 
 impl AggregateFunction {
-    pub const ALL: [Self; 5] = [Self::Count, Self::Sum, Self::Min, Self::Max, Self::Avg];
+    pub const ALL: [Self; 6] =
+        [Self::Count, Self::Sum, Self::Min, Self::Max, Self::Avg, Self::Concat];
 
     pub fn name(self) -> String {
         format!("{self:?}").to_uppercase()
@@ -103,6 +129,18 @@ impl Rule {
     pub fn label(&self) -> String {
         let Location { document, line, .. } = &self.location;
         self.name.clone().unwrap_or_else(|| format!("{document}:{line}"))
+    }
+
+    /// A rule that does a part of this one's work.
+    pub fn helper(&self, head: Atom, body: Body) -> Self {
+        Self {
+            name: self.name.clone(),
+            heads: vec![head],
+            body,
+            location: self.location.clone(),
+            is_built_in: self.is_built_in,
+            manner: self.manner.of_helper(),
+        }
     }
 
     pub fn is_copy_of(&self, other: &Self) -> bool {
@@ -138,6 +176,16 @@ impl Body {
     pub fn all_atoms(&self) -> Vec<&Atom> {
         let nested = self.conditions.iter().filter_map(Condition::nested).flat_map(Self::all_atoms);
         self.atoms.iter().chain(nested).collect()
+    }
+
+    /// Visits this body, and then each that is nested in it.
+    pub fn visit(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        for condition in &mut self.conditions {
+            if let Condition::Not(body) | Condition::Aggregate(Aggregate { body, .. }) = condition {
+                body.visit(visit);
+            }
+        }
     }
 
     /// The variables that a match gives values.

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::built_in::NAMESPACE;
-use super::{Aggregate, Arg, Atom, Body, Condition, Relation, Rule, Rules, expression};
+use super::{Aggregate, Arg, Atom, Body, Condition, Manner, Relation, Rule, Rules, expression};
 use crate::term::Prefixes;
 
 impl fmt::Display for Rules {
@@ -82,7 +82,7 @@ impl Rule {
                 false => format!("@rule {name}\n"),
             }
         });
-        let name = name.unwrap_or_default();
+        let name = name.unwrap_or_default() + &self.manner.show(prefixes);
         let mut heads: Vec<String> = self.heads.iter().map(|atom| atom.show(prefixes)).collect();
         if heads.is_empty() {
             heads.push("false".to_owned());
@@ -92,6 +92,19 @@ impl Rule {
         } else {
             format!("{name}{} :- {} .", heads.join(", "), self.body.show(prefixes))
         }
+    }
+}
+
+impl Manner {
+    /// A whole line, or nothing.
+    fn show(&self, prefixes: &Prefixes) -> String {
+        let flags = [(self.is_exact, "@exact"), (self.is_ordered, "@ordered")];
+        let flags = flags.into_iter().filter(|it| it.0).map(|it| it.1.to_owned());
+        let keys = self.default_for.iter().map(|key| ("@default", key));
+        let keys = keys.chain(self.without.iter().map(|key| ("@without", key)));
+        let keys = keys.map(|(word, key)| format!("{word} {}", prefixes.show(key)));
+        let line = Vec::from_iter(flags.chain(keys)).join(" ");
+        if line.is_empty() { line } else { line + "\n" }
     }
 }
 

@@ -9,6 +9,7 @@ mod command_line;
 mod computed;
 #[cfg(feature = "cli")]
 mod conformance;
+mod defaults;
 mod docs;
 mod endless;
 #[cfg(feature = "cli")]

@@ -179,7 +179,7 @@ impl Wiring {
         for fact in plan.facts.iter().filter(|fact| !fact.relation.is_graph()) {
             wiring.nodes.insert(Node::home_of(fact.relation, plan));
         }
-        let negated = plan.rules.iter().flat_map(|rule| &rule.negated);
+        let negated = plan.rules.iter().filter(|it| !it.is_exact).flat_map(|rule| &rule.negated);
         let negated: HashSet<RelationId> = negated.map(|atom| atom.relation).collect();
         for (number, step) in plan.steps.iter().enumerate() {
             let heads = step.clause.heads.iter().map(|head| {

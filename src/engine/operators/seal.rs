@@ -40,7 +40,12 @@ impl Seal {
     }
 
     fn seal(&self, step: usize, rows: &Rows, outbox: &mut Outbox) -> usize {
-        let (now, start) = (outbox.now.inner, time::first_round(self.program.clause(step).stratum));
+        let clause = self.program.clause(step);
+        let (now, start) = (outbox.now.inner, time::first_round(clause.stratum));
+        let rounds_of = |stratum| time::first_round(stratum)..time::first_round(stratum + 1);
+        if clause.unseen_stratum.is_some_and(|it| rounds_of(it).contains(&time::round(now))) {
+            return 0;
+        }
         let is_late = time::round(now) >= start;
         let pass = time::pass(now) + u64::from(is_late);
         if pass == time::LAST_PASS {

@@ -11,7 +11,7 @@ use crate::SyntaxError;
 use crate::rule::built_in::NAMESPACE;
 use crate::rule::{
     Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, BuiltInRelation, BuiltInTest,
-    Condition, Relation, Rules, Variables,
+    Condition, Manner, Relation, Rules, Variables,
 };
 
 pub(in crate::rule) fn parse(document: &Document<'_>) -> Result<Rules, SyntaxError> {
@@ -41,6 +41,7 @@ impl Parser<'_> {
     fn rule(&mut self) -> Result<(), SyntaxError> {
         self.draft.name =
             self.terms.scanner.eat_keyword("@rule").then(|| self.rule_name()).transpose()?;
+        self.draft.manner = self.manner()?;
         let start = self.terms.scanner.token_start();
         self.draft.location = self.terms.scanner.location(start);
         self.blanks.clear();
@@ -63,6 +64,23 @@ impl Parser<'_> {
         let body = self.settle_blank_nodes(&mut heads, body);
         self.draft.add(heads, body);
         Ok(())
+    }
+
+    fn manner(&mut self) -> Result<Manner, SyntaxError> {
+        let mut manner = Manner::default();
+        loop {
+            if self.terms.scanner.eat_keyword("@exact") {
+                manner.is_exact = true;
+            } else if self.terms.scanner.eat_keyword("@ordered") {
+                manner.is_ordered = true;
+            } else if self.terms.scanner.eat_keyword("@default") {
+                manner.default_for.push(self.terms.term()?);
+            } else if self.terms.scanner.eat_keyword("@without") {
+                manner.without = Some(self.terms.term()?);
+            } else {
+                return Ok(manner);
+            }
+        }
     }
 
     /// A blank node is a node of the document in a fact, a variable in a body, and invented in a head.
@@ -173,8 +191,9 @@ impl Parser<'_> {
             let function = AggregateFunction::ALL
                 .into_iter()
                 .find(|it| self.terms.scanner.eat_keyword(&it.name()));
-            let function = function
-                .ok_or_else(|| self.terms.scanner.expected("COUNT, SUM, MIN, MAX or AVG"))?;
+            let function = function.ok_or_else(|| {
+                self.terms.scanner.expected("COUNT, SUM, MIN, MAX, AVG or CONCAT")
+            })?;
             self.terms.scanner.expect("(")?;
             let is_distinct = self.terms.scanner.eat_keyword("DISTINCT");
             let input = if function == AggregateFunction::Count && self.terms.scanner.eat("*") {

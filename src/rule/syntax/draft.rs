@@ -9,7 +9,7 @@ use spargebra::algebra::Expression;
 use crate::SyntaxError;
 use crate::error::Location;
 use crate::limits::MAX_ALTERNATIVES;
-use crate::rule::{Arg, Atom, Body, Condition, Rule, Rules, Variables, expression};
+use crate::rule::{Arg, Atom, Body, Condition, Manner, Rule, Rules, Variables, expression};
 use crate::term::{Prefixes, function};
 
 pub(super) struct Draft {
@@ -17,6 +17,7 @@ pub(super) struct Draft {
     /// Of the rule at hand.
     pub name: Option<String>,
     pub location: Location,
+    pub manner: Manner,
     /// Keeps this document's helpers and blank nodes apart from any other's.
     tag: String,
     /// A start for variable names that no variable of the document has.
@@ -36,6 +37,7 @@ impl Draft {
             rules: Rules::default(),
             name: None,
             location: Location::default(),
+            manner: Manner::default(),
             tag,
             stem: stem.unwrap_or_default(),
             count: 0,
@@ -129,6 +131,7 @@ impl Draft {
             body,
             location: self.location.clone(),
             is_built_in: false,
+            manner: self.manner.clone(),
         });
     }
 
@@ -145,6 +148,7 @@ impl Draft {
     }
 
     pub fn finish(mut self, prefixes: &Prefixes) -> Rules {
+        super::defaults::spell_out(&mut self);
         let included = std::mem::replace(&mut self.rules.prefixes, prefixes.clone());
         self.rules.prefixes.adopt(&included);
         self.rules

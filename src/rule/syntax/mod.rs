@@ -1,6 +1,7 @@
 //! One parser for each rule language.
 
 pub(super) mod datalog;
+mod defaults;
 mod detect;
 mod draft;
 mod jena;

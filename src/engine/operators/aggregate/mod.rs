@@ -69,7 +69,7 @@ impl Aggregate {
         let setting =
             Setting { program, aggregation, unbound: dictionary.find(function::UNBOUND.into()) };
         let keys_of =
-            |row| <[TermId]>::iter(row).take(aggregation.keys).map(|&it| dictionary.value(it));
+            |row| <[TermId]>::iter(row).take(aggregation.keys).map(|&it| setting.value(it));
         let mut edits: Vec<(&[TermId], Diff)> = rows.iter().collect();
         // Two spellings of a key may lie apart.
         edits.sort_by(|a, b| keys_of(a.0).cmp(keys_of(b.0)));

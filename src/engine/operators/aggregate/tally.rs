@@ -10,9 +10,11 @@ use oxrdf::Literal;
 
 use crate::engine::program::Program;
 use crate::engine::time::Diff;
+use crate::limits::MAX_TERM_BYTES;
 use crate::plan::AggregateFunction;
 use crate::plan::Aggregation;
 use crate::term::expression::Operand;
+use crate::term::function::UNBOUND;
 use crate::term::value::{Number, Rank, Total};
 use crate::term::{Computed, Dictionary, TermId};
 
@@ -21,6 +23,13 @@ pub(super) struct Setting<'a> {
     pub aggregation: &'a Aggregation,
     /// Stands for an expression that has no value. Such a row is skipped.
     pub unbound: Option<TermId>,
+}
+
+impl Setting<'_> {
+    /// What all terms that count as this one share.
+    pub fn value(&self, term: TermId) -> TermId {
+        if self.aggregation.is_exact { term } else { self.program.dictionary.value(term) }
+    }
 }
 
 #[derive(Clone)]
@@ -35,6 +44,8 @@ pub(super) struct Tally {
 struct Running {
     /// If only distinct values count: those, each of which counts in its first spelling.
     values: Option<HashMap<TermId, Spellings, foldhash::fast::RandomState>>,
+    /// How many rows have no value for it.
+    skipped: Diff,
     state: State,
 }
 
@@ -44,6 +55,8 @@ enum State {
     /// With how many terms are numbers, and how many are not.
     Sum(Box<Total>, Diff, Diff),
     Order(BTreeMap<Rank, Spellings>),
+    /// Each with its count. Nothing stands for a term that is no string.
+    Texts(BTreeMap<Option<String>, Diff>),
 }
 
 /// Terms of one value, each with its count.
@@ -79,10 +92,12 @@ impl Tally {
     pub fn new(aggregation: &Aggregation) -> Self {
         let results = aggregation.results.iter().map(|&(function, is_distinct, _)| Running {
             values: is_distinct.then(HashMap::default),
+            skipped: 0,
             state: match function {
                 AggregateFunction::Count => State::Count(0),
                 AggregateFunction::Sum | AggregateFunction::Avg => State::Sum(Box::default(), 0, 0),
                 AggregateFunction::Min | AggregateFunction::Max => State::Order(BTreeMap::new()),
+                AggregateFunction::Concat => State::Texts(BTreeMap::new()),
             },
         });
         Self { rows: 0, keys: BTreeMap::new(), results: results.collect() }
@@ -101,23 +116,24 @@ impl Tally {
                 self.keys.entry(column).or_default().add(key, diff);
             }
         }
-        for (Running { values, state }, &(function, _, input)) in
+        for (Running { values, skipped, state }, &(function, _, input)) in
             self.results.iter_mut().zip(&aggregation.results)
         {
             let Some(term) = input.map(|column| row[column]).filter(|&term| Some(term) != *unbound)
             else {
+                *skipped += diff;
                 continue;
             };
             let Some(values) = values else {
                 state.add(term, diff, function, program);
                 continue;
             };
-            let spellings = values.entry(dictionary.value(term)).or_default();
+            let spellings = values.entry(setting.value(term)).or_default();
             let before = spellings.first(dictionary);
             spellings.add(term, diff);
             let after = spellings.first(dictionary);
             if spellings.0.is_empty() {
-                values.remove(&dictionary.value(term));
+                values.remove(&setting.value(term));
             }
             if before != after {
                 before.into_iter().for_each(|term| state.add(term, -1, function, program));
@@ -126,7 +142,8 @@ impl Tally {
         }
     }
 
-    /// The keys and the results, unless the group is empty or a result has no value.
+    /// The keys and the results, unless the group is empty or a result has no value. In an exact
+    /// rule, such a result is `entail:unbound`.
     pub fn result(&self, key: &[TermId], setting: &Setting<'_>) -> Option<Vec<Computed>> {
         debug_assert!(self.rows >= 0, "a result is read only when its pass is up to date");
         let dictionary = &*setting.program.dictionary;
@@ -142,6 +159,8 @@ impl Tally {
             results.map(|(running, &(function, _, input))| match (&running.state, function) {
                 _ if input.is_none() => number(Number::Integer(self.rows)),
                 (State::Count(count), _) => number(Number::Integer(*count)),
+                _ if setting.aggregation.is_exact && running.skipped > 0 => None,
+                (State::Texts(texts), _) => concatenated(texts),
                 (State::Sum(_, _, 1..), _) => None,
                 (State::Sum(total, count @ 1.., _), AggregateFunction::Avg) => {
                     number(total.sum()?.divide(&Number::Integer(*count))?)
@@ -154,8 +173,20 @@ impl Tally {
                     order.values().next_back()?.ends(dictionary).map(|[_, last]| Computed::Id(last))
                 }
             });
-        keys.chain(results).collect()
+        let unbound = || setting.aggregation.is_exact.then(|| Computed::Text(UNBOUND.to_string()));
+        keys.chain(results.map(|result| result.or_else(unbound))).collect()
     }
+}
+
+/// In the order of their bytes, as no other would be the same after every history.
+fn concatenated(texts: &BTreeMap<Option<String>, Diff>) -> Option<Computed> {
+    let mut whole = String::new();
+    for (text, &count) in texts {
+        for _ in 0..count {
+            whole.push_str(text.as_ref().filter(|it| whole.len() + it.len() <= MAX_TERM_BYTES)?);
+        }
+    }
+    Some(Computed::Text(Literal::from(whole).to_string()))
 }
 
 impl State {
@@ -170,6 +201,13 @@ impl State {
                 }
                 None => *others += diff,
             },
+            Self::Texts(texts) => {
+                let text = value().as_string().map(String::from);
+                *texts.entry(text.clone()).or_default() += diff;
+                if texts[&text] == 0 {
+                    texts.remove(&text);
+                }
+            }
             Self::Order(order) => {
                 let mut entry = match order.entry(value().into()) {
                     Entry::Occupied(entry) => entry,

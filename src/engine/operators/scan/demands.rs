@@ -12,7 +12,7 @@ use crate::engine::program::Program;
 use crate::engine::store::triples::Key;
 use crate::engine::store::{Age, View};
 use crate::engine::time::{self, Diff, Tick, Time};
-use crate::plan::{Atom, DEMAND_GATE, DEMAND_SCAN, DEMAND_TRIPLE, Operator};
+use crate::plan::{Atom, Clause, DEMAND_GATE, DEMAND_SCAN, DEMAND_TRIPLE, Operator};
 use crate::term::{IdTriple, TermId};
 
 #[derive(Clone)]
@@ -37,8 +37,8 @@ impl Standing {
     pub fn new(steps: impl Iterator<Item = usize>, program: &Program) -> Self {
         let mut standing = Self { patterns: HashMap::default(), demands: HashMap::default() };
         for step in steps {
-            let body = &program.clause(step).body;
-            standing.patterns.insert(step, Pattern::new(&body[0], &body[1]));
+            let Clause { body, is_exact, .. } = program.clause(step);
+            standing.patterns.insert(step, Pattern::new(&body[0], &body[1], *is_exact));
             if body[0] == Atom::UNIT && program.plan.steps[step].operator != Operator::Fill {
                 let known = |at: usize| {
                     body[1].args[at]

@@ -6,6 +6,7 @@ use crate::term::{Dictionary, IdTriple, TermId};
 pub(super) struct Pattern {
     gate: Vec<Var>,
     columns: [Column; 3],
+    is_exact: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -16,14 +17,14 @@ enum Column {
 }
 
 impl Pattern {
-    pub fn new(gate: &Atom, pattern: &Atom) -> Self {
+    pub fn new(gate: &Atom, pattern: &Atom, is_exact: bool) -> Self {
         let columns = [0, 1, 2].map(|at| match pattern.args[at] {
             arg @ Arg::Var(var) if !gate.has(var) && !pattern.args[..at].contains(&arg) => {
                 Column::Binds(var)
             }
             arg => Column::Known(arg),
         });
-        Self { gate: gate.vars().collect(), columns }
+        Self { gate: gate.vars().collect(), columns, is_exact }
     }
 
     /// Gives all variables a term, and compares nothing.
@@ -48,6 +49,7 @@ impl Pattern {
         self.bind(gate, triple, bindings);
         self.columns.into_iter().zip(triple).all(|(column, term)| match column {
             Column::Binds(_) => true,
+            Column::Known(arg) if self.is_exact => arg.resolve(bindings) == term,
             Column::Known(Arg::Const(it)) => {
                 it == term || dictionary.value(it) == dictionary.value(term)
             }
