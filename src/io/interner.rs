@@ -21,6 +21,11 @@ impl BlankScope {
         Self(format!("f{number}_"))
     }
 
+    /// For a document of a shapes graph, which may be data too.
+    pub fn of_shapes(number: usize) -> Self {
+        Self(format!("s{number}_"))
+    }
+
     /// The number of the document that could give a node this label.
     pub fn number_in(label: &str) -> Option<u32> {
         label.strip_prefix('f')?.split_once(['_', 'n', 'x'])?.0.parse().ok()

@@ -171,6 +171,10 @@ impl<'a> Source<'a> {
         if let Content::File(path) = &self.content { Some(path) } else { None }
     }
 
+    pub(crate) fn plain_text(&self) -> Option<&[u8]> {
+        if let Content::Plain(text) = &self.content { Some(text) } else { None }
+    }
+
     pub(crate) fn read(
         self,
         dictionary: &Dictionary,

@@ -11,7 +11,7 @@ use super::nested::Flat;
 use super::test::TestKind;
 use super::{Arg, Atom, Clause, Plan, RelationId, Report, Test};
 use crate::Error;
-use crate::rule::{self, BuiltInRelation, BuiltInTest, Condition, Relation, Rule};
+use crate::rule::{self, BuiltInRelation, BuiltInTest, Checks, Condition, Relation, Rule};
 use crate::term::{ClassSet, Dictionary, Prefixes, TermClass, TermId, datatype};
 
 pub(super) struct Lowering<'a> {
@@ -71,6 +71,14 @@ impl<'a> Lowering<'a> {
         self.plan.facts.extend(facts.into_iter().flat_map(|fact| fact.heads));
         clauses.iter_mut().for_each(|clause| self.sort_body(clause));
         Ok(clauses)
+    }
+
+    pub fn report_results(&mut self, all: &[Arc<Checks>]) {
+        for (index, checks) in all.iter().enumerate() {
+            let results = self.find_relation(&checks.results);
+            self.plan.reports.extend(results.map(|it| (it, Report::Validation(index))));
+        }
+        self.plan.checks = all.to_vec();
     }
 
     /// Later passes break ties by position, and the order that was written must not matter.

@@ -32,7 +32,7 @@ mod tautologies;
 mod test;
 mod transitive;
 
-pub(crate) use crate::rule::AggregateFunction;
+pub(crate) use crate::rule::{AggregateFunction, RULE_NAME};
 pub(crate) use clause::{Aggregation, Arg, Atom, Clause, RelationId, Var};
 pub(crate) use demands::{DEMAND_GATE, DEMAND_SCAN, DEMAND_TRIPLE};
 pub(crate) use formula::contained;
@@ -42,9 +42,10 @@ pub(crate) use queries::{Level, Lookup, Query};
 pub(crate) use test::Test;
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use crate::Error;
-use crate::rule::Rules;
+use crate::rule::{Checks, Rules};
 use crate::term::{Dictionary, TermId};
 
 #[derive(Debug, Default)]
@@ -75,6 +76,8 @@ pub(crate) struct Plan {
     pub keeps_literals_apart: bool,
     /// The relation `entail:hint`, if any rule uses it.
     pub hints: Option<RelationId>,
+    /// What to say of the results of validation.
+    pub checks: Vec<Arc<Checks>>,
     /// The relations that leave out what some defaults give.
     views: Vec<defaults::View>,
 }
@@ -92,6 +95,8 @@ pub(crate) struct Usage {
 pub(crate) enum Report {
     /// The variables of the rule with this index, whose head is `false`.
     Inconsistency(usize),
+    /// A result of validation, by the shapes graph with this index in `Plan::checks`.
+    Validation(usize),
     NeedsList,
     List,
     /// A representative, and a term that it stands for.
@@ -173,6 +178,7 @@ impl Plan {
     pub fn new(rules: &Rules, dictionary: &Dictionary, usage: Usage) -> Result<Self, Error> {
         let mut lowering = lower::Lowering::new(dictionary, &rules.prefixes)?;
         let mut clauses = lowering.program(&rules.rules)?;
+        lowering.report_results(&rules.checks);
         strata::assign(&mut lowering.plan, &mut clauses)?;
         equality::use_representatives(&mut lowering, &mut clauses, usage)?;
         let mut plan = lowering.plan;

@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use super::facts::Row;
 use super::{Facts, Proof, ProofStep, without_repeats};
 use crate::Statement;
-use crate::plan::{Plan, RelationId};
+use crate::plan::{Plan, RULE_NAME, RelationId};
 use crate::term::{Prefixes, TermId};
 
 type Fact = (RelationId, Row);
@@ -261,6 +261,22 @@ impl<'a, 'f> Search<'a, 'f> {
         triples
     }
 
+    /// A rule that stands for many has the name of each in the first column of its table.
+    fn rule_name(&self, instance: &Instance) -> String {
+        let rule = &self.plan.rules[instance.rule];
+        let name = rule.variables.iter().position(|it| rule.is_ordered && it == RULE_NAME);
+        let table = rule
+            .body
+            .iter()
+            .find(|atom| name.is_some() && atom.args.first().and_then(|it| it.var()) == name);
+        let mut premises = instance.premises.iter().map(|&it| &self.nodes[it].fact);
+        let row = table.and_then(|table| premises.find(|fact| fact.0 == table.relation));
+        match row.map(|fact| self.facts.snapshot.dictionary.term(fact.1[0])) {
+            Some(oxrdf::Term::Literal(name)) => name.value().to_owned(),
+            _ => rule.rules[0].clone(),
+        }
+    }
+
     fn steps(&self, goal: usize) -> Vec<ProofStep> {
         let (mut steps, mut step_of) = (Vec::new(), HashMap::new());
         let mut stack = vec![(goal, None)];
@@ -280,7 +296,7 @@ impl<'a, 'f> Search<'a, 'f> {
                         .then(|| Statement::new([row[0], row[1], row[2]], dictionary));
                     let rule = match *state {
                         State::ProvedBy(instance) => {
-                            Some(self.plan.rules[self.instances[instance].rule].rules[0].clone())
+                            Some(self.rule_name(&self.instances[instance]))
                         }
                         _ => None,
                     };

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use oxrdf::NamedNode;
 
-use super::Reasoner;
 use super::commit::{Lifetime, new_serial};
 use super::setup::{LazyTrivial, Setup};
+use super::{Reasoner, Validation};
 use crate::data::{Edits, Trivial};
 use crate::engine::{Engine, LargeGroup, Listener, Options, Outcome, Work};
 use crate::limits::MAX_WORKERS;
 use crate::plan::{Plan, PlanListing, Usage};
-use crate::term::{Dictionary, IdTriple, Processes, TermId};
-use crate::{Cancellation, Cluster, Datatypes, Error, Membership, Profile, Rules};
+use crate::term::{Dictionary, IdTriple, Processes, TermId, sh};
+use crate::{Cancellation, Cluster, Datatypes, Error, Membership, Profile, Rules, Shapes};
 
 /// Configures a [`Reasoner`].
 #[derive(Clone, Debug, Default)]
@@ -39,6 +39,12 @@ impl ReasonerBuilder {
     pub fn with_rules(mut self, rules: Rules) -> Self {
         self.rules.push(rules);
         self
+    }
+
+    /// Adds SHACL shapes. Their rules run with the others, and their constraints are checked on the
+    /// closure. Shapes that refer to each other must come from one [`ShapesGraph`](crate::ShapesGraph).
+    pub fn with_shapes(self, shapes: Shapes) -> Self {
+        self.with_rules(shapes.rules)
     }
 
     /// Sets the number of worker threads, from 1 to 256. The default is the cores available.
@@ -174,6 +180,7 @@ impl ReasonerBuilder {
             self.inferred_graph.as_ref().map(|it| dictionary.intern_checked(it.into()));
         let setup = Setup {
             inferred_graph: inferred_graph.transpose()?.unwrap_or(TermId::NONE),
+            sh_rule: dictionary.intern(&sh::iri("rule"))?,
             trivial: self.trivial(first.as_ref(), &plan, &dictionary)?,
             plan,
             dictionary,
@@ -185,6 +192,7 @@ impl ReasonerBuilder {
         let is_single = self.options.is_for_one_commit;
         let mut reasoner = Reasoner {
             engine,
+            validation: Validation::of_nothing(&setup.plan),
             setup: Arc::new(setup),
             profiles: self.profiles,
             cluster: self.cluster,

@@ -6,7 +6,7 @@ use std::{fmt, io};
 use oxrdf::Triple;
 
 use super::setup::Setup;
-use super::{Fact, News, View, Warning};
+use super::{Fact, News, ValidationResult, View, Warning};
 use crate::data::{CHUNK, Delta, Deltas, EditLog, Filter, Rows, Side};
 use crate::io::{Block, Writer, format_lines};
 use crate::snapshot::Indexed;
@@ -68,6 +68,16 @@ impl Change {
     /// The inconsistencies that the commit ended.
     pub fn resolved_inconsistencies(&self) -> &[Inconsistency] {
         &self.news.resolved
+    }
+
+    /// The results of validation that the commit brought about.
+    pub fn new_validation_results(&self) -> &[ValidationResult] {
+        &self.news.results.new
+    }
+
+    /// The results of validation that the commit ended.
+    pub fn resolved_validation_results(&self) -> &[ValidationResult] {
+        &self.news.results.resolved
     }
 
     /// What the commit did not do that its author may have expected.

@@ -59,8 +59,10 @@ impl Reasoner {
             &self.setup.dictionary,
             &self.cluster,
         )?;
+        let unrun = self.setup.unrun_rules(&edits);
         let outcome = self.engine.commit(edits, report || self.needs_report(), work)?;
-        let change = self.take_in(outcome)?;
+        let mut change = self.take_in(outcome)?;
+        unrun.into_iter().for_each(|it| Arc::make_mut(&mut change.news).warnings.push(it));
         if is_last {
             self.lifetime = Lifetime::Committed;
         }
@@ -95,7 +97,9 @@ impl Reasoner {
             index.apply(&deltas).for_each(|run| self.reclaimer.track(&run));
         }
         self.serial = new_serial();
-        let mut news = self.findings.update(self.cluster.gather(rows), &Context::of(&self.setup));
+        let (mut rows, context) = (self.cluster.gather(rows), Context::of(&self.setup));
+        let results = self.validation.update(&mut rows, &context);
+        let mut news = News { results, ..self.findings.update(rows, &context) };
         news.add_warnings(std::mem::take(&mut self.first_warnings));
         Ok(self.change(deltas, news))
     }

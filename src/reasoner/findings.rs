@@ -5,7 +5,9 @@
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::hash::Hash;
 
+use super::ValidationResult;
 use super::setup::Setup;
 use super::warning::{IllegalCounts, Warning, equated_literals};
 use crate::data::Statement;
@@ -20,7 +22,51 @@ use oxrdf::vocab::rdf;
 pub(super) struct News {
     pub found: Vec<Inconsistency>,
     pub resolved: Vec<Inconsistency>,
+    pub results: Turnover<ValidationResult>,
     pub warnings: Vec<Warning>,
+}
+
+/// What has come and what has gone.
+#[derive(Clone)]
+pub(super) struct Turnover<T> {
+    pub new: Vec<T>,
+    pub resolved: Vec<T>,
+}
+
+impl<T> Default for Turnover<T> {
+    fn default() -> Self {
+        Self { new: Vec::new(), resolved: Vec::new() }
+    }
+}
+
+impl<T> Turnover<T> {
+    pub fn between(before: Vec<T>, after: Vec<T>) -> Self
+    where
+        T: Clone + Eq + Hash,
+    {
+        Self::between_by(before, after, T::clone)
+    }
+
+    /// Items with the same key are one. If there are several, their numbers count.
+    pub fn between_by<K: Eq + Hash>(
+        mut before: Vec<T>,
+        mut after: Vec<T>,
+        key: impl Fn(&T) -> K,
+    ) -> Self {
+        if !before.is_empty() && !after.is_empty() {
+            let mut growth: HashMap<K, isize> = HashMap::new();
+            for (items, sign) in [(&before, -1), (&after, 1)] {
+                items.iter().for_each(|it| *growth.entry(key(it)).or_default() += sign);
+            }
+            for (items, sign) in [(&mut before, -1), (&mut after, 1)] {
+                items.retain(|it| {
+                    let left = growth.get_mut(&key(it)).filter(|left| **left * sign > 0);
+                    left.map(|left| *left -= sign).is_some()
+                });
+            }
+        }
+        Self { new: after, resolved: before }
+    }
 }
 
 impl News {
@@ -66,6 +112,7 @@ impl Findings {
                         [0, 1].map(|at| context.dictionary.value(row[at]));
                     regrouped.push((member, representative, diff > 0));
                 }
+                Report::Validation(_) => {}
                 Report::IllegalConclusion => illegal.push((relation, row, diff)),
                 Report::EquatedLiterals => equated.push((relation, row, diff)),
                 Report::Inconsistency(_) | Report::NeedsList | Report::List => {
@@ -104,6 +151,7 @@ impl Findings {
             found: context.inconsistencies(after.difference(&before)),
             resolved: context.inconsistencies(before.difference(&after)),
             warnings: warnings.collect(),
+            ..News::default()
         }
     }
 

@@ -5,13 +5,12 @@ use std::collections::HashSet;
 use oxrdf::{GraphNameRef, Term, TermRef};
 
 use super::blanks::reuse_blank_nodes;
-use super::imports::unmet_imports;
 use super::snapshot::term_of;
 use super::{Reasoner, Transaction};
-use crate::io::{BlankScope, Document, patch};
+use crate::io::{BlankScope, Document, patch, unmet_imports};
 use crate::query::Editable;
-use crate::term::{IdQuad, Prefixes, TermId};
-use crate::{Error, Refusal, Source};
+use crate::term::{Computed, IdQuad, Prefixes, TermId};
+use crate::{Error, Refusal, ShapesGraph, Source};
 
 impl Transaction<'_> {
     /// Asserts all of a document. Its blank nodes are relabelled, apart from any other document's.
@@ -21,6 +20,24 @@ impl Transaction<'_> {
         self.note_document(&document.prefixes);
         self.files.extend(path);
         self.edits.add_all(document.quads);
+        Ok(())
+    }
+
+    /// Asserts all of a shapes graph, for where the shapes are data too. Its blank nodes are the
+    /// same as those of the shapes that are made from it.
+    pub fn load_shapes_graph(&mut self, graph: &ShapesGraph) -> Result<(), Error> {
+        let (dictionary, mut texts) = (&self.reasoner.setup.dictionary, Vec::new());
+        graph.dictionary.scan(|slot, text| texts.push((slot, Computed::Text(text.to_owned()))));
+        let mut ids = vec![TermId::NONE; texts.last().map_or(0, |it| it.0 + 1)];
+        let (slots, texts): (Vec<_>, Vec<_>) = texts.into_iter().unzip();
+        let (own, _) = dictionary.intern_computed(&texts)?;
+        slots.into_iter().zip(own).for_each(|(slot, id)| ids[slot] = id);
+        let own = |id: TermId| if id == TermId::NONE { id } else { ids[id.slot()] };
+        self.edits.add_all(
+            graph.runs().map(|run| run.iter().map(|quad| quad.map(own)).collect()).collect(),
+        );
+        self.declared.get_or_insert_default().update(&graph.prefixes);
+        self.files.extend(graph.files());
         Ok(())
     }
 
@@ -73,12 +90,9 @@ impl Transaction<'_> {
     /// Nothing is fetched, so these `owl:imports` among the pending edits have no effect: no ontology
     /// among those edits has that IRI or version IRI, and no file that was loaded is there.
     pub fn unmet_imports(&self) -> Vec<Term> {
-        unmet_imports(
-            &self.edits,
-            &self.files,
-            &self.reasoner.setup.dictionary,
-            &self.reasoner.cluster,
-        )
+        let (dictionary, cluster) = (&self.reasoner.setup.dictionary, &self.reasoner.cluster);
+        cluster.meet();
+        unmet_imports(self.edits.additions(), &self.files, dictionary, |ids| cluster.gather(ids))
     }
 
     fn next_scope(&self) -> BlankScope {

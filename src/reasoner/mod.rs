@@ -12,7 +12,6 @@ mod export;
 mod fact;
 mod findings;
 mod ignored;
-mod imports;
 mod load;
 mod patch_reader;
 mod reclaim;
@@ -21,6 +20,8 @@ mod snapshot;
 mod takeover;
 mod transaction;
 mod trial;
+mod unrun;
+mod validation;
 mod view;
 mod warning;
 
@@ -38,6 +39,7 @@ pub use fact::{Fact, StoredTerm};
 pub use patch_reader::{PatchEvent, PatchReader};
 pub use snapshot::Snapshot;
 pub use transaction::Transaction;
+pub use validation::{Validation, ValidationResult};
 pub use view::View;
 pub use warning::Warning;
 
@@ -45,7 +47,7 @@ use crate::engine::{Engine, RuleCost};
 use crate::snapshot::Indexed;
 use crate::term::{Dictionary, Prefixes, Processes};
 use crate::{Cancellation, Error, Inconsistency, Profile};
-use findings::{Context, Findings, News};
+use findings::{Context, Findings, News, Turnover};
 use setup::Setup;
 use trial::Trial;
 
@@ -61,6 +63,7 @@ pub struct Reasoner {
     size: Option<(usize, usize)>,
     reclaimer: reclaim::Reclaimer,
     findings: Findings,
+    validation: Validation,
     /// About the rules' own facts, which no caller has committed. The next commit reports them.
     first_warnings: Vec<Warning>,
     /// Kept up to date from the first time that it is asked for.
@@ -111,7 +114,8 @@ impl Reasoner {
     pub fn closure(&mut self) -> Result<Closure, Error> {
         self.recover()?;
         let (deltas, found) = (self.engine.closure()?, self.inconsistencies());
-        Ok(Closure(self.change(deltas, News { found, ..News::default() })))
+        let results = Turnover::between(Vec::new(), self.validation.results().cloned().collect());
+        Ok(Closure(self.change(deltas, News { found, results, ..News::default() })))
     }
 
     /// The closure as of the last commit, indexed for look-ups.
@@ -137,6 +141,7 @@ impl Reasoner {
             setup: Arc::clone(&self.setup),
             index: self.index.insert(index).clone(),
             serial: self.serial,
+            validation: self.validation.clone(),
             prefixes: Arc::clone(&self.prefixes),
             view: View::default(),
         })
@@ -149,6 +154,11 @@ impl Reasoner {
             Some(trial) => trial.inconsistencies_before(present),
             None => present,
         }
+    }
+
+    /// What the shapes say of the closure, as of the last commit. Without shapes, it conforms.
+    pub fn validation(&self) -> &Validation {
+        self.trial.as_ref().map_or(&self.validation, |trial| &trial.validation)
     }
 
     fn present_inconsistencies(&self) -> Vec<Inconsistency> {

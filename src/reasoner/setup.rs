@@ -18,6 +18,7 @@ pub(super) struct Setup {
     /// Whether only the representatives of equal terms are shown.
     pub hides_members: bool,
     pub inferred_graph: TermId,
+    pub sh_rule: TermId,
     pub trivial: LazyTrivial,
 }
 

@@ -6,7 +6,7 @@ use std::{fmt, io};
 use oxrdf::{GraphNameRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, Triple, TripleRef};
 
 use super::setup::Setup;
-use super::{Change, Closure, Fact, Statistics, StoredTerm, View};
+use super::{Change, Closure, Fact, Statistics, StoredTerm, Validation, View};
 use crate::data::{Delta, Deltas, Filter, Status};
 use crate::query::Evaluation;
 use crate::snapshot::{Indexed, ids_of};
@@ -20,6 +20,7 @@ pub struct Snapshot {
     pub(super) index: Indexed,
     /// Which state of its reasoner it shows.
     pub(super) serial: u64,
+    pub(super) validation: Validation,
     pub(super) prefixes: Arc<Prefixes>,
     pub(super) view: View,
 }
@@ -40,6 +41,11 @@ impl Snapshot {
     /// By default, the reasoner's at the time.
     pub fn prefixes(&self) -> &Prefixes {
         &self.prefixes
+    }
+
+    /// What the reasoner's shapes say of it, whatever the view.
+    pub fn validation(&self) -> &Validation {
+        &self.validation
     }
 
     /// The number of triples. It is known at once, unless the view hides trivial ones.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::findings::Turnover;
 use super::{Change, News, Reasoner, Transaction};
 use crate::Error;
 use crate::data::{Delta, EditLog, Filter, Rows, Side};
@@ -38,6 +39,9 @@ impl Transaction<'_> {
         deltas.triples.extend(all.filter(|delta| !delta.before.is_present()));
         deltas.triples.shrink_to_fit();
         let news = News::between(&old.inconsistencies(), &reasoner.inconsistencies());
-        Ok(reasoner.change(vec![deltas], News { warnings, ..news }))
+        let [earlier, later] =
+            [&old.validation, &reasoner.validation].map(|it| it.results().cloned().collect());
+        let results = Turnover::between(earlier, later);
+        Ok(reasoner.change(vec![deltas], News { warnings, results, ..news }))
     }
 }

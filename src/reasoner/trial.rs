@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::commit::Lifetime;
-use super::findings::{Context, sort_inconsistencies};
-use super::{Change, News, Reasoner, Warning};
+use super::findings::{Context, Turnover, sort_inconsistencies};
+use super::{Change, News, Reasoner, Validation, Warning};
 use crate::data::{Delta, Deltas, EditLog};
 use crate::engine::Work;
 use crate::snapshot::Indexed;
@@ -19,6 +19,7 @@ pub(super) struct Trial {
     serial: u64,
     first_warnings: Vec<Warning>,
     pub prefixes: Arc<Prefixes>,
+    pub validation: Validation,
 }
 
 impl Trial {
@@ -44,6 +45,7 @@ impl Reasoner {
             serial: self.serial,
             first_warnings: self.first_warnings.clone(),
             prefixes: Arc::clone(&self.prefixes),
+            validation: self.validation.clone(),
         });
         let has_edits = self.cluster.sum(edits.len()) > 0;
         let change = has_edits.then(|| self.commit(edits, true, work)).transpose();
@@ -108,6 +110,8 @@ impl Reasoner {
             }
             news.found.extend(change.news.found.iter().cloned());
             news.resolved.extend(change.news.resolved.iter().cloned());
+            news.results.new.extend(change.news.results.new.iter().cloned());
+            news.results.resolved.extend(change.news.results.resolved.iter().cloned());
             news.add_warnings(change.news.warnings.clone());
         }
         // A later commit may have completed a list.
@@ -119,7 +123,9 @@ impl Reasoner {
         });
         let triples = triples.into_values().filter(|it| it.before != it.after).collect();
         let deltas = Deltas { triples, named: named.into_iter().collect(), ..Deltas::default() };
-        let news = News { warnings: news.warnings, ..News::between(&news.resolved, &news.found) };
+        let results = Turnover::between(news.results.resolved, news.results.new);
+        let news =
+            News { warnings: news.warnings, results, ..News::between(&news.resolved, &news.found) };
         self.change(vec![deltas], news)
     }
 }
@@ -145,18 +151,8 @@ pub(super) fn inverse(change: &[Deltas]) -> EditLog {
 impl News {
     /// Inconsistencies count as the same if their rules' names and their triples are.
     pub(super) fn between(before: &[Inconsistency], after: &[Inconsistency]) -> Self {
-        let without = |all: &[Inconsistency], others: &[Inconsistency]| {
-            let mut left: HashMap<_, usize> = HashMap::new();
-            others.iter().for_each(|it| *left.entry((it.rule(), it.triples())).or_default() += 1);
-            let mut kept = Vec::new();
-            for it in all {
-                match left.get_mut(&(it.rule(), it.triples())) {
-                    Some(count @ 1..) => *count -= 1,
-                    _ => kept.push(it.clone()),
-                }
-            }
-            kept
-        };
-        Self { found: without(after, before), resolved: without(before, after), ..Self::default() }
+        let key = |it: &Inconsistency| (it.rule.clone(), it.triples.clone());
+        let Turnover { new, resolved } = Turnover::between_by(before.to_vec(), after.to_vec(), key);
+        Self { found: new, resolved, ..Self::default() }
     }
 }

@@ -39,6 +39,12 @@ pub enum Warning {
         /// One of them.
         example: [Term; 2],
     },
+    /// The data has SHACL rules that are not among the reasoner's shapes, and so are not run.
+    #[non_exhaustive]
+    UnrunRules {
+        /// How many are new.
+        count: usize,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -77,6 +83,10 @@ impl Warning {
                 prefixes.show(datatype),
                 if *is_ill_typed { "literal" } else { "is not recognised" },
             ),
+            Self::UnrunRules { count } => format!(
+                "the data has {}, and rules in data are not run; to run them, give their file as shapes too",
+                counted(*count, "sh:rule")
+            ),
         }
     }
 
@@ -91,6 +101,7 @@ impl Warning {
                 Self::EquatedLiterals { datatype: a, count, .. },
                 Self::EquatedLiterals { datatype: b, count: more, .. },
             ) if a == b => (count, more),
+            (Self::UnrunRules { count }, Self::UnrunRules { count: more }) => (count, more),
             _ => return false,
         };
         *count += more;

@@ -2,21 +2,26 @@
 
 mod built_in;
 mod check;
+mod checks;
 pub(crate) mod expression;
 mod model;
 mod print;
 mod profile;
+mod shapes;
 mod syntax;
 
-use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use built_in::{BuiltInRelation, BuiltInTest};
+pub(crate) use checks::{Annotation, Check, Checks, Detail, Path, PathOperator};
 pub(crate) use model::{
-    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Manner, Relation,
-    Rule, Variables,
+    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Manner, RULE_NAME,
+    Relation, Rule, Variables,
 };
 pub use profile::Profile;
+pub use shapes::Shapes;
 pub use syntax::RuleLanguage;
+pub use syntax::shacl::ShapesGraph;
 pub(crate) use syntax::{Operation, Syntax, parse_terms};
 
 use crate::term::Prefixes;
@@ -32,6 +37,10 @@ pub struct Rules {
     pub(crate) by_value: bool,
     /// Nothing for a program that is made of several documents.
     pub(crate) language: Option<RuleLanguage>,
+    /// One for each shapes graph among its documents.
+    pub(crate) checks: Vec<Arc<Checks>>,
+    /// Those that a shapes graph asks for, with `sh:entailment`.
+    profiles: Vec<Profile>,
     warnings: Vec<SyntaxError>,
 }
 
@@ -57,12 +66,15 @@ impl Rules {
     }
 
     /// Reads a rule file, in the language that its content and extension point to.
-    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+    pub fn from_file(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
         syntax::read(path.as_ref(), None, &[])
     }
 
     /// As [`from_file`](Self::from_file), in the given language.
-    pub fn from_file_as(path: impl AsRef<Path>, language: RuleLanguage) -> Result<Self, Error> {
+    pub fn from_file_as(
+        path: impl AsRef<std::path::Path>,
+        language: RuleLanguage,
+    ) -> Result<Self, Error> {
         syntax::read(path.as_ref(), Some(language), &[])
     }
 
@@ -74,7 +86,7 @@ impl Rules {
     /// One program from the profiles' rules, each taken once, and the user's documents.
     pub(crate) fn combine(profiles: &[Profile], documents: &[Self]) -> Result<Self, Error> {
         let mut all = Self::default();
-        for profile in profiles {
+        for profile in profiles.iter().chain(documents.iter().flat_map(|it| &it.profiles)) {
             for mut file in profile.files()? {
                 file.rules.retain(|rule| !all.rules.iter().any(|known| known.is_copy_of(rule)));
                 all.append(file);
@@ -86,6 +98,12 @@ impl Rules {
     }
 
     fn append(&mut self, other: Self) {
+        let is_known =
+            |it: &Arc<Checks>| self.checks.iter().any(|known| known.results == it.results);
+        if other.checks.iter().any(is_known) {
+            return;
+        }
+        self.checks.extend(other.checks);
         self.prefixes.adopt(&other.prefixes);
         self.by_value |= other.by_value;
         self.rules.extend(other.rules);

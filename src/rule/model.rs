@@ -11,6 +11,9 @@ use crate::error::Location;
 
 pub(crate) type Variables = BTreeSet<String>;
 
+/// In an ordered rule that stands for many, the variable whose value is the name of each.
+pub(crate) const RULE_NAME: &str = "ruleName";
+
 /// Whenever `body` holds, each of `heads` does. A rule with an empty body states facts. One without
 /// heads says that its body must never hold.
 #[derive(Clone, Debug)]
@@ -47,7 +50,7 @@ impl Manner {
 }
 
 /// A conjunction. Its order has no meaning.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Body {
     pub atoms: Vec<Atom>,
     pub conditions: Vec<Condition>,
@@ -76,7 +79,7 @@ pub(crate) enum Arg {
     Constant(Term),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Condition {
     Test(BuiltInTest, Vec<Arg>),
     Filter(Expression),
@@ -88,14 +91,14 @@ pub(crate) enum Condition {
 }
 
 /// One match for each group of `body`'s matches. The body's other variables are its own.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Aggregate {
     pub body: Body,
     pub group: Vec<String>,
     pub results: Vec<AggregateResult>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct AggregateResult {
     pub function: AggregateFunction,
     pub is_distinct: bool,

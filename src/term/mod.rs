@@ -14,6 +14,7 @@ mod prefixes;
 pub(crate) mod processes;
 mod remote;
 mod rows;
+pub(crate) mod sh;
 mod staging;
 mod table;
 mod terms;

@@ -10,6 +10,7 @@ macro_rules! terms {
 }
 
 terms! {
+    CLASS = "Class",
     EQUIVALENT_CLASS = "equivalentClass",
     EQUIVALENT_PROPERTY = "equivalentProperty",
     DIFFERENT_FROM = "differentFrom",

@@ -4,8 +4,6 @@
 //! under its negations is then read through a *view*: a rule that leaves out what follows from the
 //! defaults of that key.
 
-use std::collections::HashMap;
-
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, Term};
 
@@ -14,45 +12,50 @@ use crate::rule::{Arg, Atom, Body, Condition, Relation, Rule, Variables};
 use crate::term::Prefixes;
 
 pub(super) fn spell_out(draft: &mut Draft) {
-    let (mut rules, mut views) = (std::mem::take(&mut draft.rules.rules), Vec::new());
-    let mut names: HashMap<(Term, Atom), String> = HashMap::new();
-    for rule in &mut rules {
+    for index in 0..draft.rules.rules.len() {
+        let rule = &draft.rules.rules[index];
         let keys = Vec::from_iter(rule.heads.iter().filter(|it| negates(rule, it)).map(key));
         let Some(first) = keys.first().cloned() else { continue };
+        let mut rule = rule.clone();
         for key in keys {
             if !rule.manner.default_for.contains(&key) {
                 rule.manner.default_for.push(key);
             }
         }
         let model = rule.clone();
-        // An ordered rule's helpers may be about its own matches, which a default can add to.
-        let is_viewed = |atom: &&mut Atom| match atom.relation {
-            Relation::Triples => true,
-            Relation::BuiltIn(_) => false,
-            _ => !model.manner.is_ordered,
-        };
-        let mut read_through_view = |atom: &mut Atom| {
-            let (general, columns) = generalised(atom);
-            let name = names.entry((first.clone(), general.clone())).or_insert_with(|| {
-                let name = draft.fresh_helper("given");
-                let head = Atom::helper(&name, general.variables());
-                let mut view = model.helper(head, Body::of([general]));
-                view.manner.without = Some(first.clone());
-                views.push(view);
-                name
-            });
-            *atom = Atom::helper(name, columns);
-        };
         for condition in &mut rule.body.conditions {
             if let Condition::Not(negated) = condition {
-                negated.visit(&mut |body| {
-                    body.atoms.iter_mut().filter(is_viewed).for_each(&mut read_through_view);
-                });
+                read_through_views(negated, &first, &model, draft);
             }
         }
+        draft.rules.rules[index] = rule;
     }
-    rules.extend(views);
-    draft.rules.rules = rules;
+}
+
+/// Makes a part of `rule` read what holds without the defaults of `key`.
+pub(super) fn read_through_views(part: &mut Body, key: &Term, rule: &Rule, draft: &mut Draft) {
+    // An ordered rule's helpers may be about its own matches, which a default can add to.
+    let is_viewed = |atom: &&mut Atom| match atom.relation {
+        Relation::Triples => true,
+        Relation::BuiltIn(_) => false,
+        _ => !rule.manner.is_ordered,
+    };
+    part.visit(&mut |body| {
+        for atom in body.atoms.iter_mut().filter(is_viewed) {
+            let (general, columns) = generalised(atom);
+            let content = format!("{general:?} without {key} {}", rule.manner.is_exact);
+            let name = draft.shared.get(&content).cloned().unwrap_or_else(|| {
+                let name = draft.fresh_helper("given");
+                let head = Atom::helper(&name, general.variables());
+                let mut view = rule.helper(head, Body::of([general]));
+                view.manner.without = Some(key.clone());
+                draft.rules.rules.push(view);
+                draft.shared.insert(content, name.clone());
+                name
+            });
+            *atom = Atom::helper(&name, columns);
+        }
+    });
 }
 
 /// What a rule with this head would be a default for.

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::{Document, RuleLanguage};
+use crate::term::sh;
 
 fn regex(pattern: &str) -> Regex {
     Regex::new(pattern).expect("the pattern is valid")
@@ -23,7 +24,9 @@ pub(super) fn language(document: &Document<'_>) -> RuleLanguage {
     let has = |pattern: &str| regex(pattern).is_match(&code);
     let extension = document.extension();
     let text = document.text;
-    if text.trim_start().starts_with("---")
+    if has_shacl_rules(text, &code) {
+        RuleLanguage::Shacl
+    } else if text.trim_start().starts_with("---")
         || has(r#"(?mR)(^[\s-]*|[{,]\s*)(given|infer|rules)\s*:(\s|$)"#) && !has("->|<-|:-")
     {
         RuleLanguage::Yaml
@@ -46,4 +49,12 @@ pub(super) fn language(document: &Document<'_>) -> RuleLanguage {
             _ => RuleLanguage::Datalog,
         }
     }
+}
+
+/// The other languages may mention `sh:rule` too, but have arrows or queries outside their strings.
+fn has_shacl_rules(text: &str, code: &str) -> bool {
+    const OF_OTHERS: &str = r"(?m)(^|[\s\])}])(->|<-|:-|=>|<=)|(?i)(^|[\s;}])(construct|insert)\s*(\{|where\b|data\b)|^[\s-]*(given|rules)\s*:(\s|$)";
+    text.contains(sh::NAMESPACE)
+        && regex(r"[:#]rule\b").is_match(&text.replace("spin:rule", "").replace("spin#rule", ""))
+        && (regex(r"^\s*<(\?xml|rdf:RDF|!)").is_match(text) || !regex(OF_OTHERS).is_match(code))
 }

@@ -18,6 +18,8 @@ pub(super) struct Draft {
     pub name: Option<String>,
     pub location: Location,
     pub manner: Manner,
+    /// The helper relations that several rules can share, by what they hold.
+    pub shared: HashMap<String, String>,
     /// Keeps this document's helpers and blank nodes apart from any other's.
     tag: String,
     /// A start for variable names that no variable of the document has.
@@ -38,6 +40,7 @@ impl Draft {
             name: None,
             location: Location::default(),
             manner: Manner::default(),
+            shared: HashMap::new(),
             tag,
             stem: stem.unwrap_or_default(),
             count: 0,
@@ -66,7 +69,17 @@ impl Draft {
 
     pub fn fresh_helper(&mut self, purpose: &str) -> String {
         self.count += 1;
-        format!("{purpose}_{}_{}", self.tag, self.count)
+        self.next_helper(purpose)
+    }
+
+    /// As `fresh_helper`, but it is the same name until something else has taken a fresh one.
+    pub fn next_helper(&self, purpose: &str) -> String {
+        format!("{}_{}", self.own_helper(purpose), self.count)
+    }
+
+    /// The helper relation that has this name in this document alone.
+    pub fn own_helper(&self, name: &str) -> String {
+        format!("{name}_{}", self.tag)
     }
 
     /// A blank node of the document itself.
@@ -104,6 +117,16 @@ impl Draft {
         body.rename(&|name| {
             if let Some(fresh) = names.get(name) {
                 name.clone_from(fresh);
+            }
+        });
+        body
+    }
+
+    /// As `hide`, but it takes no fresh names, on whose numbers the invented nodes depend.
+    pub fn hide_context(&self, mut body: Body, shared: &Variables) -> Body {
+        body.rename(&|name| {
+            if !shared.contains(name) {
+                *name = format!("{}outer_{name}", self.stem);
             }
         });
         body

@@ -8,6 +8,7 @@ mod jena;
 mod lists;
 mod n3;
 mod scanner;
+pub(super) mod shacl;
 mod sparql;
 mod terms;
 mod yaml;
@@ -39,15 +40,18 @@ pub enum RuleLanguage {
     Sparql,
     /// Given and inferred statements, alone or as Markdown front matter.
     Yaml,
+    /// The `sh:rule`s of a SHACL shapes graph, in any RDF format.
+    Shacl,
 }
 
 impl RuleLanguage {
-    const NAMES: [(Self, &str); 5] = [
+    const NAMES: [(Self, &str); 6] = [
         (Self::Datalog, "datalog"),
         (Self::Jena, "jena"),
         (Self::N3, "n3"),
         (Self::Sparql, "sparql"),
         (Self::Yaml, "yaml"),
+        (Self::Shacl, "shacl"),
     ];
 }
 
@@ -102,6 +106,7 @@ impl<'a> Document<'a> {
                 RuleLanguage::N3 => n3::parse(self)?,
                 RuleLanguage::Sparql => sparql::parse(self)?,
                 RuleLanguage::Yaml => yaml::parse(self)?,
+                RuleLanguage::Shacl => self.rules_of_shapes()?,
             };
             rules.rules.iter().try_for_each(check::can_be_maintained)?;
             check::arities_agree(&rules.rules)?;
@@ -111,6 +116,16 @@ impl<'a> Document<'a> {
             return Err(self.no_rules().into());
         }
         Ok(rules)
+    }
+
+    fn rules_of_shapes(&self) -> Result<Rules, Error> {
+        let (mut graph, mut source) =
+            (shacl::ShapesGraph::default(), crate::Source::text(self.name, self.text.as_bytes()));
+        if let Some(base) = self.terms().base {
+            source = source.with_base_iri(base.as_str());
+        }
+        graph.load(source)?;
+        shacl::compile(&graph, shacl::Parts::Rules)
     }
 
     fn no_rules(&self) -> SyntaxError {

@@ -1,4 +1,4 @@
-//! The functions in the `entail:` namespace: what Jena and N3 rules need and SPARQL lacks.
+//! The functions in the `entail:` namespace: what Jena, N3 and SHACL need and SPARQL lacks.
 
 use std::cmp::Ordering;
 
@@ -16,6 +16,25 @@ pub(super) fn named(name: &str) -> Option<Function> {
         "skolem" => OnTerms(|args| {
             let key: Vec<String> = args.iter().map(Term::to_string).collect();
             Some(BlankNode::new_unchecked(format!("s{}", digest(&key.join(" ")))).into())
+        }),
+        // Of version 8, which is for UUIDs that are made in one's own way.
+        "uuid" => OnTerms(|args| {
+            let bits = digest(&args.first()?.to_string());
+            let parts = [&bits[..8], &bits[8..12], &bits[13..16], &bits[17..20], &bits[20..]];
+            let [a, b, c, d, e] = parts;
+            literal(format!("{a}-{b}-8{c}-8{d}-{e}"))
+        }),
+        // Several terms as one: a string with a line for each, in N-Triples syntax.
+        "terms" => {
+            OnTerms(|args| literal(Vec::from_iter(args.iter().map(Term::to_string)).join("\n")))
+        }
+        // As `sh:datatype` asks: it is that very datatype, and the literal is not ill typed.
+        "hasDatatype" => OnTerms(|args| {
+            let [Term::Literal(it), Term::NamedNode(datatype)] = args else {
+                return literal(false);
+            };
+            let class = || Datatypes::default().meaning(&it.to_string()).class;
+            literal(it.datatype() == *datatype && class() != TermClass::ILL_TYPED)
         }),
         "blankNode" => OnTerms(|args| Some(BlankNode::new(text(args.first()?)).ok()?.into())),
         // `IRI()` where there is a base.

@@ -1,16 +1,19 @@
-//! FILTER, EXISTS and expressions, in a rule body where every variable has a value.
+//! FILTER, BIND, EXISTS and expressions, in a rule body where every variable has a value.
 
 use oxrdf::Literal;
-use spargebra::algebra::{Expression, Function};
+use spargebra::algebra::{Expression, Function, GraphPattern};
 
+use super::bodies::{MAX_NODES, definition, has_value, spelled_out, with_context};
 use super::patterns::{Alternatives, Translator};
 use crate::SyntaxError;
 use crate::rule::expression::{self, call, variable};
 use crate::rule::{Atom, Body, Condition, Variables};
 
+/// Bodies that exclude each other, each with what an expression comes to there.
+pub(super) type Cases = Result<Vec<(Body, Expression)>, SyntaxError>;
+
 impl Translator<'_> {
-    pub fn filter(&mut self, body: Body, test: &Expression, outer: &Variables) -> Alternatives {
-        let known = outer | &body.bound();
+    pub(super) fn filter(&mut self, body: Body, test: &Expression, outer: &Body) -> Alternatives {
         Ok(match test {
             Expression::And(a, b) => {
                 let bodies = self
@@ -20,51 +23,131 @@ impl Translator<'_> {
                 bodies.collect::<Result<Vec<_>, _>>()?.concat()
             }
             Expression::Not(negated) if let Expression::Exists(pattern) = &**negated => {
-                let absent = self
-                    .pattern(pattern, &known)?
-                    .into_iter()
-                    .map(|it| Condition::Not(self.draft.hide(it, &known)));
-                vec![absent.fold(body, Body::with)]
+                let found = self.matches(&body, pattern, outer)?;
+                vec![self.without_any(body, found, outer)]
             }
             Expression::Exists(pattern) => {
-                let found = self.pattern(pattern, &known)?;
-                let shared =
-                    &found.iter().flat_map(Body::mentioned).collect::<Variables>() & &body.bound();
-                let holds = Atom::helper(&self.draft.fresh_helper("exists"), &shared);
-                found
-                    .into_iter()
-                    .for_each(|it| self.add(vec![holds.clone()], body.clone().and(it)));
-                vec![body.and(Body::of([holds]))]
+                let found = self.matches(&body, pattern, outer)?;
+                vec![self.with_some(body, found, outer)]
             }
-            _ => match self.expression(test, &body, outer)? {
-                Expression::Literal(it) if it == Literal::from(false) => Vec::new(),
-                Expression::Literal(it) if it == Literal::from(true) => vec![body],
-                test => vec![body.with(Condition::Filter(test))],
-            },
+            _ => {
+                let mut bodies = Vec::new();
+                for (body, test) in self.cases(body, test, outer)? {
+                    bodies.extend(match self.expression(&test, &body, outer)? {
+                        Expression::Literal(it) if it == Literal::from(false) => None,
+                        Expression::Literal(it) if it == Literal::from(true) => Some(body),
+                        test => Some(body.with(Condition::Filter(test))),
+                    });
+                }
+                bodies
+            }
         })
+    }
+
+    pub fn bind(
+        &mut self,
+        body: Body,
+        value: &Expression,
+        name: &str,
+        outer: &Body,
+    ) -> Alternatives {
+        let cases = self.cases(body, value, outer)?.into_iter().map(|(body, value)| {
+            let value = self.expression(&value, &body, outer)?;
+            Ok(body.with(Condition::Bind(value, name.to_owned())))
+        });
+        cases.collect()
+    }
+
+    fn matches(&mut self, body: &Body, pattern: &GraphPattern, outer: &Body) -> Alternatives {
+        self.pattern(pattern, &outer.clone().and(body.clone()))
+    }
+
+    /// `body`, where none of `found` has a match.
+    pub fn without_any(&mut self, body: Body, found: Vec<Body>, outer: &Body) -> Body {
+        let known = &outer.bound() | &body.bound();
+        found.into_iter().map(|it| self.absent(it, &known)).fold(body, Body::with)
+    }
+
+    /// `body`, where one of `found` has a match. It counts once, however many there are.
+    pub fn with_some(&mut self, body: Body, found: Vec<Body>, outer: &Body) -> Body {
+        let mentioned: Variables = found.iter().flat_map(Body::mentioned).collect();
+        let from_outer = &(&mentioned & &outer.bound()) - &body.bound();
+        let context = match from_outer.is_empty() {
+            true => with_context(body.clone(), outer),
+            false => outer.clone().and(body.clone()),
+        };
+        let holds =
+            Atom::helper(&self.draft.fresh_helper("exists"), &(&mentioned & &context.bound()));
+        found.into_iter().for_each(|it| self.add(vec![holds.clone()], context.clone().and(it)));
+        body.and(Body::of([holds]))
+    }
+
+    /// Takes out of an expression what reads the data: EXISTS, and the functions of a shapes graph.
+    pub(super) fn cases(&mut self, body: Body, written: &Expression, outer: &Body) -> Cases {
+        let (mut done, mut open) = (Vec::new(), vec![(body, written.clone())]);
+        while let Some((body, mut whole)) = open.pop() {
+            let Some(part) = self.innermost_reader(&mut whole).cloned() else {
+                done.push((body, whole));
+                continue;
+            };
+            let cases = match &part {
+                Expression::Exists(pattern) => {
+                    let found = self.matches(&body, pattern, outer)?;
+                    let some = self.with_some(body.clone(), found.clone(), outer);
+                    let none = self.without_any(body, found, outer);
+                    vec![(none, Literal::from(false).into()), (some, Literal::from(true).into())]
+                }
+                _ => self.call(body, &part, outer)?,
+            };
+            for (body, value) in cases {
+                let (mut whole, mut nodes) = (whole.clone(), 0);
+                expression::rewrite(&mut whole, &mut |node| {
+                    nodes += 1;
+                    if *node == part {
+                        *node = value.clone();
+                    }
+                });
+                if nodes > MAX_NODES {
+                    return Err(self.too_large());
+                }
+                open.push((body, whole));
+            }
+            self.draft.limit_alternatives(done.len() + open.len())?;
+        }
+        Ok(done)
+    }
+
+    fn innermost_reader<'e>(&self, whole: &'e mut Expression) -> Option<&'e Expression> {
+        let mut children = expression::children(whole).into_iter();
+        match children.position(|it| self.has_reader(it)) {
+            Some(index) => self.innermost_reader(expression::children(whole).swap_remove(index)),
+            None => self.is_reader(whole).then_some(whole),
+        }
+    }
+
+    fn has_reader(&self, whole: &mut Expression) -> bool {
+        self.is_reader(whole)
+            || expression::children(whole).into_iter().any(|it| self.has_reader(it))
+    }
+
+    fn is_reader(&self, part: &Expression) -> bool {
+        matches!(part, Expression::Exists(_)) || self.called(part).is_some()
+    }
+
+    fn too_large(&self) -> SyntaxError {
+        self.draft.error("the rule's BINDs and functions build an expression that is too large")
     }
 
     /// Settles which variables are bound. Where an error can be caught, a BIND is copied in, as a
     /// rule's BIND would stop the rule instead.
-    pub fn expression(
+    pub(super) fn expression(
         &mut self,
         written: &Expression,
         body: &Body,
-        outer: &Variables,
+        outer: &Body,
     ) -> Result<Expression, SyntaxError> {
-        const MAX_NODES: usize = 100_000;
-        let known = outer | &body.bound();
+        let known = &outer.bound() | &body.bound();
         let from_atoms = Body::of(body.atoms.clone()).bound();
-        let definition = |name: &str| {
-            body.conditions.iter().find_map(|it| match it {
-                Condition::Bind(value, variable)
-                    if variable == name && !from_atoms.contains(name) =>
-                {
-                    Some(value.clone())
-                }
-                _ => None,
-            })
-        };
         let (mut result, mut catches_errors) = (written.clone(), false);
         expression::rewrite(&mut result, &mut |node| {
             catches_errors |= matches!(
@@ -73,17 +156,15 @@ impl Translator<'_> {
                     | Expression::Bound(_)
                     | Expression::If(..)
                     | Expression::Or(..)
+                    | Expression::And(..)
+                    | Expression::In(..)
             );
             *node = match &*node {
                 Expression::Variable(it) => Some(self.name(it))
                     .filter(|it| known.contains(it))
                     .map_or_else(expression::error, |it| variable(&it)),
-                Expression::Bound(it) if definition(it.as_str()).is_some() => {
-                    let is_itself = Expression::SameTerm(
-                        Box::new(it.clone().into()),
-                        Box::new(it.clone().into()),
-                    );
-                    Expression::Coalesce(vec![is_itself, Literal::from(false).into()])
+                Expression::Bound(it) if definition(body, it.as_str()).is_some() => {
+                    has_value(it.clone().into())
                 }
                 Expression::Bound(it) => Literal::from(known.contains(it.as_str())).into(),
                 Expression::Not(it)
@@ -95,27 +176,41 @@ impl Translator<'_> {
                 Expression::FunctionCall(Function::BNode, args) => {
                     call("skolem", [&[self.draft.invent(&from_atoms)], &args[..]].concat())
                 }
+                Expression::FunctionCall(function, _)
+                    if let Some(value) = self.made_repeatable(function, &from_atoms) =>
+                {
+                    value
+                }
                 _ => return,
             };
         });
-        let mut nodes = 0;
-        while catches_errors
-            && expression::variables(&result).iter().any(|name| definition(name).is_some())
-        {
-            expression::rewrite(&mut result, &mut |node| {
-                nodes += 1;
-                if let Expression::Variable(it) = node
-                    && let Some(value) = definition(it.as_str())
-                {
-                    *node = value;
-                }
-            });
-            if nodes > MAX_NODES {
-                return Err(self
-                    .draft
-                    .error("the rule's BINDs build an expression that is too large"));
-            }
+        if catches_errors {
+            spelled_out(result, body).ok_or_else(|| self.too_large())
+        } else {
+            Ok(result)
         }
-        Ok(result)
+    }
+
+    /// Shapes that people have use these, and cannot be edited by all who run them.
+    fn made_repeatable(&mut self, function: &Function, solution: &Variables) -> Option<Expression> {
+        let shapes = self.shapes?;
+        let mut uuid = || call("uuid", [self.draft.invent(solution)]);
+        Some(match function {
+            Function::StrUuid => uuid(),
+            Function::Uuid => {
+                let parts = vec![Literal::from("urn:uuid:").into(), uuid()];
+                Expression::FunctionCall(
+                    Function::Iri,
+                    vec![Expression::FunctionCall(Function::Concat, parts)],
+                )
+            }
+            Function::Now => {
+                let warning =
+                    self.draft.error("NOW() stays the time at which the shapes were read");
+                self.draft.rules.warnings.push(warning);
+                shapes.now.clone().into()
+            }
+            _ => return None,
+        })
     }
 }

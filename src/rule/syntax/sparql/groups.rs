@@ -1,103 +1,118 @@
 //! GROUP BY and aggregates.
 
 use oxrdf::{Literal, Variable};
-use spargebra::algebra::{self, AggregateExpression, Expression, GraphPattern};
+use spargebra::algebra::{self, AggregateExpression, Expression, Function, GraphPattern};
 
+use super::bodies::{definition, or_unbound, unless_unbound};
 use super::patterns::{Alternatives, Translator};
 use crate::SyntaxError;
 use crate::rule::expression::variable;
 use crate::rule::{
     Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Variables,
 };
-use crate::term::function::UNBOUND;
 
 impl Translator<'_> {
     /// The solutions go to one helper, with a column that tells the alternatives apart, so that a
     /// solution counts as often as SPARQL counts it.
-    pub fn group(
+    pub(super) fn group(
         &mut self,
         inner: &GraphPattern,
         keys: &[Variable],
         aggregates: &[(Variable, AggregateExpression)],
     ) -> Alternatives {
-        let bodies = self.pattern(inner, &Variables::new())?;
-        let group: Vec<String> = keys.iter().map(|it| self.name(it)).collect();
-        let columns: Variables = bodies.iter().flat_map(Body::bound).chain(group.clone()).collect();
+        let mut bodies = self.pattern(inner, &Body::default())?;
+        let mut group: Vec<String> = keys.iter().map(|it| self.name(it)).collect();
+        group.extend(&self.prebound() - &group.iter().cloned().collect());
         let (name, tag) = (self.draft.fresh_helper("solution"), self.draft.fresh_variable());
-        let (mut results, mut inputs) = (Vec::new(), Vec::new());
+        let (mut results, mut inputs, mut afterwards) = (Vec::new(), Vec::new(), Vec::new());
         for (target, aggregate) in aggregates {
-            let (function, is_distinct, input) = match aggregate {
-                AggregateExpression::CountSolutions { distinct } => {
-                    (AggregateFunction::Count, *distinct, None)
-                }
-                AggregateExpression::FunctionCall { name, expr, distinct } => {
-                    (self.function(name)?, *distinct, Some(expr))
-                }
-            };
-            let column = input.map(|_| self.draft.fresh_variable());
+            let (function, is_distinct, input) = self.function(aggregate)?;
+            let column = input.as_ref().map(|_| self.draft.fresh_variable());
             inputs.extend(column.clone().zip(input));
-            results.push(AggregateResult {
-                function,
-                is_distinct,
-                input: column.map(|it| variable(&it)),
-                variable: self.name(target),
-            });
-        }
-        let all_columns =
-            || std::iter::once(&tag).chain(&columns).chain(inputs.iter().map(|it| &it.0));
-        for (number, mut body) in (0_i64..).zip(bodies) {
-            for (column, input) in &inputs {
-                let or_unbound =
-                    Expression::Coalesce(vec![(*input).clone(), UNBOUND.into_owned().into()]);
-                let value = self.expression(&or_unbound, &body, &Variables::new())?;
-                body = body.with(Condition::Bind(value, column.clone()));
+            let (target, mut result) = (self.name(target), None);
+            if let Some(finish) = self.finishing(aggregate) {
+                let raw = result.insert(self.draft.fresh_variable());
+                afterwards.push(Condition::Bind(finish(raw), target.clone()));
             }
-            let bound = body.bound();
-            if let Some(key) = group.iter().find(|key| !bound.contains(*key)) {
-                return Err(self
-                    .draft
-                    .error(format!("?{key} is grouped on, but does not always have a value")));
-            }
-            let fill = |name: &String| {
-                if *name == tag {
-                    Literal::from(number).into()
-                } else if bound.contains(name) {
-                    name.into()
-                } else {
-                    Arg::from(UNBOUND)
-                }
-            };
-            self.add(vec![Atom::helper(&name, all_columns().map(fill))], body);
+            let (input, variable) = (column.map(|it| variable(&it)), result.unwrap_or(target));
+            results.push(AggregateResult { function, is_distinct, input, variable });
         }
-        let body = Body::of([Atom::helper(&name, all_columns())]);
-        let mut alternatives = Vec::new();
-        if group.is_empty() {
-            let zeros = results.iter().filter(|it| {
-                ![AggregateFunction::Min, AggregateFunction::Max].contains(&it.function)
-            });
-            let zeros =
-                zeros.map(|it| Condition::Bind(Literal::from(0).into(), it.variable.clone()));
-            alternatives.push(
-                zeros.fold(
-                    Body::default()
-                        .with(Condition::Not(self.draft.hide(body.clone(), &Variables::new()))),
-                    Body::with,
-                ),
+        // A computed value tells no two solutions apart.
+        let matched = |it: &Body| {
+            Vec::from_iter(it.bound().into_iter().filter(|name| definition(it, name).is_none()))
+        };
+        let others: Variables =
+            bodies.iter().flat_map(matched).filter(|it| !group.contains(it)).collect();
+        for (column, input) in &inputs {
+            let bind = |it| self.bind(it, &or_unbound(input.clone()), column, &Body::default());
+            bodies = bodies.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?.concat();
+        }
+        let mut fallible = Variables::new();
+        for (number, body) in (0_i64..).zip(bodies) {
+            let (body, keys) = self.stored(body, &group, &mut fallible);
+            if let Some(key) = fallible.first().filter(|_| self.shapes.is_none()) {
+                let message = format!("?{key} is grouped on, but does not always have a value");
+                return Err(self.draft.error(message));
+            }
+            let (body, others) = self.stored(body, &others, &mut Variables::new());
+            let row = [Literal::from(number).into()].into_iter().chain(keys).chain(others);
+            self.add(
+                vec![Atom::helper(&name, row.chain(inputs.iter().map(|it| Arg::from(&it.0))))],
+                body,
             );
         }
-        alternatives.push(Body::default().with(Condition::Aggregate(Aggregate {
-            body,
-            group,
-            results,
-        })));
+        let (of_keys, group) = self.restored(&group, &fallible);
+        let columns = [&tag].into_iter().chain(&group).chain(&others);
+        let body = Body::of([Atom::helper(&name, columns.chain(inputs.iter().map(|it| &it.0)))]);
+        let mut alternatives = Vec::new();
+        if keys.is_empty() {
+            let none = Body::default().with(self.absent(body.clone(), &self.prebound()));
+            let values = results.iter().zip(aggregates).filter_map(|(result, (target, _))| {
+                Some(Condition::Bind(of_nothing(result.function)?.into(), self.name(target)))
+            });
+            alternatives.push(values.fold(none, Body::with));
+        }
+        let groups = of_keys.with(Condition::Aggregate(Aggregate { body, group, results }));
+        alternatives.push(afterwards.into_iter().fold(groups, Body::with));
         Ok(alternatives)
     }
 
+    /// How the aggregate's value follows from the variable with the engine's result, if they differ.
+    fn finishing(
+        &self,
+        aggregate: &AggregateExpression,
+    ) -> Option<impl Fn(&str) -> Expression + use<>> {
+        let AggregateExpression::FunctionCall { name, .. } = aggregate else { return None };
+        let separator = separator(name).map(|it| it.chars().count() as i64);
+        let may_be_unbound = self.shapes.is_some() && *name != algebra::AggregateFunction::Count;
+        (separator.is_some() || may_be_unbound).then_some(move |raw: &str| {
+            let Some(length) = separator else { return unless_unbound(raw) };
+            let rest = vec![variable(raw), Literal::from(length + 1).into()];
+            Expression::FunctionCall(Function::SubStr, rest)
+        })
+    }
+
+    /// The function, whether it takes distinct values, and what it takes.
     fn function(
         &self,
-        name: &algebra::AggregateFunction,
-    ) -> Result<AggregateFunction, SyntaxError> {
-        Ok(match name {
+        aggregate: &AggregateExpression,
+    ) -> Result<(AggregateFunction, bool, Option<Expression>), SyntaxError> {
+        let (name, mut input, is_distinct) = match aggregate {
+            AggregateExpression::FunctionCall { name, expr, distinct } => {
+                (name, expr.clone(), *distinct)
+            }
+            AggregateExpression::CountSolutions { distinct } => {
+                return Ok((AggregateFunction::Count, *distinct, None));
+            }
+        };
+        if let Some(separator) = separator(name) {
+            let text = Expression::FunctionCall(Function::Str, vec![input]);
+            input = Expression::FunctionCall(
+                Function::Concat,
+                vec![Literal::from(separator).into(), text],
+            );
+        }
+        let function = match name {
             algebra::AggregateFunction::Count => AggregateFunction::Count,
             algebra::AggregateFunction::Sum => AggregateFunction::Sum,
             algebra::AggregateFunction::Avg => AggregateFunction::Avg,
@@ -106,11 +121,23 @@ impl Translator<'_> {
                 AggregateFunction::Min
             }
             algebra::AggregateFunction::Max => AggregateFunction::Max,
-            other => {
-                return Err(self.draft.error(format!(
-                    "{other} cannot be maintained, as its result depends on the order of solutions"
-                )));
-            }
-        })
+            algebra::AggregateFunction::GroupConcat { .. } => AggregateFunction::Concat,
+            other => return Err(self.draft.error(format!("unknown aggregate {other}"))),
+        };
+        Ok((function, is_distinct, Some(input)))
+    }
+}
+
+/// It goes before each text, and is then cut from the start of the whole.
+fn separator(function: &algebra::AggregateFunction) -> Option<&str> {
+    let algebra::AggregateFunction::GroupConcat { separator } = function else { return None };
+    Some(separator.as_deref().unwrap_or(" "))
+}
+
+fn of_nothing(function: AggregateFunction) -> Option<Literal> {
+    match function {
+        AggregateFunction::Min | AggregateFunction::Max => None,
+        AggregateFunction::Concat => Some("".into()),
+        _ => Some(0.into()),
     }
 }

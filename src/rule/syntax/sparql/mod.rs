@@ -1,5 +1,7 @@
 //! SPARQL as rules: a file of CONSTRUCT queries and INSERT updates, or SPIN's rules in RDF.
 
+mod bodies;
+mod calls;
 mod filters;
 mod grammar;
 mod groups;
@@ -7,7 +9,6 @@ mod paths;
 mod patterns;
 mod spin;
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -20,10 +21,11 @@ use super::draft::Draft;
 use super::terms::TermParser;
 use crate::rule::{Body, Rules};
 use crate::{Error, SyntaxError};
-use patterns::Translator;
 
+pub(super) use calls::{Function, Functions};
 pub(super) use grammar::Grammar;
 pub(crate) use grammar::{Operation, Syntax};
+pub(super) use patterns::{NO_GRAPHS, ShapesScope, Translator};
 
 pub(super) fn parse(document: &Document<'_>) -> Result<Rules, Error> {
     let mut draft = Draft::new(document.text);
@@ -84,9 +86,16 @@ fn statements(
             insertion(grammar.operation()?)
         };
         let (template, pattern) = parts.ok_or_else(|| draft.error(patterns::NO_GRAPHS))?;
-        Translator { draft, names: HashMap::new() }.rule(&template, &pattern, this)?;
+        Translator::new(draft).rule(&template, &pattern, this)?;
     }
     Ok(())
+}
+
+/// A text that is one query, with its prologue.
+pub(super) fn whole_query(terms: &mut TermParser<'_>) -> Result<Query, SyntaxError> {
+    while terms.directive()? {}
+    let query = Grammar::for_rules(terms).query()?;
+    terms.scanner.peek().map_or(Ok(query), |_| Err(terms.scanner.expected("nothing more")))
 }
 
 /// Nothing, if it names a graph.

@@ -10,10 +10,20 @@ use crate::rule::{Arg, Atom, Body, Condition, Relation, Variables};
 /// Stands for a path of no steps until the whole body is known.
 const SAME: &str = "=";
 
+#[derive(Clone, Copy, Debug)]
+struct Steps {
+    may_be_none: bool,
+    repeats: bool,
+}
+
+impl Steps {
+    const SOME: Self = Self { may_be_none: false, repeats: true };
+}
+
 impl Translator<'_> {
     pub fn path(&mut self, from: &Arg, path: &Path, to: &Arg) -> Result<Vec<Body>, SyntaxError> {
         Ok(match path {
-            Path::NamedNode(property) => vec![Body::of([Atom::triple(from, property.clone(), to)])],
+            Path::NamedNode(property) => vec![Body::of([self.triple(from, property.clone(), to)])],
             Path::Reverse(path) => self.path(to, path, from)?,
             Path::Sequence(first, second) => {
                 let middle = Arg::Variable(self.draft.fresh_variable());
@@ -29,14 +39,22 @@ impl Translator<'_> {
                     excluded.iter().cloned().map(Into::into).collect(),
                 );
                 vec![
-                    Body::of([Atom::triple(from, property, to)])
+                    Body::of([self.triple(from, property, to)])
                         .with(Condition::Filter(not(is_excluded))),
                 ]
             }
-            Path::OneOrMore(step) => vec![self.reach(from, step, to, true)?],
+            Path::OneOrMore(step) => vec![self.reach(from, step, to, Steps::SOME)?],
+            // Shapes have many of these, and each alternative doubles a query's rules.
+            Path::ZeroOrMore(step) | Path::ZeroOrOne(step)
+                if self.shapes.is_some() && (self.is_start(from) || self.is_start(to)) =>
+            {
+                let repeats = matches!(path, Path::ZeroOrMore(_));
+                vec![self.reach(from, step, to, Steps { may_be_none: true, repeats })?]
+            }
             Path::ZeroOrMore(step) | Path::ZeroOrOne(step) => {
                 let differ = not(Expression::SameTerm(Box::new(from.into()), Box::new(to.into())));
-                let some = self.reach(from, step, to, matches!(path, Path::ZeroOrMore(_)))?;
+                let repeats = matches!(path, Path::ZeroOrMore(_));
+                let some = self.reach(from, step, to, Steps { may_be_none: false, repeats })?;
                 vec![
                     Body::of([Atom::helper(SAME, [from, to])]),
                     some.with(Condition::Filter(differ)),
@@ -45,29 +63,65 @@ impl Translator<'_> {
         })
     }
 
-    /// A helper for one step, or with `repeats` for any number. It starts from a constant end if there is one.
+    /// Whether paths need only be followed from this end: it is a constant, or is pre-bound.
+    fn is_start(&self, end: &Arg) -> bool {
+        end.variable().is_none_or(|name| self.prebound().contains(name))
+    }
+
+    /// A helper for some steps. It starts from a constant end if there is one.
     fn reach(
         &mut self,
         from: &Arg,
         step: &Path,
         to: &Arg,
-        repeats: bool,
+        steps: Steps,
     ) -> Result<Body, SyntaxError> {
-        if from.variable().is_some() && to.variable().is_none() {
-            return self.reach(to, &Path::Reverse(Box::new(step.clone())), from, repeats);
+        let rank = |end: &Arg| (end.variable().is_none(), self.is_start(end));
+        if rank(to) > rank(from) {
+            return self.reach(to, &Path::Reverse(Box::new(step.clone())), from, steps);
+        }
+        let start = if from.variable().is_some() { "start".into() } else { from.clone() };
+        let mut starts = Body::of(Vec::from_iter(
+            self.seed.clone().filter(|it| it.args.contains(from) && from.variable().is_some()),
+        ));
+        starts.rename(&|name| {
+            *name =
+                if from.variable() == Some(name) { "start".into() } else { format!("with_{name}") };
+        });
+        let content = format!("{start:?} {starts:?} {step} {steps:?} {}", self.is_in_shapes_graph);
+        if let Some(name) = self.draft.shared.get(&content) {
+            return Ok(Body::of([Atom::helper(name, [from, to])]));
         }
         let name = self.draft.fresh_helper("path");
-        let start = if from.variable().is_some() { "start".into() } else { from.clone() };
-        let reached = |node: &str| Atom::helper(&name, [start.clone(), node.into()]);
-        for body in self.path(&start, step, &"end".into())? {
-            self.add(vec![reached("end")], body);
+        self.draft.shared.extend(self.shapes.map(|_| (content, name.clone())));
+        let seed = self.seed.take();
+        let defined = self.define_reach(&name, (&start, starts), step, steps);
+        self.seed = seed;
+        defined.map(|()| Body::of([Atom::helper(&name, [from, to])]))
+    }
+
+    fn define_reach(
+        &mut self,
+        name: &str,
+        (start, starts): (&Arg, Body),
+        step: &Path,
+        steps: Steps,
+    ) -> Result<(), SyntaxError> {
+        let reached = |node: Arg| vec![Atom::helper(name, [start.clone(), node])];
+        if steps.may_be_none {
+            self.add(reached(start.clone()), starts.clone());
         }
-        for body in
-            self.path(&"middle".into(), step, &"end".into())?.into_iter().filter(|_| repeats)
-        {
-            self.add(vec![reached("end")], Body::of([reached("middle")]).and(body));
+        if !(steps.may_be_none && steps.repeats) {
+            for body in self.path(start, step, &"end".into())? {
+                self.add(reached("end".into()), starts.clone().and(body));
+            }
         }
-        Ok(Body::of([Atom::helper(&name, [from, to])]))
+        for body in self.path(&"middle".into(), step, &"end".into())? {
+            if steps.repeats {
+                self.add(reached("end".into()), Body::of(reached("middle".into())).and(body));
+            }
+        }
+        Ok(())
     }
 
     /// Replaces each path of no steps by making its ends one. `outer` are bound by enclosing bodies.

@@ -6,22 +6,49 @@ use oxrdf::{Term, Variable};
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
+use super::bodies::{aggregate_outputs, with_context, without_unused_binds};
+use super::calls::Functions;
 use crate::SyntaxError;
 use crate::rule::syntax::draft::Draft;
 use crate::rule::{Arg, Atom, Body, Condition, Variables};
 
-pub(super) const NO_GRAPHS: &str =
+pub(in crate::rule::syntax) const NO_GRAPHS: &str =
     "a rule cannot name a graph, as reasoning covers the union of all graphs";
 
-pub(super) struct Translator<'a> {
+pub(in crate::rule::syntax) struct Translator<'a> {
     pub draft: &'a mut Draft,
     /// For blank nodes and the parser's own variables, whose names Datalog cannot print.
-    pub names: HashMap<String, String>,
+    pub(super) names: HashMap<String, String>,
+    /// Nothing, unless the query is part of a SHACL shape.
+    pub(super) shapes: Option<&'a ShapesScope>,
+    /// Its rows are the values of the pre-bound variables. Every pattern is joined with it.
+    pub(super) seed: Option<Atom>,
+    /// The functions whose bodies lead here.
+    pub(super) calls: Vec<oxrdf::NamedNode>,
+    pub(super) is_in_shapes_graph: bool,
+}
+
+/// What a shapes graph offers to its queries.
+pub(in crate::rule::syntax) struct ShapesScope {
+    pub functions: Functions,
+    /// The helper relation that has its triples.
+    pub graph: String,
+    /// The value of `NOW()`.
+    pub now: oxrdf::Literal,
 }
 
 pub(super) type Alternatives = Result<Vec<Body>, SyntaxError>;
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
+    pub fn new(draft: &'a mut Draft) -> Self {
+        let (names, calls) = Default::default();
+        Self { draft, names, shapes: None, seed: None, calls, is_in_shapes_graph: false }
+    }
+
+    pub fn for_shapes(draft: &'a mut Draft, shapes: &'a ShapesScope, seed: Option<Atom>) -> Self {
+        Self { shapes: Some(shapes), seed, ..Self::new(draft) }
+    }
+
     pub fn rule(
         &mut self,
         template: &[TriplePattern],
@@ -29,12 +56,11 @@ impl Translator<'_> {
         this: Option<&[Body]>,
     ) -> Result<(), SyntaxError> {
         let this = this.map_or(vec![Body::default()], <[Body]>::to_vec);
-        let given: Variables = this.iter().flat_map(Body::bound).collect();
         let mut pattern = pattern;
         while let GraphPattern::Project { inner, .. } = pattern {
             pattern = inner;
         }
-        let found = self.pattern(pattern, &given)?;
+        let found = self.pattern_within(pattern, &this)?;
         let bodies = self.draft.product(&found, &this)?;
         let blanks = template
             .iter()
@@ -50,9 +76,12 @@ impl Translator<'_> {
             .flat_map(Atom::variables)
             .find(|&name| !ever_bound.contains(name) && !bodies.is_empty())
         {
-            return Err(self.draft.error(format!(
-                "the variable ?{name} is unsafe: the pattern never gives it a value"
-            )));
+            let message =
+                format!("the variable ?{name} is unsafe: the pattern never gives it a value");
+            match self.shapes {
+                Some(_) => self.draft.rules.warnings.push(self.draft.error(message)),
+                None => return Err(self.draft.error(message)),
+            }
         }
         for mut body in bodies {
             let solution = Body::of(body.atoms.clone())
@@ -69,7 +98,7 @@ impl Translator<'_> {
             for head in
                 heads.iter().filter(|head| head.variables().all(|name| body.bound().contains(name)))
             {
-                let needed = without_unused_binds(&body, head);
+                let needed = without_unused_binds(body.clone(), &Body::of([head.clone()]).bound());
                 match by_needs.iter_mut().find(|(known, _)| *known == needed) {
                     Some((_, heads)) => heads.push(head.clone()),
                     None => by_needs.push((needed, vec![head.clone()])),
@@ -80,9 +109,49 @@ impl Translator<'_> {
         Ok(())
     }
 
+    /// As `pattern`, where any one of `contexts` gives `?this` its value.
+    fn pattern_within(&mut self, pattern: &GraphPattern, contexts: &[Body]) -> Alternatives {
+        if let [only] = contexts {
+            return self.pattern(pattern, only);
+        }
+        let (any, known) =
+            (Atom::helper(&self.draft.next_helper("this"), ["this"]), self.draft.rules.rules.len());
+        let found = self.pattern(pattern, &Body::of([any.clone()]))?;
+        if self.draft.rules.rules[known..].iter().any(|rule| rule.body.atoms.contains(&any)) {
+            contexts.iter().for_each(|context| self.add(vec![any.clone()], context.clone()));
+        }
+        Ok(found)
+    }
+
     pub fn add(&mut self, heads: Vec<Atom>, mut body: Body) {
         self.merge_empty_paths(&mut body, &Variables::new());
+        let body = without_unused_binds(body, &Body::of(heads.clone()).bound());
         self.draft.add(heads, body);
+    }
+
+    /// That `body` has no match, for the present values of the `known` variables.
+    pub fn absent(&mut self, body: Body, known: &Variables) -> Condition {
+        let body = without_unused_binds(self.unseeded(body), known);
+        Condition::Not(self.draft.hide(body, known))
+    }
+
+    /// Under a negation, the seed would be paired with each match that does not mention it.
+    fn unseeded(&self, mut body: Body) -> Body {
+        body.atoms.retain(|atom| Some(atom) != self.seed.as_ref());
+        body
+    }
+
+    pub(super) fn prebound(&self) -> Variables {
+        Body::of(Vec::from_iter(self.seed.clone())).bound()
+    }
+
+    pub(super) fn triple(&self, subject: &Arg, predicate: impl Into<Arg>, object: &Arg) -> Atom {
+        match self.shapes.filter(|_| self.is_in_shapes_graph) {
+            Some(it) => {
+                Atom::helper(&it.graph, [subject.clone(), predicate.into(), object.clone()])
+            }
+            None => Atom::triple(subject, predicate, object),
+        }
     }
 
     fn renamed(&mut self, unprintable: &str) -> String {
@@ -112,12 +181,13 @@ impl Translator<'_> {
             NamedNodePattern::NamedNode(iri) => iri.clone().into(),
             NamedNodePattern::Variable(variable) => Arg::Variable(self.name(variable)),
         };
-        Atom::triple(self.arg(&triple.subject), predicate, self.arg(&triple.object))
+        let (subject, object) = (self.arg(&triple.subject), self.arg(&triple.object));
+        self.triple(&subject, predicate, &object)
     }
 
-    /// `outer` are the variables that have values from outside, as they do within EXISTS.
-    pub fn pattern(&mut self, pattern: &GraphPattern, outer: &Variables) -> Alternatives {
-        let bodies = match pattern {
+    /// `outer` gives variables their values from outside, as within EXISTS.
+    pub fn pattern(&mut self, pattern: &GraphPattern, outer: &Body) -> Alternatives {
+        let mut bodies = match pattern {
             GraphPattern::Bgp { patterns } => {
                 vec![Body::of(patterns.iter().map(|it| self.atom(it)).collect::<Vec<_>>())]
             }
@@ -137,19 +207,19 @@ impl Translator<'_> {
             }
             GraphPattern::Extend { inner, variable, expression } => {
                 self.each(inner, outer, |this, body| {
-                    let value = this.expression(expression, &body, outer)?;
-                    Ok(vec![body.with(Condition::Bind(value, this.name(variable)))])
+                    let name = this.name(variable);
+                    this.bind(body, expression, &name, outer)
                 })?
             }
             GraphPattern::Minus { left, right } => {
-                let right = self.pattern(right, outer)?;
+                let right = self.pattern(right, outer)?.into_iter().map(|it| self.unseeded(it));
+                let right = Vec::from_iter(right);
                 self.each(left, outer, |this, body| {
                     let bound = body.bound();
                     let overlapping = right.iter().filter(|it| !it.bound().is_disjoint(&bound));
                     Ok(vec![overlapping.fold(body, |body, it| {
-                        body.with(Condition::Not(
-                            this.draft.hide(it.clone(), &(&it.bound() & &bound)),
-                        ))
+                        let shared = &(&it.bound() & &bound) | &this.prebound();
+                        body.with(this.absent(it.clone(), &shared))
                     })])
                 })?
             }
@@ -160,22 +230,25 @@ impl Translator<'_> {
                 })?
             }
             GraphPattern::Values { variables, bindings } => self.values(variables, bindings),
-            GraphPattern::Project { inner, variables } => {
-                let visible: Variables = variables.iter().map(|it| self.name(it)).collect();
-                self.each(inner, &(outer & &visible), |this, body| {
-                    Ok(vec![this.draft.hide(body, &visible)])
-                })?
-            }
+            GraphPattern::Project { inner, variables } => self.subquery(inner, variables, outer)?,
             GraphPattern::Distinct { inner } => {
                 let visible: Variables = visible_in(inner).iter().map(|it| self.name(it)).collect();
                 let bodies = self.pattern(inner, outer)?;
-                self.distinct(bodies, &visible)
+                self.distinct(bodies, &(&visible | &self.prebound()), outer)
             }
             GraphPattern::Reduced { inner } | GraphPattern::OrderBy { inner, .. } => {
                 self.pattern(inner, outer)?
             }
             GraphPattern::Group { inner, variables, aggregates } => {
                 self.group(inner, variables, aggregates)?
+            }
+            GraphPattern::Graph { name: NamedNodePattern::Variable(name), inner }
+                if name.as_str() == "shapesGraph" && self.shapes.is_some() =>
+            {
+                let was_in_it = std::mem::replace(&mut self.is_in_shapes_graph, true);
+                let bodies = self.pattern(inner, outer);
+                self.is_in_shapes_graph = was_in_it;
+                bodies?
             }
             GraphPattern::Graph { .. } => return Err(self.draft.error(NO_GRAPHS)),
             GraphPattern::Slice { .. } => {
@@ -193,13 +266,37 @@ impl Translator<'_> {
             }
         };
         self.draft.limit_alternatives(bodies.len())?;
+        if let Some(seed) = &self.seed {
+            for body in &mut bodies {
+                body.atoms.retain(|atom| atom != seed);
+                body.atoms.insert(0, seed.clone());
+            }
+        }
         Ok(bodies)
+    }
+
+    fn subquery(
+        &mut self,
+        inner: &GraphPattern,
+        columns: &[Variable],
+        outer: &Body,
+    ) -> Alternatives {
+        let visible: Variables = columns.iter().map(|it| self.name(it)).collect();
+        // Its `?this` is then another variable.
+        let hides_this = self.prebound().contains("this") && !visible.contains("this");
+        let seed = self.seed.take_if(|_| hides_this);
+        let visible = &visible | &self.prebound();
+        let outer = self.draft.hide_context(outer.clone(), &visible);
+        let bodies =
+            self.each(inner, &outer, |this, body| Ok(vec![this.draft.hide(body, &visible)]));
+        self.seed = self.seed.take().or(seed);
+        bodies
     }
 
     fn each(
         &mut self,
         pattern: &GraphPattern,
-        outer: &Variables,
+        outer: &Body,
         mut step: impl FnMut(&mut Self, Body) -> Alternatives,
     ) -> Alternatives {
         let bodies = self.pattern(pattern, outer)?.into_iter().map(|body| step(self, body));
@@ -211,18 +308,18 @@ impl Translator<'_> {
         body: Body,
         right: &[Body],
         test: Option<&Expression>,
-        outer: &Variables,
+        outer: &Body,
     ) -> Alternatives {
-        let known = outer | &body.bound();
+        let context = outer.clone().and(body.clone());
         let mut matches = Vec::new();
         for it in right.iter().cloned() {
             matches.extend(if let Some(test) = test {
-                self.filter(it, test, &known)?
+                self.filter(it, test, &context)?
             } else {
                 vec![it]
             });
         }
-        let absent = matches.iter().map(|it| Condition::Not(self.draft.hide(it.clone(), &known)));
+        let absent = matches.iter().map(|it| self.absent(it.clone(), &context.bound()));
         let alone = absent.fold(body.clone(), Body::with);
         Ok([self.draft.product(&[body], &matches)?, vec![alone]].concat())
     }
@@ -249,15 +346,21 @@ impl Translator<'_> {
         bodies.collect()
     }
 
-    fn distinct(&mut self, bodies: Vec<Body>, visible: &Variables) -> Vec<Body> {
-        let mut helpers: BTreeMap<Variables, Atom> = BTreeMap::new();
+    fn distinct(&mut self, bodies: Vec<Body>, visible: &Variables, outer: &Body) -> Vec<Body> {
+        let mut helpers: BTreeMap<Variables, (String, Variables)> = BTreeMap::new();
         for body in bodies {
-            let head = helpers.entry(&body.bound() & visible).or_insert_with_key(|names| {
-                Atom::helper(&self.draft.fresh_helper("distinct"), names)
-            });
-            self.add(vec![head.clone()], body);
+            let body = with_context(body, outer);
+            let columns = &body.bound() & visible;
+            let (name, fallible) = (helpers.entry(columns.clone()))
+                .or_insert_with(|| (self.draft.fresh_helper("distinct"), Variables::new()));
+            let (body, row) = self.stored(body, &columns, fallible);
+            self.add(vec![Atom::helper(name, row)], body);
         }
-        helpers.into_values().map(|atom| Body::of([atom])).collect()
+        let read = helpers.into_iter().map(|(columns, (name, fallible))| {
+            let (body, row) = self.restored(&columns, &fallible);
+            body.and(Body::of([Atom::helper(&name, &row)]))
+        });
+        read.collect()
     }
 }
 
@@ -265,25 +368,4 @@ fn visible_in(pattern: &GraphPattern) -> Vec<Variable> {
     let mut variables = Vec::new();
     pattern.on_in_scope_variable(|variable| variables.push(variable.clone()));
     variables
-}
-
-fn aggregate_outputs(body: &Body) -> impl Iterator<Item = String> {
-    body.conditions
-        .iter()
-        .filter(|it| matches!(it, Condition::Aggregate(_)))
-        .flat_map(Condition::outputs)
-}
-
-fn without_unused_binds(body: &Body, head: &Atom) -> Body {
-    let mut body = body.clone();
-    let is_unused = |body: &Body, index: usize| {
-        let Condition::Bind(_, name) = &body.conditions[index] else { return false };
-        let mut rest = body.clone();
-        rest.conditions.remove(index);
-        !head.variables().any(|it| it == name) && !rest.mentioned().contains(name)
-    };
-    while let Some(index) = (0..body.conditions.len()).rfind(|&index| is_unused(&body, index)) {
-        body.conditions.remove(index);
-    }
-    body
 }

@@ -1,7 +1,5 @@
 //! SPIN: `spin:rule` ties a class to a query in `sp:text`, in which `?this` is a member of the class.
 
-use std::collections::HashMap;
-
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNodeRef, Term};
 use spargebra::algebra::PropertyPathExpression as Path;
@@ -65,11 +63,7 @@ pub(super) fn read(document: &Document<'_>, draft: &mut Draft) -> Result<Option<
                 Box::new(rdf::TYPE.into_owned().into()),
                 Box::new(Path::ZeroOrMore(Box::new(rdfs::SUB_CLASS_OF.into_owned().into()))),
             );
-            this = Translator { draft, names: HashMap::new() }.path(
-                &"this".into(),
-                &path,
-                &Arg::from(class.clone()),
-            )?;
+            this = Translator::new(draft).path(&"this".into(), &path, &Arg::from(class.clone()))?;
         }
         let mut terms = Document { name: "sp:text", text: query, ..*document }.terms();
         terms.prefixes = graph.prefixes.clone();

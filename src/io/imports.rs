@@ -6,24 +6,22 @@ use std::path::PathBuf;
 use oxrdf::Term;
 use oxrdf::vocab::rdf;
 
-use crate::data::EditLog;
-use crate::io::file_iri;
-use crate::term::{Dictionary, Processes, owl};
+use super::file_iri;
+use crate::term::{Dictionary, IdQuad, TermId, owl};
 
 /// An import is met by an ontology with that IRI or version IRI, or by the file that it names.
-/// In a cluster, the first process gets them all.
-pub(super) fn unmet_imports(
-    loaded: &EditLog,
+/// `gather` adds the terms that other processes have found.
+pub(crate) fn unmet_imports<'a>(
+    loaded: impl Iterator<Item = &'a IdQuad>,
     files: &[PathBuf],
     dictionary: &Dictionary,
-    cluster: &Processes,
+    gather: impl Fn(Vec<TermId>) -> Vec<TermId>,
 ) -> Vec<Term> {
-    cluster.meet();
     let [imports, version_iri, rdf_type, ontology] =
         [owl::IMPORTS, owl::VERSION_IRI, rdf::TYPE, owl::ONTOLOGY]
             .map(|iri| dictionary.find(iri.into()));
     let (mut wanted, mut declared) = (Vec::new(), Vec::new());
-    for &[subject, predicate, object, _] in loaded.additions().take_while(|_| imports.is_some()) {
+    for &[subject, predicate, object, _] in loaded.take_while(|_| imports.is_some()) {
         if Some(predicate) == imports {
             wanted.push(object);
         } else if Some(predicate) == version_iri {
@@ -33,7 +31,7 @@ pub(super) fn unmet_imports(
         }
     }
     let [wanted, declared] =
-        [wanted, declared].map(|ids| cluster.gather(ids).into_iter().map(|id| dictionary.term(id)));
+        [wanted, declared].map(|ids| gather(ids).into_iter().map(|id| dictionary.term(id)));
     let stem = |iri: &str| iri.trim_matches(['<', '>']).trim_end_matches(['#', '/']).to_owned();
     let mut given: HashSet<String> = files.iter().filter_map(|path| file_iri(path)).collect();
     given.extend(declared.map(|iri| stem(&iri.to_string())));

@@ -1,0 +1,134 @@
+//! What a report says about each constraint of a shapes graph. The rules only carry its number.
+
+use std::collections::HashSet;
+
+use oxrdf::{Literal, NamedNode, Term};
+use spargebra::algebra::PropertyPathExpression;
+
+use super::Relation;
+use crate::term::Prefixes;
+
+/// Of one shapes graph.
+#[derive(Debug)]
+pub(crate) struct Checks {
+    /// Its rows are a constraint's number, a focus node, a value, a detail and a route.
+    pub results: Relation,
+    pub constraints: Vec<Check>,
+    pub is_well_formed: bool,
+    /// The shapes whose rules were read.
+    pub shapes_with_rules: HashSet<Term>,
+    pub prefixes: Prefixes,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Check {
+    pub shape: Term,
+    /// With the shape that a blank one is a part of.
+    pub shape_name: String,
+    pub shape_label: Option<String>,
+    pub path: Option<Path>,
+    pub component: NamedNode,
+    pub source_constraint: Option<Term>,
+    pub severity: NamedNode,
+    pub messages: Vec<Literal>,
+    /// For where there is no message.
+    pub description: String,
+    pub detail: Detail,
+    /// The values of a component's parameters, for its messages.
+    pub parameters: Vec<(String, Term)>,
+    pub annotations: Vec<Annotation>,
+}
+
+/// What a result's fourth column is.
+#[derive(Clone, Debug)]
+pub(crate) enum Detail {
+    /// If it has a term, that only tells two results apart.
+    Other,
+    /// The predicate and the subject of a triple.
+    Predicate,
+    /// The terms of a query's solution, starting with those of these variables.
+    Solution(Vec<String>),
+}
+
+/// An `sh:resultAnnotation`.
+#[derive(Clone, Debug)]
+pub(crate) struct Annotation {
+    pub property: NamedNode,
+    pub variable: String,
+    pub otherwise: Vec<Term>,
+}
+
+/// A SHACL path, as it was written.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Path {
+    Predicate(NamedNode),
+    Sequence(Vec<Self>),
+    Alternative(Vec<Self>),
+    Unary(PathOperator, Box<Self>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PathOperator {
+    Inverse,
+    ZeroOrMore,
+    OneOrMore,
+    ZeroOrOne,
+}
+
+impl PathOperator {
+    pub const ALL: [Self; 4] = [Self::Inverse, Self::ZeroOrMore, Self::OneOrMore, Self::ZeroOrOne];
+
+    /// The local name of its property.
+    pub fn name(self) -> &'static str {
+        ["inversePath", "zeroOrMorePath", "oneOrMorePath", "zeroOrOnePath"][self as usize]
+    }
+}
+
+impl Path {
+    /// In SPARQL's syntax.
+    pub fn show(&self, iri: &dyn Fn(&NamedNode) -> String) -> String {
+        let part = |part: &Self| match part {
+            Self::Predicate(it) => iri(it),
+            _ => format!("({})", part.show(iri)),
+        };
+        let joined =
+            |parts: &[Self], separator| Vec::from_iter(parts.iter().map(part)).join(separator);
+        match self {
+            Self::Predicate(it) => iri(it),
+            Self::Sequence(parts) => joined(parts, "/"),
+            Self::Alternative(parts) => joined(parts, "|"),
+            Self::Unary(PathOperator::Inverse, inner) => format!("^{}", part(inner)),
+            Self::Unary(operator, inner) => part(inner) + ["", "*", "+", "?"][*operator as usize],
+        }
+    }
+
+    pub fn to_sparql(&self) -> PropertyPathExpression {
+        use PropertyPathExpression as Sparql;
+        let joined = |parts: &[Self], join: fn(_, _) -> Sparql| {
+            let parts = parts.iter().map(Self::to_sparql);
+            parts
+                .reduce(|a, b| join(Box::new(a), Box::new(b)))
+                .expect("a path's lists are not empty")
+        };
+        match self {
+            Self::Predicate(it) => it.clone().into(),
+            Self::Sequence(parts) => joined(parts, Sparql::Sequence),
+            Self::Alternative(parts) => joined(parts, Sparql::Alternative),
+            Self::Unary(operator, inner) => {
+                let wrap =
+                    [Sparql::Reverse, Sparql::ZeroOrMore, Sparql::OneOrMore, Sparql::ZeroOrOne];
+                wrap[*operator as usize](Box::new(inner.to_sparql()))
+            }
+        }
+    }
+
+    pub fn predicates(&self) -> Vec<&NamedNode> {
+        match self {
+            Self::Predicate(it) => vec![it],
+            Self::Sequence(parts) | Self::Alternative(parts) => {
+                parts.iter().flat_map(Self::predicates).collect()
+            }
+            Self::Unary(_, inner) => inner.predicates(),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The triples of a shapes graph as they were loaded, and where in its documents a node is.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use oxrdf::{GraphNameRef, NamedNode, TripleRef};
+
+use crate::error::Location;
+use crate::io::{BlankScope, map_quad, read_text};
+use crate::limits::MAX_RULE_FILE_BYTES;
+use crate::term::{Dictionary, IdQuad, Prefixes, TermId};
+use crate::{Error, Source};
+
+/// RDF that holds SHACL shapes, from any number of documents. [`Shapes::new`](crate::Shapes::new) compiles it.
+#[derive(Default)]
+pub struct ShapesGraph {
+    pub(crate) dictionary: Dictionary,
+    pub(crate) prefixes: Prefixes,
+    pub(super) documents: Vec<Document>,
+    inserted: Vec<IdQuad>,
+}
+
+pub(super) struct Document {
+    pub name: String,
+    path: Option<PathBuf>,
+    /// A file is read again only to tell a line.
+    text: OnceLock<String>,
+    quads: Vec<Vec<IdQuad>>,
+    prefixes: Prefixes,
+}
+
+impl ShapesGraph {
+    /// Adds a document in any RDF format. Its blank nodes are kept apart from all others.
+    pub fn load(&mut self, source: Source<'_>) -> Result<(), Error> {
+        let (name, path) = (source.name().to_owned(), source.path().map(PathBuf::from));
+        let text =
+            source.plain_text().map(|it| OnceLock::from(String::from_utf8_lossy(it).into_owned()));
+        let blanks = BlankScope::of_shapes(self.documents.len() + 1);
+        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(8);
+        let crate::io::Document { quads, prefixes } =
+            source.read(&self.dictionary, &blanks, threads)?;
+        self.prefixes.update(&prefixes);
+        self.documents.push(Document {
+            name,
+            path,
+            text: text.unwrap_or_default(),
+            quads,
+            prefixes,
+        });
+        Ok(())
+    }
+
+    /// Adds a triple. A blank node is the same wherever its label is, in the data too.
+    pub fn insert<'t>(&mut self, triple: impl Into<TripleRef<'t>>) -> Result<(), Error> {
+        let quad = triple.into().in_graph(GraphNameRef::DefaultGraph);
+        self.inserted.push(map_quad(quad, |term| self.dictionary.intern_checked(term))?);
+        Ok(())
+    }
+
+    /// Declares prefixes, for messages and for queries that lack an `sh:declare`.
+    pub fn declare(&mut self, prefixes: &Prefixes) {
+        self.prefixes.update(prefixes);
+    }
+
+    pub(crate) fn runs(&self) -> impl Iterator<Item = &[IdQuad]> {
+        let loaded = self.documents.iter().flat_map(|it| &it.quads);
+        loaded.map(Vec::as_slice).chain(self.inserted.chunks(1 << 16))
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.documents.iter().filter_map(|it| it.path.clone())
+    }
+
+    /// Of the first document, for what has no place of its own.
+    pub(super) fn start(&self) -> Location {
+        Location::new(self.documents.first().map_or("<shapes>", |it| &it.name), 1, 1)
+    }
+
+    /// A parser tells no places, so this looks for a line that starts with the subject's name.
+    pub(super) fn locate(&self, subject: TermId, name: Option<&NamedNode>) -> Location {
+        let has_it = |it: &&Document| it.quads.iter().flatten().any(|quad| quad[0] == subject);
+        let Some(document) = self.documents.iter().find(has_it) else { return self.start() };
+        let offset = name.and_then(|name| document.offset_of(name));
+        let location = offset.map(|it| Location::of_offset(&document.name, document.text(), it));
+        location.unwrap_or_else(|| Location::new(&document.name, 1, 1))
+    }
+}
+
+impl Document {
+    fn text(&self) -> &str {
+        let file = self.path.as_ref().filter(|path| path.is_file());
+        self.text.get_or_init(|| {
+            file.and_then(|path| read_text(path, MAX_RULE_FILE_BYTES).ok()).unwrap_or_default()
+        })
+    }
+
+    fn offset_of(&self, name: &NamedNode) -> Option<usize> {
+        let text = self.text();
+        let short = self.prefixes.iter().filter_map(|(prefix, namespace)| {
+            Some(format!("{prefix}:{}", name.as_str().strip_prefix(namespace)?))
+        });
+        let spellings =
+            Vec::from_iter(short.chain([name.to_string(), format!("\"{}\"", name.as_str())]));
+        let places = spellings.iter().flat_map(|it| text.match_indices(it.as_str()));
+        let is_whole = |&(at, found): &(usize, &str)| {
+            !text[at + found.len()..].starts_with(|c: char| c.is_alphanumeric() || "_-".contains(c))
+        };
+        let is_inside_line = |at: usize| at > 0 && !text[..at].ends_with(['\n', '\r']);
+        places.filter(is_whole).map(|it| it.0).min_by_key(|&at| (is_inside_line(at), at))
+    }
+}
+
+impl fmt::Debug for ShapesGraph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = Vec::from_iter(self.documents.iter().map(|it| &it.name));
+        f.debug_struct("ShapesGraph").field("documents", &names).finish_non_exhaustive()
+    }
+}

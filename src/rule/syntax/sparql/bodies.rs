@@ -1,0 +1,134 @@
+//! Bodies whose variables may lack a value.
+//!
+//! A BIND that fails leaves its variable unbound in SPARQL, but drops the match in a rule. So a
+//! BIND stays only where its value is needed, and a stored row has `entail:unbound` in its place.
+
+use spargebra::algebra::Expression;
+
+use super::patterns::Translator;
+use crate::rule::expression::{self, variable};
+use crate::rule::{Arg, Body, Condition, Variables};
+use crate::term::function::UNBOUND;
+
+/// Of an expression, once definitions and functions are copied into it.
+pub(super) const MAX_NODES: usize = 100_000;
+
+impl Translator<'_> {
+    /// The terms of a row with these columns. Notes those that are `fallible`: they may lack a value.
+    pub fn stored<'n>(
+        &mut self,
+        mut body: Body,
+        columns: impl IntoIterator<Item = &'n String>,
+        fallible: &mut Variables,
+    ) -> (Body, Vec<Arg>) {
+        let (mut row, bound) = (Vec::new(), body.bound());
+        for name in columns {
+            let is_computed = self.shapes.is_some() && definition(&body, name).is_some();
+            if !bound.contains(name) || is_computed {
+                fallible.insert(name.clone());
+            }
+            row.push(if is_computed {
+                let column = self.draft.fresh_variable();
+                let value = spelled_out(or_unbound(variable(name)), &body);
+                // One that is too large to spell out is taken to have a value.
+                let value = value.unwrap_or_else(|| variable(name));
+                body = body.with(Condition::Bind(value, column.clone()));
+                Arg::Variable(column)
+            } else if bound.contains(name) {
+                name.into()
+            } else {
+                UNBOUND.into()
+            });
+        }
+        (body, row)
+    }
+
+    /// The variables to read such a row with, and what gives the columns' own their values.
+    pub(super) fn restored<'n>(
+        &mut self,
+        columns: impl IntoIterator<Item = &'n String>,
+        fallible: &Variables,
+    ) -> (Body, Vec<String>) {
+        let (mut body, mut row) = (Body::default(), Vec::new());
+        for name in columns {
+            row.push(if fallible.contains(name) {
+                let column = self.draft.fresh_variable();
+                body = body.with(Condition::Bind(unless_unbound(&column), name.clone()));
+                column
+            } else {
+                name.clone()
+            });
+        }
+        (body, row)
+    }
+}
+
+pub(super) fn or_unbound(value: Expression) -> Expression {
+    Expression::Coalesce(vec![value, UNBOUND.into_owned().into()])
+}
+
+pub(super) fn unless_unbound(name: &str) -> Expression {
+    let is_unbound =
+        Expression::SameTerm(Box::new(variable(name)), Box::new(UNBOUND.into_owned().into()));
+    Expression::If(Box::new(is_unbound), Box::new(expression::error()), Box::new(variable(name)))
+}
+
+/// Whether the expression has a value.
+pub(super) fn has_value(value: Expression) -> Expression {
+    let is_itself = Expression::SameTerm(Box::new(value.clone()), Box::new(value));
+    Expression::Coalesce(vec![is_itself, oxrdf::Literal::from(false).into()])
+}
+
+/// The expression of the BIND that alone gives the variable its value.
+pub(super) fn definition<'b>(body: &'b Body, name: &str) -> Option<&'b Expression> {
+    let is_matched = || body.atoms.iter().any(|atom| atom.variables().any(|it| it == name));
+    body.conditions.iter().find_map(|condition| match condition {
+        Condition::Bind(value, variable) if variable == name && !is_matched() => Some(value),
+        _ => None,
+    })
+}
+
+/// With the definitions in place of their variables. Nothing, if that is too large.
+pub(super) fn spelled_out(mut value: Expression, body: &Body) -> Option<Expression> {
+    let mut nodes = 0;
+    while expression::variables(&value).iter().any(|name| definition(body, name).is_some()) {
+        expression::rewrite(&mut value, &mut |node| {
+            nodes += 1;
+            if let Expression::Variable(it) = node
+                && let Some(value) = definition(body, it.as_str())
+            {
+                *node = value.clone();
+            }
+        });
+        if nodes > MAX_NODES {
+            return None;
+        }
+    }
+    Some(value)
+}
+
+/// A body that can stand alone: with `outer`, if it needs that for some variable.
+pub(super) fn with_context(body: Body, outer: &Body) -> Body {
+    let lacking = &body.mentioned() - &body.bound();
+    if lacking.is_disjoint(&outer.bound()) { body } else { outer.clone().and(body) }
+}
+
+pub(super) fn aggregate_outputs(body: &Body) -> impl Iterator<Item = String> {
+    body.conditions
+        .iter()
+        .filter(|it| matches!(it, Condition::Aggregate(_)))
+        .flat_map(Condition::outputs)
+}
+
+pub(super) fn without_unused_binds(mut body: Body, needed: &Variables) -> Body {
+    let is_unused = |body: &Body, index: usize| {
+        let Condition::Bind(_, name) = &body.conditions[index] else { return false };
+        let mut rest = body.clone();
+        rest.conditions.remove(index);
+        !needed.contains(name) && !rest.mentioned().contains(name)
+    };
+    while let Some(index) = (0..body.conditions.len()).rfind(|&index| is_unused(&body, index)) {
+        body.conditions.remove(index);
+    }
+    body
+}

@@ -1,0 +1,170 @@
+//! Calls of the functions that a shapes graph defines in SPARQL.
+//!
+//! One that only computes is copied into its caller. One that reads the data becomes a relation,
+//! which has a result for each list of arguments that the caller asks about.
+
+use std::collections::HashMap;
+
+use oxrdf::{Literal, NamedNode, Variable};
+use spargebra::algebra::{Expression, Function as Name, GraphPattern};
+
+use super::bodies::{has_value, or_unbound, with_context};
+use super::filters::Cases;
+use super::patterns::Translator;
+use crate::limits::MAX_RULE_NESTING;
+use crate::rule::expression::{self, variable};
+use crate::rule::{Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition};
+
+/// One that cannot be run has the reason, which only matters if it is called.
+pub(in crate::rule::syntax) type Functions = HashMap<NamedNode, Result<Function, String>>;
+
+pub(in crate::rule::syntax) struct Function {
+    /// Each with whether it may be left out.
+    pub parameters: Vec<(String, bool)>,
+    pub pattern: GraphPattern,
+    /// Nothing for an ASK query.
+    pub result: Option<Variable>,
+}
+
+type Values = HashMap<String, Expression>;
+
+impl<'a> Translator<'a> {
+    pub(super) fn called(&self, call: &Expression) -> Option<&'a Result<Function, String>> {
+        let Expression::FunctionCall(Name::Custom(name), _) = call else { return None };
+        self.shapes?.functions.get(name)
+    }
+
+    pub(super) fn call(&mut self, body: Body, call: &Expression, outer: &Body) -> Cases {
+        let (Some(function), Expression::FunctionCall(Name::Custom(name), args)) =
+            (self.called(call), call)
+        else {
+            return Ok(vec![(body, call.clone())]);
+        };
+        let refusal = |reason: &str| format!("the function {name} cannot be run: {reason}");
+        let function = function.as_ref().map_err(|reason| self.draft.error(refusal(reason)))?;
+        if self.calls.contains(name) || self.calls.len() > MAX_RULE_NESTING {
+            return Err(self.draft.error(refusal("it calls itself, or calls nest too deeply")));
+        }
+        let Some(left_out) = function.parameters.get(args.len()..) else {
+            return Err(self.draft.error(refusal("it is given too many arguments")));
+        };
+        if left_out.iter().any(|(_, is_optional)| !is_optional) {
+            return Ok(vec![(body, expression::error())]);
+        }
+        let names = function.parameters.iter().map(|it| it.0.clone());
+        self.calls.push(name.clone());
+        let cases = match computed(function, names.clone().zip(args.iter().cloned()).collect()) {
+            Some(value) => self.cases(body, &value, outer),
+            None => self.look_up(body, function, &Vec::from_iter(names.zip(args)), outer),
+        };
+        self.calls.pop();
+        cases
+    }
+
+    fn look_up(
+        &mut self,
+        mut body: Body,
+        function: &Function,
+        args: &[(String, &Expression)],
+        outer: &Body,
+    ) -> Cases {
+        let mut given = Vec::new();
+        for (_, arg) in args {
+            let (name, value) = (self.draft.fresh_variable(), or_unbound((*arg).clone()));
+            let value = self.expression(&value, &body, outer)?;
+            given.push(match &value {
+                Expression::Coalesce(choices) if let Expression::Variable(it) = &choices[0] => {
+                    it.as_str().to_owned()
+                }
+                _ => {
+                    body = body.with(Condition::Bind(value, name.clone()));
+                    name
+                }
+            });
+        }
+        let [asked, answered] = ["asked", "answered"].map(|it| self.draft.fresh_helper(it));
+        let asker = match given.iter().all(|name| body.bound().contains(name)) {
+            true => with_context(body.clone(), outer),
+            false => outer.clone().and(body.clone()),
+        };
+        self.add(vec![Atom::helper(&asked, &given)], asker);
+
+        let parameters = || args.iter().map(|it| Arg::from(&it.0));
+        let seed = Some(Atom::helper(&asked, parameters()));
+        let (shapes, calls) = (self.shapes, self.calls.clone());
+        let mut inner = Translator { shapes, seed, calls, ..Translator::new(self.draft) };
+        let result = function.result.as_ref().map(|it| inner.name(it));
+        for body in inner.pattern(&function.pattern, &Body::default())? {
+            if result.as_ref().is_none_or(|name| body.bound().contains(name)) {
+                let row = parameters().chain(result.iter().map(Arg::from));
+                inner.add(vec![Atom::helper(&answered, row)], body);
+            }
+        }
+
+        let [any, least] = [(); 2].map(|()| self.draft.fresh_variable());
+        let row = given.iter().chain(result.as_ref().map(|_| &any));
+        let answer = Body::of([Atom::helper(&answered, row)]);
+        let unanswered = body.clone().with(Condition::Not(answer.clone()));
+        if result.is_none() {
+            let [no, yes] = [false, true].map(|it| Literal::from(it).into());
+            return Ok(vec![(unanswered, no), (body.and(answer), yes)]);
+        }
+        // Any solution may be the first, so the least may.
+        let results = vec![AggregateResult {
+            function: AggregateFunction::Min,
+            is_distinct: false,
+            input: Some(variable(&any)),
+            variable: least.clone(),
+        }];
+        let chosen = Condition::Aggregate(Aggregate { body: answer, group: given, results });
+        Ok(vec![(unanswered, expression::error()), (body.with(chosen), variable(&least))])
+    }
+}
+
+/// The function as an expression, if it reads no data.
+fn computed(function: &Function, mut values: Values) -> Option<Expression> {
+    let mut tests = Vec::new();
+    follow(&function.pattern, &mut values, &mut tests)?;
+    let test = tests.into_iter().reduce(|a, b| Expression::And(Box::new(a), Box::new(b)));
+    let choose = |test, yes, no| Expression::If(Box::new(test), Box::new(yes), Box::new(no));
+    let [no, yes] = [false, true].map(|it| Expression::from(Literal::from(it)));
+    Some(match (&function.result, test) {
+        (None, None) => yes,
+        (None, Some(test)) => Expression::Coalesce(vec![choose(test, yes, no.clone()), no]),
+        (Some(result), test) => {
+            let value = substituted(&result.clone().into(), &values)?;
+            test.map_or(value.clone(), |test| choose(test, value, expression::error()))
+        }
+    })
+}
+
+fn follow(pattern: &GraphPattern, values: &mut Values, tests: &mut Vec<Expression>) -> Option<()> {
+    match pattern {
+        GraphPattern::Bgp { patterns } if patterns.is_empty() => {}
+        GraphPattern::Extend { inner, variable, expression } => {
+            follow(inner, values, tests)?;
+            values.insert(variable.as_str().to_owned(), substituted(expression, values)?);
+        }
+        GraphPattern::Filter { expr, inner } => {
+            follow(inner, values, tests)?;
+            tests.push(substituted(expr, values)?);
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+/// Nothing, if it has an EXISTS, or grows too large.
+fn substituted(written: &Expression, values: &Values) -> Option<Expression> {
+    const MOST_NODES: usize = 1000;
+    let value =
+        |name: &Variable| values.get(name.as_str()).cloned().unwrap_or_else(expression::error);
+    let (mut result, mut reads_data, mut nodes) = (written.clone(), false, 0);
+    expression::rewrite(&mut result, &mut |node| match node {
+        Expression::Variable(name) => *node = value(name),
+        Expression::Bound(name) => *node = has_value(value(name)),
+        other => reads_data |= matches!(other, Expression::Exists(_)),
+    });
+    expression::rewrite(&mut result, &mut |_| nodes += 1);
+    (!reads_data && nodes <= MOST_NODES).then_some(result)
+}
