@@ -1,6 +1,6 @@
-//! The library's errors, with the option or the route that a user of the command would turn to.
+//! The library's errors and warnings, with the option or the route that a user of the command would turn to.
 
-use entail::{Error, Limit, Refusal};
+use entail::{Error, Limit, Prefixes, Refusal, Warning};
 
 pub(crate) fn advised(error: &Error) -> String {
     let advice = match (error.limit(), error) {
@@ -15,4 +15,9 @@ pub(crate) fn advised(error: &Error) -> String {
         _ => "",
     };
     format!("{error}{advice}")
+}
+
+pub(crate) fn advised_warning(warning: &Warning, prefixes: &Prefixes) -> String {
+    let advice = if matches!(warning, Warning::UnrunRules { .. }) { " (--shapes)" } else { "" };
+    format!("{}{advice}", warning.show(prefixes))
 }

@@ -1,6 +1,6 @@
-//! Statements, proofs and inconsistencies as JSON, the same from the command and the server.
+//! Statements, proofs, inconsistencies and results of validation as JSON, the same from the command and the server.
 
-use entail::{Inconsistency, Prefixes, Proof, Statement};
+use entail::{Inconsistency, Prefixes, Proof, Statement, Validation, ValidationResult};
 use serde_json::{Value, json};
 
 /// Each term in N-Triples syntax, and the whole with prefixed names.
@@ -36,4 +36,33 @@ pub(super) fn inconsistency(
         described["steps"] = steps(proof);
     }
     described
+}
+
+pub(super) fn validation_result(it: &ValidationResult, prefixes: &Prefixes) -> Value {
+    json!({
+        "focus": it.focus_node().to_string(),
+        "path": it.path(),
+        "value": it.value().map(ToString::to_string),
+        "severity": it.severity().to_string(),
+        "component": it.component().to_string(),
+        "shape": it.source_shape().to_string(),
+        "shape_name": it.shape_name(),
+        "shape_label": it.shape_label(),
+        "message": it.message(),
+        "text": it.show(prefixes),
+    })
+}
+
+/// `listed` are some or all of the `total` results that were asked for.
+pub(super) fn validation<'a>(
+    all: &Validation,
+    (total, listed): (usize, impl Iterator<Item = &'a ValidationResult>),
+    prefixes: &Prefixes,
+) -> Value {
+    json!({
+        "conforms": all.conforms(),
+        "shapes_well_formed": all.has_well_formed_shapes(),
+        "total": total,
+        "results": Value::from_iter(listed.map(|it| validation_result(it, prefixes))),
+    })
 }

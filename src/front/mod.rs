@@ -3,6 +3,7 @@
 mod advice;
 mod cli;
 mod json;
+mod labels;
 #[cfg(feature = "server")]
 mod live;
 #[cfg(feature = "server")]

@@ -51,6 +51,15 @@ Examples:
   entail check --profile owl-rl ontology.owl data.ttl
   entail check data.ttl --entails expected.ttl")]
     Check(CheckOptions),
+    /// Run the rules of SHACL shapes, and validate the data against them
+    #[command(after_help = "\
+Without --shapes, the files hold the shapes too. The default profile is none.
+The exit status is 0 if the data conforms, 1 if not, and 2 if the shapes cannot be run.
+
+Examples:
+  entail validate data/solar.ttl --shapes data/solar-shapes.ttl
+  entail validate Brick.ttl building.ttl -o report.ttl")]
+    Validate(ValidateOptions),
     /// Print a proof of a triple
     #[command(after_help = "\
 The exit status is 1 if there is no proof.
@@ -134,6 +143,18 @@ pub(super) struct CheckOptions {
 }
 
 #[derive(Args)]
+pub(super) struct ValidateOptions {
+    /// Write here instead of stdout
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// An RDF format gives the W3C's report [default: by the extension of -o, or else text]
+    #[arg(long, value_name = "FORMAT", value_parser = validation_format_parser(), ignore_case = true)]
+    pub output_format: Option<ValidationFormat>,
+    #[command(flatten)]
+    pub input: InputOptions,
+}
+
+#[derive(Args)]
 pub(super) struct ExplainOptions {
     /// In Turtle syntax, with the prefixes of the inputs
     #[arg(long, value_name = "'S P O'")]
@@ -181,12 +202,15 @@ pub(super) struct RulesOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Reasoning")]
 pub(super) struct ReasoningOptions {
-    /// Built-in rules; may repeat [default: rdfs, or none with --rules]
+    /// Built-in rules; may repeat [default: rdfs, or none with --rules or --shapes]
     #[arg(long = "profile", value_name = "NAME", value_parser = profile_parser())]
     pub profiles: Vec<Profile>,
     /// A file of your own rules; may repeat
     #[arg(long = "rules", value_name = "FILE")]
     pub rule_files: Vec<PathBuf>,
+    /// A file of SHACL shapes, whose rules run and whose constraints are checked; may repeat
+    #[arg(long = "shapes", value_name = "FILE")]
+    pub shape_files: Vec<PathBuf>,
     /// The language of the rule files [default: by content and extension]
     #[arg(long, value_name = "LANGUAGE")]
     pub rules_format: Option<RuleLanguage>,
@@ -275,6 +299,23 @@ pub(super) enum ReportFormat {
     Text,
     Json,
     Dot,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum ValidationFormat {
+    Text,
+    Json,
+    Rdf(Format),
+}
+
+fn validation_format_parser() -> impl TypedValueParser<Value = ValidationFormat> {
+    let graphs = Format::value_variants().iter().filter_map(Format::to_possible_value);
+    let names = ["text", "json"].map(PossibleValue::new).into_iter().chain(graphs);
+    PossibleValuesParser::new(names).try_map(|name| match name.to_ascii_lowercase().as_str() {
+        "text" => Ok(ValidationFormat::Text),
+        "json" => Ok(ValidationFormat::Json),
+        _ => name.parse().map(ValidationFormat::Rdf),
+    })
 }
 
 fn profile_parser() -> impl TypedValueParser<Value = Profile> {

@@ -5,11 +5,11 @@ use std::path::Path;
 use entail::{Cluster, Error, Proof, Reasoner};
 use serde_json::json;
 
-use super::Answer;
 use super::args::{CheckOptions, ReasoningOptions, ReportFormat};
 use super::console::Console;
 use super::load::is_stdio;
 use super::output::Output;
+use super::{Answer, validate};
 use crate::front::json;
 
 pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, Error> {
@@ -18,7 +18,7 @@ pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, E
     if conclusion.as_deref().is_some_and(is_stdio) && files.iter().any(|path| is_stdio(path)) {
         return Err(Error::Invalid("the data and --entails cannot both be stdin".into()));
     }
-    let builder = input.reasoning.builder(console)?.with_proofs();
+    let builder = input.builder(console)?.with_proofs();
     // To decide entailment, more triples are asserted afterwards.
     let mut reasoner =
         if conclusion.is_some() { builder } else { builder.with_single_commit() }.build()?;
@@ -29,12 +29,21 @@ pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, E
     if !console.quiet {
         warn_of_ignored_axioms(&input.reasoning, &mut reasoner, console)?;
     }
+    if conclusion.is_some() || report.output_format == ReportFormat::Dot {
+        console.validation(&reasoner);
+    }
+    let has_shapes = !input.reasoning.shape_files.is_empty();
     let (answer, text) = match conclusion {
         Some(path) => entailment(path, options, &mut reasoner)?,
-        None => consistency(report.output_format, &mut reasoner)?,
+        None => consistency(report.output_format, has_shapes, &mut reasoner)?,
     };
     console.final_stats();
-    Output::report(report.output.as_deref(), &text, answer)
+    let answer = Output::report(report.output.as_deref(), &text, answer)?;
+    if conclusion.is_some() {
+        Ok(answer)
+    } else {
+        validate::answer_unless_in_doubt(answer, &reasoner)
+    }
 }
 
 /// So that "consistent" and "not entailed" do not look surer than they are.
@@ -50,7 +59,7 @@ fn warn_of_ignored_axioms(
     let kinds =
         ignored.iter().map(|(kind, count)| format!("{count} {}", reasoner.prefixes().show(kind)));
     let profiles: Vec<String> = options.profiles().iter().map(ToString::to_string).collect();
-    let who = match (&profiles[..], options.rule_files.is_empty()) {
+    let who = match (&profiles[..], !options.has_own_rules()) {
         ([], _) => "the given rules ignore".to_owned(),
         ([profile], true) => format!("the profile {profile} ignores"),
         (_, true) => format!("the profiles {} ignore", profiles.join(" and ")),
@@ -61,13 +70,18 @@ fn warn_of_ignored_axioms(
     Ok(())
 }
 
-fn consistency(format: ReportFormat, reasoner: &mut Reasoner) -> Result<(Answer, String), Error> {
+fn consistency(
+    format: ReportFormat,
+    has_shapes: bool,
+    reasoner: &mut Reasoner,
+) -> Result<(Answer, String), Error> {
     let found = reasoner.inconsistencies();
     let proofs = reasoner.explain_all(&Vec::from_iter(found.iter().map(Into::into)))?;
     let proofs: Vec<Proof> = (proofs.into_iter().collect::<Option<_>>())
         .ok_or_else(|| Error::Engine("an inconsistency has no proof".into()))?;
-    let prefixes = reasoner.prefixes();
-    let text = match format {
+    let (prefixes, validation) = (reasoner.prefixes(), reasoner.validation());
+    let answer = Answer::from(found.is_empty() && validation.conforms());
+    let mut text = match format {
         ReportFormat::Dot => Proof::to_dot(&proofs),
         ReportFormat::Json => {
             let described = found
@@ -75,10 +89,12 @@ fn consistency(format: ReportFormat, reasoner: &mut Reasoner) -> Result<(Answer,
                 .zip(&proofs)
                 .map(|(it, proof)| json::inconsistency(it, Some(proof), prefixes));
             let described: Vec<_> = described.collect();
-            format!(
-                "{:#}\n",
-                json!({ "consistent": found.is_empty(), "inconsistencies": described })
-            )
+            let mut all = json!({ "consistent": found.is_empty(), "inconsistencies": described });
+            if has_shapes {
+                let results = (validation.len(), validation.results());
+                all["validation"] = json::validation(validation, results, prefixes);
+            }
+            format!("{all:#}\n")
         }
         ReportFormat::Text if found.is_empty() => "consistent\n".to_owned(),
         ReportFormat::Text => {
@@ -94,7 +110,10 @@ fn consistency(format: ReportFormat, reasoner: &mut Reasoner) -> Result<(Answer,
             format!("inconsistent\n{}", described.collect::<String>())
         }
     };
-    Ok((found.is_empty().into(), text))
+    if has_shapes && format == ReportFormat::Text {
+        text.extend([if found.is_empty() { "" } else { "\n" }, &validate::as_text(reasoner)?]);
+    }
+    Ok((answer, text))
 }
 
 fn entailment(

@@ -5,10 +5,16 @@ use std::fmt::Display;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use entail::{Cluster, Error, Inconsistency, LargeGroup, Prefixes, Reasoner, SyntaxError, Warning};
+use entail::{
+    Cluster, Error, Inconsistency, LargeGroup, Prefixes, Reasoner, SyntaxError, ValidationResult,
+    Warning,
+};
 use indicatif::{HumanBytes, ProgressBar, ProgressState, ProgressStyle};
 
-use crate::front::advice::advised;
+use crate::front::advice::{advised, advised_warning};
+
+/// Of each kind of problem, where those are not a command's job.
+const SHOWN: usize = 10;
 
 #[derive(Clone)]
 pub(super) struct Console {
@@ -82,8 +88,17 @@ impl Console {
         self.warn(format_args!("inconsistent: {}", inconsistency.show(prefixes)));
     }
 
+    pub fn invalid(&self, result: &ValidationResult, prefixes: &Prefixes) {
+        self.warn(format_args!("invalid: {}", result.show(prefixes)));
+    }
+
+    /// The first few inconsistencies, and results of validation.
+    pub fn problems(&self, reasoner: &Reasoner) {
+        self.inconsistencies(reasoner);
+        self.validation(reasoner);
+    }
+
     pub fn inconsistencies(&self, reasoner: &Reasoner) {
-        const SHOWN: usize = 10;
         let all = reasoner.inconsistencies();
         all.iter().take(SHOWN).for_each(|it| self.inconsistent(it, reasoner.prefixes()));
         if all.len() > SHOWN {
@@ -94,8 +109,19 @@ impl Console {
         }
     }
 
+    pub fn validation(&self, reasoner: &Reasoner) {
+        let all = reasoner.validation();
+        all.results().take(SHOWN).for_each(|it| self.invalid(it, reasoner.prefixes()));
+        if all.len() > SHOWN {
+            self.warn(format_args!(
+                "{} validation results in all; `entail validate` lists them",
+                all.len()
+            ));
+        }
+    }
+
     pub fn warnings(&self, warnings: &[Warning], prefixes: &Prefixes) {
-        warnings.iter().for_each(|warning| self.warn(warning.show(prefixes)));
+        warnings.iter().for_each(|warning| self.warn(advised_warning(warning, prefixes)));
     }
 
     pub fn warner_of_groups(&self) -> impl Fn(LargeGroup) + use<> {
@@ -107,6 +133,14 @@ impl Console {
                  triple of the others, and their links alone are {} triples; if that is meant, \
                  `materialize` and `stream` print each fact once with --representatives",
                 size.saturating_mul(size)
+            ));
+        }
+    }
+
+    pub fn unmet_imports(&self, iris: impl IntoIterator<Item = impl Display>) {
+        for iri in iris {
+            self.warn(format_args!(
+                "owl:imports {iri} is not among the files given, and is not fetched"
             ));
         }
     }
@@ -131,15 +165,15 @@ impl Console {
 
     /// The rules that have taken the most time so far, and those that have derived the most rows.
     pub fn rule_costs(&self, reasoner: &Reasoner) {
-        const SHOWN: usize = 5;
+        const COSTLIEST: usize = 5;
         let mut costs = reasoner.rule_costs();
         costs.retain(|cost| cost.rows > 0 || cost.time >= Duration::from_millis(1));
         let mut rows: Vec<u64> = costs.iter().map(|cost| cost.rows).collect();
         rows.sort_unstable_by_key(|&rows| Reverse(rows));
-        let not_among_most = rows.get(SHOWN).copied().unwrap_or(0);
+        let not_among_most = rows.get(COSTLIEST).copied().unwrap_or(0);
         costs.sort_by_key(|cost| Reverse(cost.time));
         for (rank, cost) in costs.iter().enumerate() {
-            if rank < SHOWN || cost.rows > not_among_most {
+            if rank < COSTLIEST || cost.rows > not_among_most {
                 let seconds = cost.time.as_secs_f64();
                 self.stat("rule", || {
                     let (rows, probes, rule) = (cost.rows, cost.probes, &cost.rule);

@@ -11,8 +11,7 @@ use crate::front::json;
 
 pub(super) fn run(options: &ExplainOptions, console: &Console) -> Result<Answer, Error> {
     let ExplainOptions { input, triple, report } = options;
-    let mut reasoner =
-        input.reasoning.builder(console)?.with_single_commit().with_proofs().build()?;
+    let mut reasoner = input.builder(console)?.with_single_commit().with_proofs().build()?;
     input.load(&input.files_or_stdin(), &Cluster::default(), &mut reasoner, console)?;
     let base = input.base.as_ref().map(|base| base.as_str());
     let parser = Parser::new(reasoner.prefixes()).with_name("--triple").with_base_iri(base);

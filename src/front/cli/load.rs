@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use entail::oxrdf::NamedNode;
 use entail::{
-    Cluster, Error, Origin, Profile, Reasoner, ReasonerBuilder, Rules, Source, Transaction, View,
-    Warning,
+    Cluster, Error, Origin, Profile, Reasoner, ReasonerBuilder, Rules, Shapes, ShapesGraph, Source,
+    Transaction, View, Warning,
 };
 
 use super::args::{InputOptions, ReasoningOptions, SelectionOptions, ViewOptions};
@@ -19,8 +20,28 @@ pub(super) fn is_stdio(path: &Path) -> bool {
 
 impl ReasoningOptions {
     pub fn profiles(&self) -> Vec<Profile> {
-        let has_no_rules = self.profiles.is_empty() && self.rule_files.is_empty();
+        let has_no_rules = self.profiles.is_empty() && !self.has_own_rules();
         if has_no_rules { vec![Profile::Rdfs] } else { self.profiles.clone() }
+    }
+
+    pub fn has_own_rules(&self) -> bool {
+        !self.rule_files.is_empty() || !self.shape_files.is_empty()
+    }
+
+    /// All the files of `--shapes`, as one graph.
+    pub fn shapes_graph(&self, base: Option<&NamedNode>) -> Result<ShapesGraph, Error> {
+        let mut graph = ShapesGraph::default();
+        for path in &self.shape_files {
+            let source = if is_stdio(path) {
+                Source::reader(STDIN, std::io::stdin())
+            } else {
+                Source::file(path)
+            };
+            graph.load(
+                base.iter().fold(source, |source, base| source.with_base_iri(base.as_str())),
+            )?;
+        }
+        Ok(graph)
     }
 
     pub fn read_rules(&self, path: &Path) -> Result<Rules, Error> {
@@ -38,13 +59,29 @@ impl ReasoningOptions {
         self.max_invented.into_iter().fold(builder, ReasonerBuilder::with_max_invented)
     }
 
-    pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
+    /// `base` is for the shapes.
+    pub fn builder(
+        &self,
+        base: Option<&NamedNode>,
+        console: &Console,
+    ) -> Result<ReasonerBuilder, Error> {
+        let shapes = (!self.shape_files.is_empty()).then(|| Shapes::new(&self.shapes_graph(base)?));
+        self.builder_with(self.profiles(), shapes.transpose()?, console)
+    }
+
+    pub fn builder_with(
+        &self,
+        profiles: Vec<Profile>,
+        shapes: Option<Shapes>,
+        console: &Console,
+    ) -> Result<ReasonerBuilder, Error> {
         let mut builder =
             self.builder_without_rules(console).with_datatypes(self.datatypes.unwrap_or_default());
-        builder = self.profiles().into_iter().fold(builder, ReasonerBuilder::with_profile);
+        builder = profiles.into_iter().fold(builder, ReasonerBuilder::with_profile);
         for path in &self.rule_files {
             builder = builder.with_rules(self.read_rules(path)?);
         }
+        builder = shapes.into_iter().fold(builder, ReasonerBuilder::with_shapes);
         let rules = builder.rules()?;
         rules.warnings().iter().for_each(|warning| console.warn(warning));
         if !rules.compares_by_value()
@@ -58,6 +95,14 @@ impl ReasoningOptions {
 }
 
 impl InputOptions {
+    pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
+        let reads_stdin = |files: &[PathBuf]| files.iter().any(|path| is_stdio(path));
+        if reads_stdin(&self.reasoning.shape_files) && reads_stdin(&self.files_or_stdin()) {
+            return Err(Error::Invalid("the data and --shapes cannot both be stdin".into()));
+        }
+        self.reasoning.builder(self.base.as_ref(), console)
+    }
+
     pub fn files_or_stdin(&self) -> Vec<PathBuf> {
         if self.files.is_empty() { vec!["-".into()] } else { self.files.clone() }
     }
@@ -81,6 +126,23 @@ impl InputOptions {
         console: &Console,
         commit: &mut dyn FnMut(Transaction<'_>) -> Result<Vec<Warning>, Error>,
     ) -> Result<(), Error> {
+        let mut transaction = reasoner.transaction();
+        self.read(files, console, &mut |sources| {
+            cluster.divide(sources)?.into_iter().try_for_each(|it| transaction.load(it))
+        })?;
+        console.unmet_imports(transaction.unmet_imports());
+        let warnings = reason(transaction, console, commit)?;
+        report_commit(&warnings, reasoner, console);
+        Ok(())
+    }
+
+    /// Hands the files to `take`, which reads them.
+    pub fn read(
+        &self,
+        files: &[PathBuf],
+        console: &Console,
+        take: &mut dyn FnMut(Vec<Source<'_>>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let skipped = AtomicU64::new(0);
         console.show_progress(
             "reading",
@@ -96,24 +158,11 @@ impl InputOptions {
                 false => source,
             }
         });
-        let sources = cluster.divide(sources.collect())?;
-        let mut transaction = reasoner.transaction();
-        console.timed("reading", || sources.into_iter().try_for_each(|it| transaction.load(it)))?;
+        console.timed("reading", || take(sources.collect()))?;
         let skipped = skipped.into_inner();
         if skipped > 0 {
             console.warn(format_args!("invalid statements skipped: {skipped}"));
         }
-        console.stat("statements read", || transaction.pending_edits());
-        for iri in transaction.unmet_imports() {
-            console.warn(format_args!(
-                "owl:imports {iri} is not among the files given, and is not fetched"
-            ));
-        }
-        console.show_progress("reasoning", None);
-        let warnings = console.timed("reasoning", || commit(transaction))?;
-        console.warnings(&warnings, reasoner.prefixes());
-        console.stat("distinct terms", || reasoner.statistics().terms);
-        console.rule_costs(reasoner);
         Ok(())
     }
 
@@ -131,6 +180,22 @@ impl InputOptions {
         }
         source
     }
+}
+
+pub(super) fn reason(
+    transaction: Transaction<'_>,
+    console: &Console,
+    commit: &mut dyn FnMut(Transaction<'_>) -> Result<Vec<Warning>, Error>,
+) -> Result<Vec<Warning>, Error> {
+    console.stat("statements read", || transaction.pending_edits());
+    console.show_progress("reasoning", None);
+    console.timed("reasoning", || commit(transaction))
+}
+
+pub(super) fn report_commit(warnings: &[Warning], reasoner: &Reasoner, console: &Console) {
+    console.warnings(warnings, reasoner.prefixes());
+    console.stat("distinct terms", || reasoner.statistics().terms);
+    console.rule_costs(reasoner);
 }
 
 impl ViewOptions {

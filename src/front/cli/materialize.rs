@@ -16,7 +16,7 @@ pub(super) fn run(options: &MaterializeOptions, console: &Console) -> Result<Ans
     let fallback = if shown.inferred_graph.is_some() { Format::NQuads } else { Format::NTriples };
     let format = output_format.or_else(by_extension).unwrap_or(fallback);
     let job = format!("materialize to {format}");
-    let builder = shown.configure(input.reasoning.builder(console)?);
+    let builder = shown.configure(input.builder(console)?);
     cluster.run(job, (input, shown), builder, |builder, cluster, path| {
         materialize(
             builder.with_single_commit().build()?,
@@ -39,7 +39,7 @@ fn materialize(
     refuse_shared_output(path, cluster)?;
     let output = Output::open(path)?;
     input.load(&input.files_or_stdin(), cluster, &mut reasoner, console)?;
-    console.inconsistencies(&reasoner);
+    console.problems(&reasoner);
 
     if path.is_some() {
         console.show_progress("writing", None)

@@ -16,6 +16,7 @@ mod rules;
 #[cfg(feature = "server")]
 mod serve;
 mod stream;
+mod validate;
 
 use std::ffi::OsString;
 use std::io::ErrorKind;
@@ -47,6 +48,7 @@ pub(super) fn run(arguments: Vec<OsString>) -> u8 {
         Command::Materialize(options) => materialize::run(options, &console),
         Command::Stream(options) => stream::run(options, &console),
         Command::Check(options) => check::run(options, &console),
+        Command::Validate(options) => validate::run(options, &console),
         Command::Explain(options) => explain::run(options, &console),
         Command::Query(options) => query::run(options, &console),
         #[cfg(feature = "server")]

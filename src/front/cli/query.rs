@@ -29,10 +29,10 @@ pub(super) fn run(options: &QueryOptions, console: &Console) -> Result<Answer, E
         }
     };
 
-    let mut reasoner = input.reasoning.builder(console)?.with_single_commit().build()?;
+    let mut reasoner = input.builder(console)?.with_single_commit().build()?;
     let mut output = Output::open(output.as_deref())?;
     input.load(&files, &Cluster::default(), &mut reasoner, console)?;
-    console.inconsistencies(&reasoner);
+    console.problems(&reasoner);
     let view = options.selection.view().with_sorting(options.sorted);
     let snapshot = console.timed("indexing", || reasoner.snapshot())?.with_view(view);
     console.end_progress();

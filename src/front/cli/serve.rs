@@ -1,7 +1,8 @@
 //! `entail serve`: its options, and its start.
 
+use std::io::Read;
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
@@ -11,14 +12,14 @@ use tracing::Level;
 use super::Answer;
 use super::args::{InputOptions, parse_seconds};
 use super::console::Console;
-use crate::front::live::{Given, Live, RuleDocument, Start};
+use crate::front::live::{Given, Live, Rejects, RuleDocument, ShapesDocument, Start};
 use crate::front::server::{self, Access, Options};
 
 const TOKEN_VARIABLE: &str = "ENTAIL_TOKEN";
 
 #[derive(Args)]
 pub(super) struct ServeOptions {
-    /// Keep the data and the rules in this folder [default: in memory only]
+    /// Keep the data, the rules and the shapes in this folder [default: in memory only]
     #[arg(long, value_name = "DIR")]
     store: Option<PathBuf>,
     /// Port 0 takes a free one. An address that is not loopback needs a token or --no-auth
@@ -27,6 +28,9 @@ pub(super) struct ServeOptions {
     /// Refuse a write that adds an inconsistency
     #[arg(long)]
     reject_inconsistent: bool,
+    /// Refuse a write that adds a violation of the shapes
+    #[arg(long)]
+    reject_invalid: bool,
     /// Leave out trivial inferences, unless a request says hide-trivial=false
     #[arg(long)]
     hide_trivial: bool,
@@ -90,9 +94,17 @@ pub(super) fn run(options: &ServeOptions, console: &Console) -> Result<Answer, E
             default_profiles: reasoning.profiles(),
             datatypes: reasoning.datatypes,
             rules: rules.collect::<Result<_, _>>()?,
+            shapes: reasoning
+                .shape_files
+                .iter()
+                .map(|path| read_shapes(path, input))
+                .collect::<Result<_, _>>()?,
         },
         builder: reasoning.builder_without_rules(console),
-        rejects_inconsistent: options.reject_inconsistent,
+        rejects: Rejects {
+            inconsistent: options.reject_inconsistent,
+            invalid: options.reject_invalid,
+        },
     };
     let live = Live::start(start, |files, reasoner, commit| {
         input.load_with(files, &Cluster::default(), reasoner, console, commit)
@@ -111,6 +123,14 @@ pub(super) fn run(options: &ServeOptions, console: &Console) -> Result<Answer, E
         base: input.base.as_ref().map(|base| base.as_str().to_owned()),
     };
     server::serve(listener, live, options).map(|()| Answer::Yes)
+}
+
+fn read_shapes(path: &Path, input: &InputOptions) -> Result<ShapesDocument, Error> {
+    let (source, mut text) = (input.source(path), Vec::new());
+    let base = source.base_iri().or_else(|| Source::file(path).base_iri()).unwrap_or_default();
+    let read = source.into_reader()?.read_to_end(&mut text);
+    read.map_err(|error| Error::io(path.display(), error))?;
+    ShapesDocument::new(&path.file_name().unwrap_or_default().to_string_lossy(), &text, None, &base)
 }
 
 impl SafetyOptions {

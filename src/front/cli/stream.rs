@@ -16,13 +16,13 @@ use super::output::Output;
 
 pub(super) fn run(options: &StreamOptions, console: &Console) -> Result<Answer, Error> {
     let StreamOptions { input, view, output_format, cluster } = options;
-    if input.files.iter().any(|path| is_stdio(path)) {
+    if input.files.iter().chain(&input.reasoning.shape_files).any(|path| is_stdio(path)) {
         return Err(Error::Invalid(
             "stream reads its changes on stdin, so - cannot be a file".into(),
         ));
     }
     let job = format!("stream to {output_format:?}").to_lowercase();
-    let builder = view.configure(input.reasoning.builder(console)?);
+    let builder = view.configure(input.builder(console)?);
     cluster.run(job, (input, view), builder, |builder, cluster, path| {
         stream(builder.build()?, cluster, options, path.as_deref(), console)
     })
@@ -46,6 +46,7 @@ fn stream(
     input.load(&input.files, cluster, &mut reasoner, console)?;
 
     reasoner.inconsistencies().iter().for_each(|it| console.inconsistent(it, reasoner.prefixes()));
+    reasoner.validation().results().for_each(|it| console.invalid(it, reasoner.prefixes()));
     let closure = reasoner.closure()?.into_change();
     let closure = reasoner.gather(closure);
     let Some(output) = output else { return follow(reasoner, cluster, console) };
@@ -164,6 +165,10 @@ impl Stream<'_> {
             self.console.note(format_args!("resolved: {}", resolved.show(prefixes)));
         }
         change.new_inconsistencies().iter().for_each(|it| self.console.inconsistent(it, prefixes));
+        for resolved in change.resolved_validation_results() {
+            self.console.note(format_args!("resolved: {}", resolved.show(prefixes)));
+        }
+        change.new_validation_results().iter().for_each(|it| self.console.invalid(it, prefixes));
         self.print(change)
     }
 

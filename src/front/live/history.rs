@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use entail::Change;
 
 use super::state::Program;
-use super::{RuleDocument, State};
+use super::{RuleDocument, ShapesDocument, State};
 
 /// What the server remembers of earlier commits.
 const MAX_HISTORY_COMMITS: usize = 10_000;
@@ -22,8 +22,8 @@ pub(crate) struct Commit {
     pub duration: Duration,
     /// Each program has a reasoner, and so a dictionary, of its own.
     program: Weak<Program>,
-    /// If the commit replaced the rules.
-    pub(super) rules_before: Option<Vec<RuleDocument>>,
+    /// If the commit replaced the rules or the shapes.
+    pub(super) replaced: Option<Replaced>,
     /// About the size of its text.
     bytes: usize,
 }
@@ -35,25 +35,38 @@ impl Commit {
         cause: &'static str,
         duration: Duration,
     ) -> Self {
+        const BYTES_PER_RESULT: usize = 300;
+        let results =
+            change.new_validation_results().len() + change.resolved_validation_results().len();
         Self {
             version: after.version,
-            bytes: change.text_bytes(),
+            bytes: change.text_bytes() + BYTES_PER_RESULT * results,
             change,
             cause,
             time: SystemTime::now(),
             duration,
             program: Arc::downgrade(&after.program),
-            rules_before: None,
+            replaced: None,
         }
     }
 
     /// Each set of rules has a dictionary of its own, which its commits keep alive.
-    pub(super) fn with_rules_before(mut self, before: &State) -> Self {
-        let rules = before.settings.rules.clone();
-        self.bytes += rules.iter().map(|it| it.text.len()).sum::<usize>();
+    pub(super) fn with_replaced(mut self, before: &State, after: &State) -> Self {
+        let (old, new) = (&before.settings, &after.settings);
+        let shapes = (old.shapes != new.shapes).then(|| old.shapes.clone());
+        let rules = shapes.is_none().then(|| old.rules.clone());
+        self.bytes += rules.iter().flatten().map(|it| it.text.len()).sum::<usize>();
+        self.bytes += shapes.iter().flatten().map(|it| it.text.len()).sum::<usize>();
         self.bytes += before.snapshot.statistics().term_bytes;
-        Self { rules_before: Some(rules), ..self }
+        Self { replaced: Some(Replaced { rules, shapes }), ..self }
     }
+}
+
+/// What a commit took out. To undo it puts back only that.
+#[derive(Clone)]
+pub(super) struct Replaced {
+    pub rules: Option<Vec<RuleDocument>>,
+    pub shapes: Option<Vec<ShapesDocument>>,
 }
 
 pub(crate) enum Next {

@@ -10,6 +10,8 @@ use entail::{
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::ShapesDocument;
+
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Settings {
     /// Tells this dataset's versions from another's.
@@ -19,6 +21,11 @@ pub(crate) struct Settings {
     pub rules: Vec<RuleDocument>,
     /// Of the rule files that the command line last gave. Giving them again changes nothing.
     rule_files_digest: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shapes: Vec<ShapesDocument>,
+    /// As `rule_files_digest`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    shape_files_digest: Option<String>,
     pub prefixes: Prefixes,
     files: Vec<LoadedFile>,
     /// The data has changed while the rules were suspended, so reasoning on it may never end.
@@ -33,6 +40,14 @@ pub(crate) struct Given {
     pub default_profiles: Vec<Profile>,
     pub datatypes: Option<Datatypes>,
     pub rules: Vec<RuleDocument>,
+    pub shapes: Vec<ShapesDocument>,
+}
+
+/// What a write can replace.
+#[derive(Clone, PartialEq)]
+pub(super) struct Documents {
+    pub rules: Vec<RuleDocument>,
+    pub shapes: Vec<ShapesDocument>,
 }
 
 /// Rules that need nothing but their text.
@@ -58,6 +73,8 @@ impl Settings {
             datatypes: Datatypes::default().to_string(),
             rules: Vec::new(),
             rule_files_digest: None,
+            shapes: Vec::new(),
+            shape_files_digest: None,
             prefixes: Prefixes::default(),
             files: Vec::new(),
             is_untried: false,
@@ -70,7 +87,7 @@ impl Settings {
 
     /// Returns whether the reasoning changes.
     pub(super) fn follow(&mut self, given: Given) -> bool {
-        let before = (self.profiles.clone(), self.datatypes.clone(), self.rules.clone());
+        let before = (self.profiles.clone(), self.datatypes.clone(), self.documents());
         let mut names: Vec<String> = given.profiles.iter().map(Profile::to_string).collect();
         names.dedup();
         if !names.is_empty() {
@@ -79,13 +96,16 @@ impl Settings {
         if let Some(datatypes) = given.datatypes {
             self.datatypes = datatypes.to_string();
         }
-        let files = hexadecimal(&Sha256::digest(serde_json::json!(given.rules).to_string())[..16]);
-        if !given.rules.is_empty() && self.rule_files_digest.replace(files.clone()) != Some(files) {
-            self.rules = given.rules;
-        }
-        (&before.0, &before.1, &before.2) != (&self.profiles, &self.datatypes, &self.rules)
+        follow_files(given.rules, &mut self.rules, &mut self.rule_files_digest);
+        follow_files(given.shapes, &mut self.shapes, &mut self.shape_files_digest);
+        before != (self.profiles.clone(), self.datatypes.clone(), self.documents())
     }
 
+    pub(super) fn documents(&self) -> Documents {
+        Documents { rules: self.rules.clone(), shapes: self.shapes.clone() }
+    }
+
+    /// With all but the shapes.
     pub(super) fn configure(&self, mut builder: ReasonerBuilder) -> Result<ReasonerBuilder, Error> {
         for name in &self.profiles {
             builder = builder.with_profile(name.parse()?);
@@ -190,6 +210,14 @@ impl LoadedFile {
         }
         let path = path.canonicalize()?.display().to_string();
         Ok(Self { path, sha256: Some(hexadecimal(&hasher.finalize())) })
+    }
+}
+
+/// Files take the place of the stored documents, unless they are the ones that were given last time.
+fn follow_files<T: Serialize>(given: Vec<T>, stored: &mut Vec<T>, digest: &mut Option<String>) {
+    let files = hexadecimal(&Sha256::digest(serde_json::json!(given).to_string())[..16]);
+    if !given.is_empty() && digest.replace(files.clone()) != Some(files) {
+        *stored = given;
     }
 }
 

@@ -10,8 +10,9 @@ use parking_lot::Mutex;
 use super::history::{Commit, History};
 use super::settings::{Given, Settings};
 use super::state::{Program, State};
-use super::writer::Writer;
+use super::writer::{Rejects, Writer};
 use super::{Live, MAX_WORK, Shared};
+use crate::front::advice::advised_warning;
 use crate::front::store::{Head, Store};
 
 pub(crate) struct Start {
@@ -20,7 +21,7 @@ pub(crate) struct Start {
     pub given: Given,
     /// With the workers and the limits, but no rules.
     pub builder: ReasonerBuilder,
-    pub rejects_inconsistent: bool,
+    pub rejects: Rejects,
 }
 
 type Committer<'a> = dyn FnMut(Transaction<'_>) -> Result<Vec<Warning>, Error> + 'a;
@@ -43,7 +44,9 @@ impl Live {
         };
         let has_new_rules = settings.follow(start.given);
         if has_new_rules && !is_new {
-            tracing::warn!("the given profiles, rules or datatypes replace those in the store");
+            tracing::warn!(
+                "the given profiles, rules, shapes or datatypes replace those in the store"
+            );
         }
         let files = if store.is_some() { settings.admit(&start.files)? } else { start.files };
 
@@ -52,7 +55,7 @@ impl Live {
             Some(store) => reopen(store, &settings, &start.builder, has_new_rules)?,
             None => Program::start(&settings, &start.builder)?,
         };
-        program.rules.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        program.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let mut loaded = None;
         if !files.is_empty() {
             // A new store takes its data from the snapshot, which spares listing the change.
@@ -62,7 +65,7 @@ impl Live {
             })?;
             settings.declare(reasoner.prefixes());
         }
-        settings.prefixes.adopt(program.rules.prefixes());
+        settings.prefixes.adopt(&program.prefixes);
         settings.is_untried =
             program.suspension.is_some() && (settings.is_untried || !files.is_empty());
         reasoner.set_prefixes(settings.prefixes.clone());
@@ -96,7 +99,7 @@ impl Live {
             builder: start.builder,
             store,
             shared: Arc::new(shared),
-            rejects_inconsistent: start.rejects_inconsistent,
+            rejects: start.rejects,
             is_suspect: false,
         };
         let suspension = match files.is_empty() {
@@ -127,7 +130,9 @@ fn reopen(
             (false, false) => transaction.with_unlimited_work(),
         };
         let warnings = transaction.commit_without_change()?;
-        warnings.iter().for_each(|it| tracing::warn!("{}", it.show(&settings.prefixes)));
+        warnings
+            .iter()
+            .for_each(|it| tracing::warn!("{}", advised_warning(it, &settings.prefixes)));
         Ok((program, reasoner))
     };
     match replay(Program::start(settings, builder)) {

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use entail::{Error, Inconsistency, Prefixes, Reasoner, ReasonerBuilder, Rules, Snapshot, View};
+use entail::{
+    Error, Inconsistency, Prefixes, Reasoner, ReasonerBuilder, Rules, Snapshot, SyntaxError, View,
+};
 
+use super::ShapesDocument;
 use super::settings::Settings;
 
 #[derive(Clone)]
@@ -16,10 +19,13 @@ pub(crate) struct State {
     pub inconsistencies: Arc<[Inconsistency]>,
 }
 
-/// What depends on the rules alone.
+/// What depends on the rules and the shapes alone.
 pub(crate) struct Program {
     /// The profiles' and the user's.
     pub rules: Rules,
+    /// Of the rules and the shapes.
+    pub prefixes: Prefixes,
+    pub warnings: Vec<SyntaxError>,
     /// Why the rules are not run, if they are not. The closure is then just the asserted data.
     pub suspension: Option<String>,
 }
@@ -31,7 +37,13 @@ impl Program {
         builder: &ReasonerBuilder,
     ) -> Result<(Arc<Self>, Reasoner), Error> {
         let builder = settings.configure(builder.clone())?;
-        Self::with(builder.rules()?, builder, None)
+        let (mut program, shapes) =
+            (Self::of(builder.rules()?, None), ShapesDocument::compile(&settings.shapes)?);
+        if let Some(shapes) = &shapes {
+            program.prefixes.adopt(shapes.prefixes());
+            program.warnings.extend(shapes.warnings());
+        }
+        program.with(shapes.into_iter().fold(builder, ReasonerBuilder::with_shapes))
     }
 
     /// As `start`, for stored data that its rules refuse. The reasoner has no rules.
@@ -41,7 +53,7 @@ impl Program {
         cause: &Error,
     ) -> Result<(Arc<Self>, Reasoner), Error> {
         let rules = settings.configure(builder.clone()).and_then(|it| it.rules());
-        Self::with(rules.unwrap_or_default(), builder.clone(), Some(Self::suspension_for(cause)))
+        Self::of(rules.unwrap_or_default(), Some(Self::suspension_for(cause))).with(builder.clone())
     }
 
     pub(super) fn suspension_for(cause: &Error) -> String {
@@ -58,17 +70,17 @@ impl Program {
         builder: &ReasonerBuilder,
     ) -> Result<(Arc<Self>, Reasoner), Error> {
         match self.suspension {
-            Some(_) => Self::with(self.rules.clone(), builder.clone(), self.suspension.clone()),
+            Some(_) => Self::of(self.rules.clone(), self.suspension.clone()).with(builder.clone()),
             None => Self::start(settings, builder),
         }
     }
 
-    fn with(
-        rules: Rules,
-        builder: ReasonerBuilder,
-        suspension: Option<String>,
-    ) -> Result<(Arc<Self>, Reasoner), Error> {
-        Ok((Arc::new(Self { rules, suspension }), builder.with_proofs().build()?))
+    fn of(rules: Rules, suspension: Option<String>) -> Self {
+        Self { prefixes: rules.prefixes().clone(), warnings: rules.warnings(), rules, suspension }
+    }
+
+    fn with(self, builder: ReasonerBuilder) -> Result<(Arc<Self>, Reasoner), Error> {
+        Ok((Arc::new(self), builder.with_proofs().build()?))
     }
 }
 

@@ -12,10 +12,15 @@ const SCHEMA: &str = "A <e:p> <http://www.w3.org/2000/01/rdf-schema#domain> <e:C
 /// At version 2, with the schema.
 fn start(store: &Path) -> Live {
     let default_profiles = vec![Profile::RdfsCore];
-    let given =
-        Given { profiles: Vec::new(), default_profiles, datatypes: None, rules: Vec::new() };
+    let given = Given {
+        profiles: Vec::new(),
+        default_profiles,
+        datatypes: None,
+        rules: Vec::new(),
+        shapes: Vec::new(),
+    };
     let (store, builder) = (Some(store.to_owned()), Reasoner::builder());
-    let start = Start { store, files: Vec::new(), given, builder, rejects_inconsistent: false };
+    let start = Start { store, files: Vec::new(), given, builder, rejects: Default::default() };
     let live = Live::start(start, |_, _, _| Ok(())).unwrap();
     assert!(run(&live, |writer| writer.write(patching(SCHEMA))).is_ok());
     live

@@ -8,10 +8,11 @@ use entail::{
 };
 
 use super::edit::DataEdit;
-use super::history::Commit;
-use super::settings::{RuleDocument, Settings};
+use super::history::{Commit, Replaced};
+use super::settings::{Documents, RuleDocument, Settings};
 use super::state::{Program, State};
-use super::{Condition, Failure, MAX_WORK, Shared};
+use super::{Condition, Failure, MAX_WORK, ShapesDocument, Shared};
+use crate::front::advice::advised_warning;
 use crate::front::store::{Head, Store};
 
 pub(crate) struct Write {
@@ -26,6 +27,8 @@ pub(crate) enum Edit {
     Data(DataEdit),
     /// A blank text removes the user's rules.
     Rules(String, Option<RuleLanguage>),
+    /// Nothing removes the shapes.
+    Shapes(Option<ShapesDocument>),
     /// Takes back the commit with this version, or the latest.
     Undo(Option<u64>),
 }
@@ -36,10 +39,27 @@ pub(crate) struct Outcome {
     pub settings: Arc<Settings>,
     /// Of the first few new inconsistencies.
     pub proofs: Vec<Option<Proof>>,
-    /// It adds an inconsistency, and the server rejects those.
-    pub is_rejected: bool,
+    /// Why the server rejects it, if it does.
+    pub rejection: Option<String>,
     pub creates_graph: bool,
     pub warnings: Vec<String>,
+}
+
+/// The writes that are refused, by what they would make the data.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Rejects {
+    pub inconsistent: bool,
+    pub invalid: bool,
+}
+
+impl Rejects {
+    fn reason(self, change: &Change, prefixes: &Prefixes) -> Option<String> {
+        let inconsistency = change.new_inconsistencies().first().filter(|_| self.inconsistent);
+        let violation =
+            change.new_validation_results().iter().find(|it| self.invalid && it.is_violation());
+        (inconsistency.map(|it| format!("inconsistent: {}", it.show(prefixes))))
+            .or_else(|| violation.map(|it| format!("invalid: {}", it.show(prefixes))))
+    }
 }
 
 pub(super) struct Writer {
@@ -47,7 +67,7 @@ pub(super) struct Writer {
     pub builder: ReasonerBuilder,
     pub store: Option<Store>,
     pub shared: Arc<Shared>,
-    pub rejects_inconsistent: bool,
+    pub rejects: Rejects,
     /// A bug has ended a job, so the reasoner cannot be trusted.
     pub is_suspect: bool,
 }
@@ -58,7 +78,7 @@ struct Proposal {
     settings: Arc<Settings>,
     cause: &'static str,
     is_dry_run: bool,
-    rejects_inconsistent: bool,
+    rejects: Rejects,
     began: Instant,
     work_limit: usize,
 }
@@ -87,7 +107,7 @@ impl Writer {
             return Ok(());
         }
         // As at a start, what is stored already is not rejected.
-        let draft = Proposal { rejects_inconsistent: false, ..self.draft(&before, "rules", 0) };
+        let draft = Proposal { rejects: Rejects::default(), ..self.draft(&before, "rules", 0) };
         match self.start_rules(draft) {
             Ok(_) => tracing::info!("the rules run again"),
             Err(cause) => return Err(Program::suspension_for(&cause)),
@@ -101,7 +121,7 @@ impl Writer {
             before: Arc::clone(before),
             cause,
             is_dry_run: false,
-            rejects_inconsistent: self.rejects_inconsistent,
+            rejects: self.rejects,
             began: Instant::now(),
             work_limit: MAX_WORK.0 + MAX_WORK.1 * before.triples() + bytes,
         }
@@ -127,13 +147,16 @@ impl Writer {
                 let creates_graph = !has_target && outcome.commit.version != before.version;
                 Ok(Outcome { creates_graph, ..outcome })
             }
-            Edit::Rules(text, _) if text.trim().is_empty() => {
-                self.replace_rules(draft("rules"), Vec::new())
+            Edit::Rules(text, language) => {
+                let is_blank = text.trim().is_empty();
+                let rules = (!is_blank).then(|| RuleDocument::from_text("rules", text, language));
+                let rules = Vec::from_iter(rules.transpose()?);
+                self.replace(draft("rules"), Documents { rules, ..before.settings.documents() })
             }
-            Edit::Rules(text, language) => self.replace_rules(
-                draft("rules"),
-                vec![RuleDocument::from_text("rules", text, language)?],
-            ),
+            Edit::Shapes(shapes) => {
+                let shapes = Vec::from_iter(shapes);
+                self.replace(draft("shapes"), Documents { shapes, ..before.settings.documents() })
+            }
             Edit::Undo(version) => {
                 let version = version.unwrap_or(before.version);
                 let commit = self.shared.history.lock().get(version).ok_or_else(|| {
@@ -141,8 +164,14 @@ impl Writer {
                         "commit {version} is not among those that the server remembers"
                     ))
                 })?;
-                match &commit.rules_before {
-                    Some(rules) => self.replace_rules(draft("undo"), rules.clone()),
+                match &commit.replaced {
+                    Some(earlier) => {
+                        let (mut documents, Replaced { rules, shapes }) =
+                            (before.settings.documents(), earlier.clone());
+                        documents.rules = rules.unwrap_or(documents.rules);
+                        documents.shapes = shapes.unwrap_or(documents.shapes);
+                        self.replace(draft("undo"), documents)
+                    }
                     None => self.edit_data(draft("undo"), DataEdit::Inverse(commit.change.clone())),
                 }
             }
@@ -167,15 +196,12 @@ impl Writer {
         Ok(outcome)
     }
 
-    fn replace_rules(
-        &mut self,
-        mut draft: Proposal,
-        rules: Vec<RuleDocument>,
-    ) -> Result<Outcome, Failure> {
-        if rules == draft.settings.rules {
+    fn replace(&mut self, mut draft: Proposal, documents: Documents) -> Result<Outcome, Failure> {
+        if documents == draft.settings.documents() {
             return self.edit_data(draft, DataEdit::Patch(Vec::new()));
         }
-        Arc::make_mut(&mut draft.settings).rules = rules;
+        let settings = Arc::make_mut(&mut draft.settings);
+        (settings.rules, settings.shapes) = (documents.rules, documents.shapes);
         Ok(self.start_rules(draft)?)
     }
 
@@ -183,12 +209,12 @@ impl Writer {
     fn start_rules(&mut self, mut draft: Proposal) -> Result<Outcome, Error> {
         let settings = Arc::make_mut(&mut draft.settings);
         let (program, mut reasoner) = Program::start(settings, &self.builder)?;
-        settings.prefixes.adopt(program.rules.prefixes());
+        settings.prefixes.adopt(&program.prefixes);
         let most_work = draft.work_limit + MAX_WORK.1 * draft.before.triples();
         let change =
             reasoner.transaction().with_max_derivations(most_work).take_over(&mut self.reasoner)?;
         reasoner.set_prefixes(draft.settings.prefixes.clone());
-        let of_rules = program.rules.warnings();
+        let of_rules = program.warnings.clone();
         let (mut outcome, is_kept) = draft.conclude(
             change,
             program,
@@ -232,8 +258,8 @@ impl Proposal {
     ) -> Result<(Outcome, bool), Error> {
         const MOST_PROOFS: usize = 20;
         let found = change.new_inconsistencies();
-        let is_rejected = self.rejects_inconsistent && !found.is_empty();
-        let is_kept = !self.is_dry_run && !is_rejected;
+        let rejection = self.rejects.reason(&change, &self.settings.prefixes);
+        let is_kept = !self.is_dry_run && rejection.is_none();
         let goals = Vec::from_iter(found.iter().take(MOST_PROOFS).map(Into::into));
         let proofs = transaction.explain_all(&goals)?;
         let has_new_rules = !Arc::ptr_eq(&program, &self.before.program);
@@ -251,13 +277,15 @@ impl Proposal {
         }
         (after.settings, after.program) = (Arc::clone(&self.settings), program);
         after.version += u64::from(is_commit);
-        let has_new_settings = is_kept && after.settings != self.before.settings;
+        let is_same = Arc::ptr_eq(&after.settings, &self.before.settings);
+        let has_new_settings = is_kept && !is_same && after.settings != self.before.settings;
         // Nothing that can fail may come between storing and publishing.
-        let warnings = change.warnings().iter().map(|it| it.show(&self.settings.prefixes));
+        let warnings =
+            change.warnings().iter().map(|it| advised_warning(it, &self.settings.prefixes));
         let warnings: Vec<String> = warnings.collect();
         let commit = Commit::new(&after, change, self.cause, self.began.elapsed());
         let mut commit =
-            if has_new_rules { commit.with_rules_before(&self.before) } else { commit };
+            if has_new_rules { commit.with_replaced(&self.before, &after) } else { commit };
         if let Some(store) = store.as_mut().filter(|_| is_commit || has_new_settings) {
             let settings = if has_new_settings {
                 after.settings.to_json()
@@ -279,7 +307,7 @@ impl Proposal {
         }
         let settings = self.settings;
         Ok((
-            Outcome { commit, settings, proofs, is_rejected, creates_graph: false, warnings },
+            Outcome { commit, settings, proofs, rejection, creates_graph: false, warnings },
             is_kept,
         ))
     }

@@ -62,7 +62,7 @@ fn dataset_format(call: &Call, state: &State, origin: Origin) -> Result<Offer, P
     chosen_format(call, &lossless).or_else(|_| chosen_format(call, &offers))
 }
 
-fn chosen_format(call: &Call, offers: &[Offer]) -> Result<Offer, Problem> {
+pub(super) fn chosen_format(call: &Call, offers: &[Offer]) -> Result<Offer, Problem> {
     // A link cannot set `Accept`.
     let Some(name) = call.parameters.one("format")? else {
         return media::negotiate(&call.headers, offers);
@@ -89,17 +89,21 @@ async fn send_document(
 ) -> Result<Response, Problem> {
     let writing = Writing::new(&call, &[&TARGET[..], &["base"]].concat())?;
     let text = call.marked_body().await?;
-    let format = media::content_type(&call.headers).map(|given| {
-        let known = media::RDF.iter().find(|(name, _)| *name == given);
-        known.map(|it| it.1).ok_or_else(|| media::unsupported(&given, "RDF, such as text/turtle"))
-    });
     let bytes = text.len();
     let base = call.given_base()?.unwrap_or_else(|| match &target {
         Target::Named(iri) => iri.as_str().to_owned(),
         _ => call.root(),
     });
-    let document = Document { text, format: format.transpose()?, base };
+    let document = Document { text, format: declared_format(&call)?, base };
     writing.submit(Edit::Data(edit(document, target)), bytes).await
+}
+
+pub(super) fn declared_format(call: &Call) -> Result<Option<Format>, Problem> {
+    let format = media::content_type(&call.headers).map(|given| {
+        let known = media::RDF.iter().find(|(name, _)| *name == given);
+        known.map(|it| it.1).ok_or_else(|| media::unsupported(&given, "RDF, such as text/turtle"))
+    });
+    format.transpose()
 }
 
 pub(super) async fn delete(call: Call) -> Result<Response, Problem> {

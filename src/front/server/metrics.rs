@@ -75,6 +75,11 @@ pub(super) async fn read(call: Call) -> Response {
             "Ways in which the data contradicts the rules.",
             state.inconsistencies.len(),
         ),
+        (
+            "validation_results",
+            "Ways in which the data fails the shapes.",
+            state.snapshot.validation().len(),
+        ),
         ("terms", "Terms in the dictionary.", state.snapshot.statistics().terms),
         ("subscribers", "Open streams of changes.", Arc::strong_count(&metrics.subscribers) - 1),
     ];

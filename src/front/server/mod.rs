@@ -16,6 +16,7 @@ mod parameters;
 mod problem;
 mod report;
 mod rules;
+mod shapes;
 mod sparql;
 mod spool;
 mod upload;
@@ -59,7 +60,7 @@ struct App {
     is_stopping: watch::Sender<bool>,
 }
 
-fn api() -> [(&'static str, MethodRouter<Arc<App>>); 15] {
+fn api() -> [(&'static str, MethodRouter<Arc<App>>); 17] {
     [
         ("/sparql", get(sparql::query).post(sparql::query)),
         ("/update", post(sparql::update)),
@@ -76,6 +77,8 @@ fn api() -> [(&'static str, MethodRouter<Arc<App>>); 15] {
         ("/explain", get(explain::triple)),
         ("/inconsistencies", get(explain::inconsistencies)),
         ("/rules", get(rules::read).put(rules::replace)),
+        ("/shapes", get(shapes::read).put(shapes::replace)),
+        ("/validation", get(shapes::validation)),
         ("/browse/summary", get(browse::summary)),
         ("/browse/graphs", get(browse::graphs)),
         ("/browse/triples", get(browse::triples)),
@@ -137,6 +140,9 @@ async fn accept(listener: std::net::TcpListener, app: Arc<App>) -> std::io::Resu
     let state = app.live.state();
     if let count @ 1.. = state.inconsistencies.len() {
         tracing::warn!("the data is inconsistent in {count} ways; see /inconsistencies");
+    }
+    if let count @ 1.. = state.snapshot.validation().len() {
+        tracing::warn!("the data fails the shapes in {count} ways; see /validation");
     }
     tracing::info!(
         "version {} has {} triples; listening on http://{address}",

@@ -3,7 +3,7 @@
 use std::time::UNIX_EPOCH;
 
 use entail::oxrdf::Literal;
-use entail::{Fact, Inconsistency, Prefixes, Proof, View};
+use entail::{Fact, Inconsistency, Prefixes, Proof, ValidationResult, View};
 use serde_json::{Value, json};
 
 use super::call::Selection;
@@ -17,12 +17,14 @@ pub(super) fn patch(
     prefixes: &Prefixes,
 ) -> impl Iterator<Item = Vec<u8>> + use<> {
     let change = commit.change.clone().with_view(selection.changes());
-    let headers = |name: &str, all: &[Inconsistency]| -> String {
-        all.iter().map(|it| format!("H {name} {} .\n", Literal::from(it.show(prefixes)))).collect()
-    };
-    let headers = headers("resolved", change.resolved_inconsistencies())
-        + &headers("inconsistent", change.new_inconsistencies());
-    let mut headers = headers.into_bytes();
+    let resolved = change.resolved_inconsistencies().iter().map(|it| it.show(prefixes));
+    let resolved =
+        resolved.chain(change.resolved_validation_results().iter().map(|it| it.show(prefixes)));
+    let headers = (resolved.map(|text| ("resolved", text)))
+        .chain(change.new_inconsistencies().iter().map(|it| ("inconsistent", it.show(prefixes))))
+        .chain(change.new_validation_results().iter().map(|it| ("invalid", it.show(prefixes))));
+    let headers = headers.map(|(name, text)| format!("H {name} {} .\n", Literal::from(text)));
+    let mut headers = String::from_iter(headers).into_bytes();
     change.into_patch().map(move |piece| [std::mem::take(&mut headers), piece].concat())
 }
 
@@ -60,6 +62,8 @@ impl Summary<'_> {
             "asserted_removed": self.quads(&mut asserted.removed_facts()),
             "new_inconsistencies": self.inconsistencies(change.new_inconsistencies(), proofs),
             "resolved_inconsistencies": self.inconsistencies(change.resolved_inconsistencies(), &[]),
+            "new_validation_results": self.results(&mut change.new_validation_results().iter()),
+            "resolved_validation_results": self.results(&mut change.resolved_validation_results().iter()),
         })
     }
 
@@ -76,7 +80,16 @@ impl Summary<'_> {
             "asserted_removed": nothing,
             "new_inconsistencies": self.inconsistencies(&state.inconsistencies, &[]),
             "resolved_inconsistencies": nothing,
+            "new_validation_results": self.results(&mut state.snapshot.validation().results()),
+            "resolved_validation_results": nothing,
         })
+    }
+
+    fn results(&self, all: &mut dyn Iterator<Item = &ValidationResult>) -> Value {
+        let items = Vec::from_iter(
+            all.take(self.limit).map(|it| json::validation_result(it, self.prefixes)),
+        );
+        json!({ "total": items.len() + all.count(), "items": items })
     }
 
     fn quads(&self, facts: &mut dyn Iterator<Item = Fact<'_>>) -> Value {

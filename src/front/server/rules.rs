@@ -32,9 +32,9 @@ pub(super) async fn replace(call: Call) -> Result<Response, Problem> {
     let writing = Writing::new(&call, &["language"])?;
     let text = Source::text("rules", &call.body().await?).into_string(u64::MAX)?;
     let named = call.parameters.one("language")?.map(str::parse);
-    let named = named
-        .transpose()
-        .map_err(|_| Problem::bad_request("language is datalog, jena, n3, sparql or yaml"))?;
+    let named = named.transpose().map_err(|_| {
+        Problem::bad_request("language is datalog, jena, n3, sparql, yaml or shacl")
+    })?;
     let by_type = || match media::content_type(&call.headers)?.as_str() {
         "text/n3" => Some(RuleLanguage::N3),
         "application/sparql-query" | "application/sparql-update" => Some(RuleLanguage::Sparql),

@@ -59,7 +59,7 @@ impl Writing {
             Write { edit, condition: self.condition.clone(), is_dry_run: self.is_dry_run, bytes };
         let outcome = self.app.live.write(write).await?;
         caught(|| self.answer(&outcome)).map_err(|bug| {
-            match self.is_dry_run || outcome.is_rejected {
+            match self.is_dry_run || outcome.rejection.is_some() {
                 true => Failure::Failed(bug),
                 false => Failure::Unreported(outcome.commit.version, bug),
             }
@@ -67,11 +67,8 @@ impl Writing {
     }
 
     fn answer(&self, outcome: &Outcome) -> Result<Response, Problem> {
-        if outcome.is_rejected && !self.is_dry_run {
-            let first =
-                outcome.commit.change.new_inconsistencies()[0].show(&outcome.settings.prefixes);
-            let message =
-                format!("the write is refused, as it would make the data inconsistent: {first}");
+        if let Some(reason) = outcome.rejection.as_ref().filter(|_| !self.is_dry_run) {
+            let message = format!("the write is refused, as it would make the data {reason}");
             return Err(Problem::new(StatusCode::CONFLICT, message).with(self.summary(outcome)));
         }
         if !self.is_dry_run {
@@ -106,7 +103,7 @@ impl Writing {
         };
         let mut summary = summary.of_commit(&outcome.commit, &outcome.proofs);
         summary["dry_run"] = json!(self.is_dry_run);
-        summary["rejected"] = json!(outcome.is_rejected);
+        summary["rejected"] = json!(outcome.rejection.is_some());
         summary["warnings"] = json!(outcome.warnings);
         summary
     }

@@ -76,6 +76,8 @@ pub(super) async fn summary(call: Call) -> Response {
         "triples": state.triples(),
         "asserted": state.asserted(),
         "inconsistencies": state.inconsistencies.len(),
+        "validation_results": state.snapshot.validation().len(),
+        "has_shapes": !state.settings.shapes.is_empty(),
         "profiles": state.settings.profiles,
         "prefixes": state.prefixes(),
         "read_only": call.app.options.access.is_read_only,

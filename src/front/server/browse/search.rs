@@ -9,8 +9,8 @@ use entail::oxrdf::Term;
 use regex::{Regex, RegexBuilder};
 use serde_json::json;
 
-use super::labels::PREDICATES;
 use super::{Call, Page, Problem};
+use crate::front::labels::PREDICATES;
 
 pub(in crate::front::server) async fn search(call: Call) -> Result<Response, Problem> {
     Page::answer(call, |page| {

@@ -1,0 +1,157 @@
+//! `entail validate`: does the data conform to SHACL shapes?
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use entail::oxrdf::Term;
+use entail::{Error, Format, Reasoner, Shapes, ShapesGraph, ValidationResult};
+
+use super::Answer;
+use super::args::{InputOptions, ValidateOptions, ValidationFormat};
+use super::console::Console;
+use super::load::{reason, report_commit};
+use super::output::Output;
+use crate::front::json;
+use crate::front::labels::label;
+
+pub(super) fn run(options: &ValidateOptions, console: &Console) -> Result<Answer, Error> {
+    let ValidateOptions { input, output, output_format } = options;
+    let format =
+        output_format.or_else(|| format_of(output.as_deref()?)).unwrap_or(ValidationFormat::Text);
+    let mut reasoner = loaded(input, console)?;
+    console.inconsistencies(&reasoner);
+    let (validation, prefixes) = (reasoner.validation().clone(), reasoner.prefixes().clone());
+    let text = console.timed("writing", || match format {
+        ValidationFormat::Text => as_text(&mut reasoner),
+        ValidationFormat::Json => Ok(format!(
+            "{:#}\n",
+            json::validation(&validation, (validation.len(), validation.results()), &prefixes)
+        )),
+        ValidationFormat::Rdf(format) => {
+            let mut bytes = Vec::new();
+            validation.write_report(format, &prefixes, &mut bytes)?;
+            Ok(String::from_utf8_lossy(&bytes).into_owned())
+        }
+    })?;
+    console.final_stats();
+    let answer = Output::report(output.as_deref(), &text, validation.conforms().into())?;
+    answer_unless_in_doubt(answer, &reasoner)
+}
+
+/// So that shapes which could not be run as they are written neither pass nor blame the data.
+pub(super) fn answer_unless_in_doubt(answer: Answer, reasoner: &Reasoner) -> Result<Answer, Error> {
+    let validation = reasoner.validation();
+    if let Some(failure) = validation.results().find(|it| it.is_failure()) {
+        let failure = failure.show(reasoner.prefixes());
+        return Err(Error::Invalid(format!("a constraint's query reports a failure: {failure}")));
+    } else if validation.is_empty() && !validation.conforms() {
+        return Err(Error::Invalid(
+            "the shapes are ill-formed, so no data conforms to them".into(),
+        ));
+    }
+    Ok(answer)
+}
+
+fn format_of(path: &Path) -> Option<ValidationFormat> {
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "json" => Some(ValidationFormat::Json),
+        "txt" => None,
+        _ => Format::from_path(path).map(ValidationFormat::Rdf),
+    }
+}
+
+/// Where the shapes' files are data too, they are read once, and so have the same blank nodes in both roles.
+fn loaded(input: &InputOptions, console: &Console) -> Result<Reasoner, Error> {
+    let (files, reasoning) = (input.files_or_stdin(), &input.reasoning);
+    let is_shapes =
+        |path: &PathBuf| reasoning.shape_files.is_empty() || reasoning.shape_files.contains(path);
+    if !reasoning.shape_files.iter().all(|path| files.contains(path)) {
+        let mut reasoner = input.builder(console)?.with_single_commit().build()?;
+        return input.load(&files, &Default::default(), &mut reasoner, console).map(|()| reasoner);
+    }
+    let ((both, only_data), mut graph): ((Vec<_>, Vec<_>), _) =
+        (files.into_iter().partition(is_shapes), ShapesGraph::default());
+    input.read(&both, console, &mut |sources| {
+        sources.into_iter().try_for_each(|it| graph.load(it))
+    })?;
+    let shapes = console.timed("compiling", || Shapes::new(&graph))?;
+    let builder = reasoning.builder_with(reasoning.profiles.clone(), Some(shapes), console)?;
+    let mut reasoner = builder.with_single_commit().build()?;
+    let mut transaction = reasoner.transaction();
+    transaction.load_shapes_graph(&graph)?;
+    drop(graph);
+    if !only_data.is_empty() {
+        let of_shapes = transaction.unmet_imports();
+        input.read(&only_data, console, &mut |sources| {
+            sources.into_iter().try_for_each(|it| transaction.load(it))
+        })?;
+        console
+            .unmet_imports(transaction.unmet_imports().iter().filter(|it| !of_shapes.contains(it)));
+    }
+    let warnings = reason(transaction, console, &mut |it| it.commit_without_change())?;
+    report_commit(&warnings, &reasoner, console);
+    Ok(reasoner)
+}
+
+/// A line that sums up, and then the results of each shape, by their message.
+pub(super) fn as_text(reasoner: &mut Reasoner) -> Result<String, Error> {
+    let validation = reasoner.validation().clone();
+    if validation.is_empty() {
+        return Ok(if validation.conforms() {
+            "conforms\n"
+        } else {
+            "no results, but the shapes are ill-formed\n"
+        }
+        .into());
+    }
+    let (snapshot, all) = (reasoner.snapshot()?, Vec::from_iter(validation.results()));
+    let prefixes = snapshot.prefixes();
+    let named = |term: &Term| match label(&snapshot, term, "en").filter(|_| !term.is_literal()) {
+        Some(label) => format!("{} ({})", prefixes.show(term), one_line(&label)),
+        None => prefixes.show(term),
+    };
+    let mut text = format!("does not conform: {}\n", counts(&all, prefixes));
+    let mut by_shape = Vec::from_iter(all.chunk_by(|a, b| a.source_shape() == b.source_shape()));
+    by_shape.sort_by_key(|it| (!it.iter().any(|it| it.is_violation()), it[0].shape_name()));
+    for results in by_shape {
+        let label =
+            results[0].shape_label().map(|it| format!(" ({})", one_line(it))).unwrap_or_default();
+        _ = writeln!(text, "\n{}{label}: {}", results[0].shape_name(), counts(results, prefixes));
+        let mut lines = Vec::from_iter(results.iter().map(|it| {
+            let path = it.show_path(prefixes);
+            let value = it.value().filter(|&value| path.is_some() || value != it.focus_node());
+            let terms = [Some(named(it.focus_node())), path, value.map(named)];
+            (one_line(&it.message()), Vec::from_iter(terms.into_iter().flatten()).join(" "))
+        }));
+        lines.sort();
+        for same in lines.chunk_by(|a, b| a.0 == b.0) {
+            _ = writeln!(text, "  {}", same[0].0);
+            same.iter().for_each(|(_, terms)| _ = writeln!(text, "    {terms}"));
+        }
+    }
+    Ok(text)
+}
+
+/// Such as "2 violations, 1 warning".
+fn counts(results: &[&ValidationResult], prefixes: &entail::Prefixes) -> String {
+    const NOUNS: [(&str, &str); 3] =
+        [("Violation", "violation"), ("Warning", "warning"), ("Info", "info")];
+    let mut by_severity = std::collections::BTreeMap::new();
+    for severity in results.iter().map(|it| it.severity()) {
+        let name = severity.as_str().strip_prefix("http://www.w3.org/ns/shacl#");
+        let rank = NOUNS.iter().position(|it| Some(it.0) == name).unwrap_or(NOUNS.len());
+        *by_severity.entry((rank, severity)).or_insert(0) += 1;
+    }
+    let counted = by_severity.into_iter().map(|((rank, severity), count)| match NOUNS.get(rank) {
+        Some((_, noun)) => format!("{count} {noun}{}", if count == 1 { "" } else { "s" }),
+        None => format!("{count} of severity {}", prefixes.show(severity)),
+    });
+    Vec::from_iter(counted).join(", ")
+}
+
+fn one_line(text: &str) -> String {
+    Vec::from_iter(
+        text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|it| !it.is_empty()),
+    )
+    .join(" ")
+}

@@ -1,0 +1,68 @@
+//! A dataset's SHACL shapes, kept as Turtle that needs nothing but its text.
+
+use entail::{Error, Format, Reasoner, Shapes, ShapesGraph, Source};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShapesDocument {
+    name: String,
+    pub text: String,
+}
+
+impl ShapesDocument {
+    /// Turtle stays as it was written, with its comments. Any other format is converted.
+    pub fn new(name: &str, text: &[u8], format: Option<Format>, base: &str) -> Result<Self, Error> {
+        let is_turtle = |text: &String| {
+            let source = Source::text(name, text.as_bytes()).with_format(Format::Turtle);
+            ShapesGraph::default().load(source).is_ok()
+        };
+        let may_be_turtle =
+            format.is_none_or(|it| [Format::Turtle, Format::NTriples].contains(&it));
+        let written = str::from_utf8(text).ok().filter(|_| may_be_turtle);
+        let written = written.map(|it| it.trim_start_matches('\u{feff}'));
+        // On the first line, so that errors keep their line numbers.
+        let spellings =
+            written.into_iter().flat_map(|it| [it.to_owned(), format!("@base <{base}> . {it}")]);
+        let text = match spellings.into_iter().find(is_turtle) {
+            Some(text) => text,
+            None => {
+                let source = Source::reader(name, text).with_base_iri(base);
+                converted([format.into_iter().fold(source, Source::with_format)], Format::Turtle)?
+            }
+        };
+        Ok(Self { name: name.to_owned(), text })
+    }
+
+    fn source(&self) -> Source<'_> {
+        Source::text(&self.name, self.text.as_bytes()).with_format(Format::Turtle)
+    }
+
+    /// Nothing, if there is no document.
+    pub(super) fn compile(all: &[Self]) -> Result<Option<Shapes>, Error> {
+        let mut graph = ShapesGraph::default();
+        all.iter().try_for_each(|it| graph.load(it.source()))?;
+        (!all.is_empty()).then(|| Shapes::new(&graph)).transpose()
+    }
+
+    /// As one document.
+    pub fn show(all: &[Self], format: Format) -> Result<String, Error> {
+        match (all, format) {
+            ([], Format::Turtle) => Ok(String::new()),
+            ([only], Format::Turtle) => Ok(only.text.clone()),
+            _ => converted(all.iter().map(Self::source), format),
+        }
+    }
+}
+
+fn converted<'a>(
+    sources: impl IntoIterator<Item = Source<'a>>,
+    format: Format,
+) -> Result<String, Error> {
+    let mut reasoner = Reasoner::builder().with_workers(1).with_single_commit().build()?;
+    let (mut transaction, mut bytes) = (reasoner.transaction(), Vec::new());
+    sources.into_iter().try_for_each(|source| transaction.load(source))?;
+    transaction.commit_without_change()?;
+    let view = entail::View::default().with_graphs(false).with_sorting(true);
+    reasoner.closure()?.with_view(view).write(format, &mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
