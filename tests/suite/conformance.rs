@@ -16,7 +16,7 @@ use oxttl::{NTriplesParser, TurtleParser};
 use crate::support::command::Folder;
 use crate::support::*;
 
-fn suite(name: &str) -> PathBuf {
+pub fn suite(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("ENTAIL_SUITES").expect("set ENTAIL_SUITES")).join(name)
 }
 

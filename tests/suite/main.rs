@@ -35,6 +35,7 @@ mod representatives;
 mod rule_syntax;
 #[cfg(feature = "server")]
 mod server;
+mod shacl;
 mod strata;
 #[cfg(feature = "cli")]
 mod stream;

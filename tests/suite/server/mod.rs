@@ -6,6 +6,7 @@ mod http;
 mod protocol;
 mod reasoning;
 mod safety;
+mod shapes;
 mod sparql;
 mod store;
 

@@ -1,0 +1,123 @@
+//! Random SPARQL constraints, against the query evaluator, which is itself held to a naive one.
+//! For that, the focus node is put into each group as VALUES, which is how pre-binding is defined.
+
+use entail::{Parser, QueryResults};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::random::{commit, edits};
+use super::*;
+use crate::random::config;
+
+/// Starts each group.
+const BOUND: &str = "§";
+const TARGETS: [&str; 3] = [":n0", ":n1", ":n2"];
+
+fn variable() -> impl Strategy<Value = &'static str> {
+    select(&["$this", "$this", "?a", "?a", "?b"][..])
+}
+
+fn triple() -> impl Strategy<Value = String> {
+    const VERBS: [&str; 12] = [
+        ":p",
+        ":p",
+        ":q",
+        ":q",
+        ":d",
+        "?v",
+        "^:p",
+        ":p/:q",
+        ":p|:d",
+        ":p+",
+        "!(:p|a)",
+        "(:p/^:q)+",
+    ];
+    const MAY_STAY: [&str; 4] = [":p*", ":q?", "(:p|:q)*/:d", "^:p*"];
+    prop_oneof![
+        6 => (variable(), select(&VERBS[..]), prop_oneof![4 => variable(), 1 => Just(":n1")]).prop_map(|(s, p, o)| format!("{s} {p} {o} .")),
+        1 => (variable(), select(&MAY_STAY[..]), variable()).prop_map(|(s, p, o)| format!("{s} {p} {o} .")),
+        1 => variable().prop_map(|it| format!("{it} a/rdfs:subClassOf* :A .")),
+    ]
+}
+
+fn test() -> impl Strategy<Value = String> {
+    const TESTS: [&str; 8] = [
+        "BOUND(?b)",
+        "!BOUND(?a)",
+        "?a != ?b",
+        "isLiteral(?a)",
+        "?a > 1 || isIRI(?b)",
+        "?a = $this",
+        "sameTerm(?b, 1)",
+        "COALESCE(?b, ?a) = :n1",
+    ];
+    select(&TESTS[..]).prop_map(String::from)
+}
+
+fn group() -> impl Strategy<Value = String> {
+    let braces = |parts: Vec<String>| format!("{{ {BOUND} {} }}", parts.join(" "));
+    prop::collection::vec(triple(), 1..3).prop_map(braces).prop_recursive(3, 8, 3, move |inner| {
+        let inner = || inner.clone();
+        let part = prop_oneof![
+            2 => triple(),
+            2 => inner().prop_map(|it| format!("OPTIONAL {it}")),
+            1 => (inner(), inner()).prop_map(|(a, b)| format!("{a} UNION {b}")),
+            2 => test().prop_map(|it| format!("FILTER ({it})")),
+            3 => (select(&["", "NOT", "NOT"][..]), inner()).prop_map(|(not, it)| format!("FILTER {not} EXISTS {it}")),
+            1 => (test(), inner()).prop_map(|(test, it)| format!("FILTER ({test} || NOT EXISTS {it})")),
+        ];
+        (triple(), prop::collection::vec(part, 1..3)).prop_map(move |(first, rest)| braces([vec![first], rest].concat()))
+    })
+}
+
+fn query() -> impl Strategy<Value = String> {
+    const TOTALS: [&str; 8] = [
+        "COUNT(*)",
+        "COUNT(?a)",
+        "COUNT(DISTINCT ?b)",
+        "SUM(?a)",
+        "MIN(?a)",
+        "MAX(?b)",
+        "SUM(IF(BOUND(?b), 1, 0))",
+        "STRLEN(GROUP_CONCAT(STR(?a); SEPARATOR = ', '))",
+    ];
+    let (total, keys) = (|| select(&TOTALS[..]), || select(&["", "", "?b"][..]));
+    prop_oneof![
+        3 => (select(&["", "DISTINCT"][..]), select(&["?a", "?b", "?a + 1"][..]), group())
+            .prop_map(|(distinct, value, it)| format!("SELECT {distinct} $this ({value} AS ?value) {it}")),
+        2 => (total(), group(), keys(), select(&["", "HAVING (COUNT(*) > 1)"][..]))
+            .prop_map(|(total, it, keys, having)| format!("SELECT $this ({total} AS ?value) {it} GROUP BY $this {keys} {having}")),
+        1 => (total(), group(), triple()).prop_map(|(total, it, triple)| {
+            format!("SELECT $this ?value {{ {BOUND} {triple} OPTIONAL {{ SELECT $this ({total} AS ?value) {it} GROUP BY $this }} }}")
+        }),
+        1 => (group(), select(&["?a", "?b", "?a + 1"][..])).prop_map(|(it, value)| {
+            format!("SELECT $this (COUNT(*) AS ?value) {{ SELECT DISTINCT $this ({value} AS ?c) {it} }} GROUP BY $this")
+        }),
+    ]
+}
+
+proptest! {
+    #![proptest_config(config(250))]
+
+    #[test]
+    fn sparql_constraints_agree_with_queries(query in query(), commits in edits(), workers in 1..3_usize) {
+        let (targets, select) = (TARGETS.join(", "), query.replace(BOUND, ""));
+        let compiled = try_shapes(&format!(":s sh:targetNode {targets} ; sh:path :p ; sh:sparql [ sh:select \"{select}\" ] ."));
+        prop_assume!(!compiled.as_ref().is_err_and(|it| it.to_string().contains("which is the limit")));
+        let mut reasoner = Reasoner::builder().with_shapes(compiled.unwrap()).with_workers(workers).build().unwrap();
+        // Whether a path of no steps reaches a node that is not in the graph is left open.
+        reasoner.add(":n0 :in :n1 . :n1 :in :n2 .");
+        let mut asserted = Default::default();
+        for edits in &commits {
+            commit(&mut reasoner, &mut asserted, edits);
+            let (snapshot, mut expected) = (reasoner.snapshot().unwrap(), Vec::new());
+            for target in TARGETS {
+                let bound = Parser::new(snapshot.prefixes()).query(&query.replace(BOUND, &format!("VALUES $this {{ {target} }}")));
+                let QueryResults::Solutions(solutions) = snapshot.query(&bound.unwrap()).unwrap() else { unreachable!() };
+                expected.extend(solutions.rows().iter().map(|it| format!("{it:?}")));
+            }
+            let found = reasoner.validation().results().map(|it| format!("{:?}", [Some(it.focus_node()), it.value()]));
+            prop_assert_eq!(sorted(found.collect()), sorted(expected));
+        }
+    }
+}

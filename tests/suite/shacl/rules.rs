@@ -1,0 +1,141 @@
+//! The rules of shapes.
+
+use entail::{RuleLanguage, Rules};
+
+use super::*;
+
+fn inferred(text: &str, data: &str) -> Graph {
+    let mut reasoner = with_shapes(Profile::None, text);
+    reasoner.add(data);
+    // What `entail rules` prints must do the same.
+    let printed = Reasoner::builder().with_shapes(shapes(text)).rules().unwrap().to_string();
+    let mut again =
+        Reasoner::builder().with_rules(Rules::parse(&printed).unwrap()).build().unwrap();
+    again.add(data);
+    assert_eq!(again.inferred(), reasoner.inferred(), "{printed}");
+    reasoner.inferred()
+}
+
+#[test]
+fn node_expressions() {
+    let data = ":a :p :x, :y ; :q :y, :z ; :n 1, 2 . :x a :C ; :name 'x' . :z a :C .";
+    for (expression, objects) in [
+        ("[ sh:path :name ; sh:nodes [ sh:path :p ] ]", "'x'"),
+        ("[ sh:union ([ sh:path :p ] sh:this 3) ]", ":x, :y, :a, 3"),
+        ("[ sh:intersection ([ sh:path :p ] [ sh:path :q ]) ]", ":y"),
+        (
+            "[ sh:filterShape [ sh:class :C ] ; sh:nodes [ sh:filterShape [ sh:not [ sh:hasValue :z ] ] ; sh:nodes [ sh:path [ sh:alternativePath (:p :q) ] ] ] ]",
+            ":x",
+        ),
+        ("[ sh:minus [ sh:path :q ] ; sh:nodes [ sh:path :p ] ]", ":x"),
+        (
+            "[ sh:if [ sh:exists [ sh:path :none ] ] ; sh:then 1 ; sh:else [ sh:count [ sh:path :p ] ] ]",
+            "2",
+        ),
+        (
+            "[ sh:union ([ sh:sum [ sh:path :n ] ] [ sh:count [ sh:path :none ] ] [ sh:max [ sh:path :n ] ] [ sh:sum [ sh:path :p ] ]) ]",
+            "3, 0, 2",
+        ),
+        (
+            "[ <http://datashapes.org/sparql#multiply> ([ sh:path :n ] [ :plus ([ sh:path :n ] 4) ]) ]",
+            "5, 6, 10, 12",
+        ),
+    ] {
+        let shapes = format!(
+            ":plus a sh:SPARQLFunction ; sh:parameter [ sh:path :b ], [ sh:path :a ] ; sh:select 'SELECT ($a + $b AS ?r) {{}}' .
+             :S sh:targetNode :a ; sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :r ; sh:object {expression} ] ."
+        );
+        assert_eq!(inferred(&shapes, data), graph(&format!(":a :r {objects} .")), "{expression}");
+    }
+}
+
+#[test]
+fn rules_run_to_a_fixed_point_whatever_their_order() {
+    let text = ":S sh:targetSubjectsOf :parent ;
+        sh:rule [ sh:order 1 ; sh:construct 'CONSTRUCT { $this :above ?z } WHERE { $this :above/:parent ?z }' ],
+                [ sh:order 2 ; sh:construct 'CONSTRUCT { $this :above ?y } WHERE { $this :parent ?y }' ] .";
+    assert_eq!(
+        inferred(text, ":a :parent :b . :b :parent :c ."),
+        graph(":a :above :b, :c . :b :above :c .")
+    );
+    assert!(shapes(text).warnings()[0].message().contains("sh:order has no effect"));
+}
+
+#[test]
+fn a_condition_sees_what_its_rule_has_derived_but_cannot_prove_itself() {
+    let text = ":S sh:targetSubjectsOf :parent ; sh:rule [ sh:subject sh:this ; sh:predicate rdf:type ; sh:object :Royal ;
+        sh:condition [ sh:path :parent ; sh:qualifiedValueShape [ sh:class :Royal ] ; sh:qualifiedMinCount 1 ] ] .";
+    let mut reasoner = with_shapes(Profile::None, text);
+    reasoner.add(":c :parent :b . :b :parent :a, :c . :a a :Royal .");
+    assert_eq!(reasoner.inferred(), graph(":b a :Royal . :c a :Royal ."));
+    reasoner.delete(":a a :Royal .");
+    assert_eq!(reasoner.inferred(), graph(""));
+}
+
+#[test]
+fn defaults_give_way_to_values() {
+    let text = ":Station sh:targetClass :Station ; sh:rule [ sh:construct '''CONSTRUCT { $this :way [ :value 1 ] } WHERE {
+            FILTER NOT EXISTS { $this :way ?own } FILTER NOT EXISTS { ?port :of $this ; :way ?other } }''' ] .
+        :Port sh:targetSubjectsOf :of ; sh:rule [ sh:construct
+            'CONSTRUCT { $this :way ?way } WHERE { $this :of/:way ?way FILTER NOT EXISTS { $this :way ?own } }' ] .";
+    for profile in [Profile::None, Profile::RdfsCore] {
+        let mut reasoner = with_shapes(profile, text);
+        reasoner.add(":s a :Station . :p :of :s . :q :of :s .");
+        assert_eq!(reasoner.inferred().len(), 4);
+        reasoner.add(":p :way :both .");
+        assert_eq!(reasoner.inferred(), graph(""));
+        reasoner.add(":s :way :one .");
+        assert_eq!(reasoner.inferred(), graph(":q :way :one ."));
+    }
+    let family = ":S sh:targetClass :Item ; sh:rule [ sh:subject sh:this ; sh:predicate rdf:type ; sh:object :Car ;
+        sh:condition [ sh:not [ sh:class :Vehicle ] ] ] .";
+    let data = ":Car rdfs:subClassOf :Vehicle . :a a :Item . :b a :Item, :Vehicle .";
+    assert_eq!(inferred(family, data), graph(":a a :Car ."));
+}
+
+#[test]
+fn a_uuid_is_the_same_for_the_same_solution() {
+    let text = ":S sh:targetClass :C ; sh:rule [ sh:construct 'CONSTRUCT { $this :id ?id } WHERE { BIND (STRUUID() AS ?id) }' ] .";
+    let ids = inferred(text, ":a a :C . :b a :C .");
+    let ids = Graph::from_iter(ids.iter().map(|it| it.split('"').nth(1).unwrap().to_owned()));
+    assert!(ids.len() == 2 && ids.iter().all(|it| it.len() == 36), "{ids:?}");
+}
+
+#[test]
+fn a_proof_names_the_shape_even_where_its_rule_is_a_row() {
+    let shape = |n| {
+        format!(
+            ":C{n} a owl:Class, sh:NodeShape ; sh:rule [ sh:subject sh:this ; sh:predicate :tag ; sh:object :t{n} ] ."
+        )
+    };
+    for count in [8, 100] {
+        let mut reasoner = with_shapes(Profile::None, &String::from_iter((0..count).map(shape)));
+        reasoner.add(":a a :D . :D rdfs:subClassOf :C7 .");
+        let proof = reasoner.explain(&triples(":a :tag :t7 .")[0]).unwrap().unwrap();
+        assert_eq!(proof.steps().last().unwrap().rule(), Some("sh:rule of :C7"));
+        let asserted = sorted(proof.asserted().map(|it| it.show(reasoner.prefixes())).collect());
+        assert_eq!(asserted, [":D rdfs:subClassOf :C7", ":a rdf:type :D"]);
+    }
+}
+
+#[test]
+fn a_shapes_file_as_rules_checks_nothing() {
+    let read = rules(&format!(
+        "{SH} :S sh:targetNode :a ; sh:class :C ; sh:rule [ sh:construct 'CONSTRUCT {{ $this :p 1 }} WHERE {{}}' ] ."
+    ));
+    assert_eq!(read.language(), Some(RuleLanguage::Shacl));
+    let mut reasoner = Reasoner::builder().with_rules(read).build().unwrap();
+    assert!(reasoner.holds(":a :p 1 .") && reasoner.validation().conforms());
+    for (text, language) in [
+        (":R[?r] :- sh:rule[?s, ?r] .", RuleLanguage::Datalog),
+        ("{ ?s sh:rule ?r } => { ?r a :R } .", RuleLanguage::N3),
+    ] {
+        assert_eq!(rules(&format!("{SH}{text}")).language(), Some(language));
+    }
+}
+
+#[test]
+fn a_shapes_graph_can_ask_for_rdfs() {
+    let text = ":G sh:entailment <http://www.w3.org/ns/entailment/RDFS> . :S sh:targetClass :C ; sh:hasValue :b .";
+    assert_eq!(results(text, ":p rdfs:domain :C . :a :p 1 ."), [":a HasValue"]);
+}
