@@ -28,10 +28,10 @@ class Usage:
         return ", ".join(self.cells())
 
 
-def run(command: Command, timeout: float | None = None) -> Usage:
+def run(command: Command, timeout: float | None = None, statuses: Sequence[int] = (0,)) -> Usage:
     # A direct child's peak memory would include this process's own, from before the exec.
     with tempfile.NamedTemporaryFile("r") as kibibytes:
-        timed: Command = ["time", "--format=%M", f"--output={kibibytes.name}", *command]
+        timed: Command = ["time", "--quiet", "--format=%M", f"--output={kibibytes.name}", *command]
         start = time.perf_counter()
         nothing, pipe = subprocess.DEVNULL, subprocess.PIPE
         with subprocess.Popen(
@@ -43,7 +43,7 @@ def run(command: Command, timeout: float | None = None) -> Usage:
                 os.killpg(child.pid, signal.SIGKILL)
                 raise
         seconds = time.perf_counter() - start
-        if child.returncode != 0:
+        if child.returncode not in statuses:
             print(stderr[-2000:], file=sys.stderr)
             raise subprocess.CalledProcessError(child.returncode, command)
         return Usage(seconds, int(kibibytes.read()) / 1024, stderr)
@@ -92,8 +92,9 @@ class Stream:
 
 
 @contextmanager
-def stream(command: Command) -> Iterator[Stream]:
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+def stream(command: Command, stderr: int | None = None) -> Iterator[Stream]:
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=stderr) as child:
         started = Stream(child)
         started.read_block()
         yield started

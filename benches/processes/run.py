@@ -15,6 +15,7 @@ import joins
 import peers
 import plot
 import scaling
+import validation
 from bench import Bench
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -35,6 +36,7 @@ CASES = {
     "commits": incremental.commits,
     "streams": incremental.streams,
     "server": incremental.serving,
+    "shacl": validation.beside_shifty,
     "python": from_python.compare,
 }
 
@@ -57,6 +59,13 @@ def parse_options() -> argparse.Namespace:
         metavar=("RULES", "DATA"),
         help="plain Datalog and N-Triples, for the joins case; may repeat",
     )
+    add(
+        "--shacl",
+        type=Path,
+        nargs=2,
+        metavar=("ONTOLOGY", "DATA"),
+        help="an ontology with shapes, and data that uses it, for the shacl case",
+    )
     add("--baseline", help="another build of entail, for the baseline case")
     add("--query", type=Path, nargs="+", default=[], help="SPARQL files, for the server case")
     add("--plot", type=Path, help="an SVG file to write, of the targets and peers cases")
@@ -76,7 +85,7 @@ def main() -> None:
         )
         options.entail = target / "release" / "entail"
     print(f"{os.cpu_count()} cores, {platform.machine()}, {options.workers} workers")
-    for name in [*peers.NAMES, "pyoxigraph"]:
+    for name in [*peers.NAMES, "pyoxigraph", "pyshifty"]:
         print(f"- {name}: {peers.version(name) or 'not installed, so not run'}")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(options, Path(folder))

@@ -41,6 +41,12 @@ class Server:
             raise ValueError(f"this commit changed nothing, so its time says nothing: {row}")
         return time.perf_counter() - start
 
+    def edit(self, row: str) -> float:
+        """As an editor would, for an answer in JSON. The closure may stay as it is."""
+        start = time.perf_counter()
+        self.request("PATCH /data", row)
+        return time.perf_counter() - start
+
     def query(self, text: str) -> bytes:
         return self.request(
             "POST /sparql",
