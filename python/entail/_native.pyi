@@ -1,13 +1,26 @@
 from collections.abc import Sequence
 from typing import final
 
-from ._wire import Document, Edits, Facts, RawProof, RawTerm, RawView, Selection, Settings, Table
+from ._wire import (
+    Document,
+    Edits,
+    Facts,
+    RawProof,
+    RawTerm,
+    RawView,
+    Results,
+    Selection,
+    Settings,
+    Table,
+)
 
 __all__ = [
     "Change",
     "Inconsistency",
     "Snapshot",
     "Reasoner",
+    "ShapesGraph",
+    "Validation",
     "is_valid",
     "to_ntriples",
     "VERSION",
@@ -32,7 +45,23 @@ class Inconsistency:
 class Change:
     def facts(self, are_added: bool, shown: RawView) -> Facts: ...
     def inconsistencies(self, are_new: bool) -> list[Inconsistency]: ...
+    def validation_results(self, are_new: bool) -> Results: ...
     def warnings(self) -> list[str]: ...
+
+@final
+class ShapesGraph:
+    def __new__(
+        cls, documents: Sequence[Document], quads: Table, declared: Sequence[tuple[str, str]]
+    ) -> ShapesGraph: ...
+
+@final
+class Validation:
+    @property
+    def conforms(self) -> bool: ...
+    @property
+    def has_well_formed_shapes(self) -> bool: ...
+    def results(self) -> Results: ...
+    def report(self) -> Table: ...
 
 @final
 class Snapshot:
@@ -54,6 +83,7 @@ class Reasoner:
     def snapshot(self) -> Snapshot: ...
     def inferred(self) -> Facts: ...
     def inconsistencies(self) -> list[Inconsistency]: ...
+    def validation(self) -> Validation: ...
     def explain(self, triple: Sequence[RawTerm]) -> RawProof | None: ...
     def explain_inconsistency(self, it: Inconsistency) -> RawProof | None: ...
     def entails(self, graph: Document) -> bool: ...

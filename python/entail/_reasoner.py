@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from . import _files, _native
 from ._proof import Proof
 from ._results import Change, Inconsistency, Origin
+from ._shapes import Shapes
+from ._validation import Validation
 from ._wire import Edits, Settings
 from .errors import EntailWarning, InvalidError
 
@@ -40,10 +42,13 @@ class Reasoner:
 
     Args:
         profile: Built-in rules, one or several of "none", "rdf", "rdfs", "rdfs-core", "rdfs-plus"
-            and "owl-rl". The default is "rdfs", or none if you give rules.
+            and "owl-rl". The default is "rdfs", or none if you give rules or shapes.
         rules: Files of your own rules, in Datalog, Jena's syntax, N3, SPARQL or YAML.
         rules_text: Such rules as text.
         rules_format: Their language, if it is not to be told from their content.
+        shapes: SHACL shapes, as files or rdflib graphs. Their rules run, and `validation` has
+            the results of their constraints.
+        shapes_text: Such shapes as text.
         datatypes: The recognised datatypes, such as ["xsd:integer", "xsd:date"] or "none".
         workers: Threads to reason with. The default is the cores available.
         max_triples: A commit that would leave more in the closure raises `LimitError`.
@@ -60,6 +65,8 @@ class Reasoner:
         rules: _files.Path | Iterable[_files.Path] = (),
         rules_text: str | Iterable[str] = (),
         rules_format: str | None = None,
+        shapes: _files.File | Graph | Iterable[_files.File | Graph] = (),
+        shapes_text: str | Iterable[str] = (),
         datatypes: str | Iterable[str] | None = None,
         workers: int | None = None,
         max_triples: int | None = None,
@@ -68,18 +75,21 @@ class Reasoner:
         single_commit: bool = False,
     ) -> None:
         files, texts = _many(rules), _many(rules_text)
-        profiles = ["rdfs"] if profile is None and not files + texts else _many(profile)
+        given = Shapes.of(shapes, _many(shapes_text))
+        has_own = files or texts or given
+        profiles = ["rdfs"] if profile is None and not has_own else _many(profile)
         if any(it is not None and it < 0 for it in (workers, max_triples, max_invented)):
             raise InvalidError("workers, max_triples and max_invented cannot be negative")
         limits = workers, max_triples, max_invented
         datatypes = None if datatypes is None else ",".join(_many(datatypes)) or "none"
-        self._native = _native.Reasoner(
-            Settings(
-                profiles, files, texts, rules_format, datatypes, *limits, proofs, single_commit
-            )
-        )
         self._lock = threading.RLock()
         self._known_bridge: Bridge | None = None
+        self._shapes = given.read(self._bridge) if given else None
+        program = profiles, files, texts, rules_format, datatypes
+        of_shapes = self._shapes, not given or given.runs_rules
+        self._native = _native.Reasoner(
+            Settings(*program, *limits, proofs, single_commit, *of_shapes)
+        )
         self._known_snapshot: _native.Snapshot | None = None
         self._is_empty, self._has_proofs = True, proofs
         self._warn(self._native.warnings)
@@ -108,6 +118,12 @@ class Reasoner:
         graphs: list[Any] = [it for it in sources if not _files.is_file(it)]
         documents = [_files.document(it, format, base) for it in files]
         documents += [] if data is None else [_files.text_document("<data>", data, format, base)]
+        self._warn(
+            self._load_all(Edits(documents=documents, skip_invalid=skip_invalid), graphs, graph)
+        )
+
+    def _load_all(self, given: Edits, graphs: Sequence[Graph], graph: Node | None) -> list[str]:
+        """Commits the documents that are `given` with the graphs, and returns the warnings."""
         with self._lock:
             edits = Edits()
             spellings: Spellings = {}
@@ -120,11 +136,11 @@ class Reasoner:
                 edits, spellings = self._edits([], added)
                 if name is not None:
                     edits = edits._replace(graph=self._bridge().terms.encode(name, GRAPH, True))
-            edits = edits._replace(documents=documents, skip_invalid=skip_invalid)
+            edits = given._replace(graph=edits.graph, terms=edits.terms, added=edits.added)
             messages = self._load(edits, spellings)
             for namespaces in [it.namespaces() for it in graphs if hasattr(it, "namespaces")]:
                 self._adopt(namespaces)
-        self._warn(messages)
+        return messages
 
     def commit(self, add: Rows = (), remove: Rows = ()) -> Change:
         """Retracts `remove`, asserts `add`, and returns the net change to the closure.
@@ -203,6 +219,10 @@ class Reasoner:
     def inconsistencies(self) -> list[Inconsistency]:
         """Each way in which the data contradicts the rules. Reasoning goes on regardless."""
         return [Inconsistency(it, self._bridge()) for it in self._native.inconsistencies()]
+
+    def validation(self) -> Validation:
+        """What the shapes say of the closure now."""
+        return Validation(self._native.validation(), self._bridge(), self.prefixes)
 
     def explain(self, goal: Triple | Inconsistency) -> Proof | None:
         """A proof of a triple or of an inconsistency, or `None` if it does not hold."""

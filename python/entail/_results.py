@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
+from ._validation import ValidationResult, read_results
 
 if TYPE_CHECKING:
     from ._bridge import Bridge
@@ -78,6 +79,16 @@ class Change:
     def resolved_inconsistencies(self) -> list[Inconsistency]:
         """Those that the commit ended."""
         return [Inconsistency(it, self._bridge()) for it in self._native.inconsistencies(False)]
+
+    @property
+    def new_validation_results(self) -> list[ValidationResult]:
+        """What the commit broke, in the eyes of the shapes."""
+        return read_results(self._native.validation_results(True), self._bridge())
+
+    @property
+    def resolved_validation_results(self) -> list[ValidationResult]:
+        """What it mended."""
+        return read_results(self._native.validation_results(False), self._bridge())
 
     def view(self, origin: Origin = "any", hide_trivial: bool = False) -> Change:
         """The change to what `Reasoner.triples` gives with these arguments."""

@@ -30,7 +30,7 @@ STRING = str(XSD.string)
 MARK = "entail-stand-in-"
 STAND_IN = re.compile(rf'<urn:{MARK}(\w+)>|_:{MARK}(\w+)|"(\w+)"\^\^<urn:{MARK}>')
 # How every reasoner starts the labels of its files' blank nodes.
-FILE_LABEL = re.compile(r"f\d+[_nx]")
+FILE_LABEL = re.compile(r"f\d+[_nx]|s\d+_")
 MOST_REMEMBERED = 1 << 18
 
 

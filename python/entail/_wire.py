@@ -1,13 +1,17 @@
 """The plain data that crosses to the native module. Its source says what each field means."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from ._native import ShapesGraph
 
 RawTerm = tuple[int, str, str]
 IRI, BLANK, TYPED, TAGGED, VERBATIM = range(5)
 Table = tuple[list[RawTerm], list[int]]
 Facts = tuple[Table, list[bool]]
 RawView = tuple[str, bool]
+Results = tuple[Table, list[tuple[str | None, str, str, str, bool]]]
 RawProof = tuple[str, str, list[tuple[str, str | None, list[int]]], Table]
 
 
@@ -22,6 +26,8 @@ class Settings(NamedTuple):
     max_invented: int | None
     proofs: bool
     single_commit: bool
+    shapes: "ShapesGraph | None"
+    runs_shape_rules: bool
 
 
 class Document(NamedTuple):
@@ -32,6 +38,7 @@ class Document(NamedTuple):
 
 
 class Edits(NamedTuple):
+    shapes: "ShapesGraph | None" = None
     documents: Sequence[Document] = ()
     graph: RawTerm | None = None
     skip_invalid: bool = False

@@ -27,7 +27,7 @@ class EntailStore(Store):
 
     Args:
         configuration: The profile, as `Graph.open` gives it.
-        profile: As for `Reasoner`. The default is "rdfs", or none if you give rules.
+        profile: As for `Reasoner`. The default is "rdfs", or none if you give rules or shapes.
         hide_trivial: Leaves out inferences that hold of anything, such as `x a rdfs:Resource`.
         options: Other arguments of `Reasoner`, such as `rules`.
     """

@@ -5,6 +5,7 @@ mod errors;
 mod interrupt;
 mod reading;
 mod reasoner;
+mod shapes;
 mod terms;
 
 #[pyo3::pymodule]
@@ -17,6 +18,8 @@ mod _native {
     use crate::reading::{Change, Inconsistency, Snapshot};
     #[pymodule_export]
     use crate::reasoner::Reasoner;
+    #[pymodule_export]
+    use crate::shapes::{ShapesGraph, Validation};
     #[pymodule_export]
     use crate::terms::{is_valid, to_ntriples};
 

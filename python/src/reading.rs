@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
-use entail::oxrdf::{Term, TermRef};
+use entail::oxrdf::Term;
 use entail::{Budget, Error, Fact, Origin, Parser, Prefixes, QueryResults, View};
 use pyo3::prelude::*;
 
 use crate::errors::exception;
 use crate::interrupt::interruptible;
+use crate::shapes::{Results, results};
 use crate::terms::{
-    Facts, RawTerm, Table, graph_name, table_of_facts, table_of_statements, table_of_terms, to_term,
+    Facts, RawTerm, Table, graph_name, table_of_facts, table_of_statements, table_of_terms,
+    table_of_triples, to_term,
 };
 
 /// An origin, and whether trivial inferences are hidden.
@@ -112,14 +114,7 @@ impl Snapshot {
                     ("SELECT", names, it.rows().len(), table_of_terms(cells))
                 }
                 QueryResults::Graph(triples) => {
-                    let cells = triples.iter().flat_map(|it| -> [TermRef<'_>; 3] {
-                        [
-                            it.subject.as_ref().into(),
-                            it.predicate.as_ref().into(),
-                            it.object.as_ref(),
-                        ]
-                    });
-                    ("CONSTRUCT", Vec::new(), triples.len(), table_of_terms(cells.map(Some)))
+                    ("CONSTRUCT", Vec::new(), triples.len(), table_of_triples(&triples))
                 }
                 _ => return Err(Error::Invalid("this form of query is not supported".into())),
             })
@@ -144,6 +139,13 @@ impl Change {
         let all =
             if are_new { self.0.new_inconsistencies() } else { self.0.resolved_inconsistencies() };
         Inconsistency::all(all.to_vec(), &self.1)
+    }
+
+    fn validation_results(&self, are_new: bool) -> Results {
+        match are_new {
+            true => results(self.0.new_validation_results(), &self.1),
+            false => results(self.0.resolved_validation_results(), &self.1),
+        }
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -5,7 +5,9 @@ use std::fs::File;
 use std::io::{BufWriter, Cursor};
 use std::path::PathBuf;
 
-use entail::{Error, Goal, Parser, Proof, ReasonerBuilder, Rules, Source, Statement, Transaction};
+use entail::{
+    Error, Goal, Parser, Proof, ReasonerBuilder, Rules, Shapes, Source, Statement, Transaction,
+};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -13,6 +15,7 @@ use pyo3::pybacked::PyBackedBytes;
 use crate::errors::exception;
 use crate::interrupt::interruptible;
 use crate::reading::{Change, Inconsistency, RawView, Snapshot, view};
+use crate::shapes::{ShapesGraph, Validation};
 use crate::terms::{
     Facts, RawTerm, Table, graph_name, quad, table_of_facts, table_of_statements, to_term,
 };
@@ -29,6 +32,8 @@ struct Settings {
     max_invented: Option<usize>,
     proofs: bool,
     single_commit: bool,
+    shapes: Option<Py<ShapesGraph>>,
+    runs_shape_rules: bool,
 }
 
 impl Settings {
@@ -46,6 +51,10 @@ impl Settings {
         for text in &self.rule_texts {
             builder = builder.with_rules(Rules::parse_named("<rules>", text, language)?);
         }
+        if let Some(graph) = &self.shapes {
+            let compile = if self.runs_shape_rules { Shapes::new } else { Shapes::without_rules };
+            builder = builder.with_shapes(compile(&graph.get().0)?);
+        }
         if let Some(list) = self.datatypes {
             builder = builder.with_datatypes(list.parse()?);
         }
@@ -59,7 +68,7 @@ impl Settings {
 
 /// A file, unless it has `content`.
 #[derive(FromPyObject)]
-struct Document {
+pub struct Document {
     name: PathBuf,
     content: Option<PyBackedBytes>,
     format: Option<String>,
@@ -67,7 +76,7 @@ struct Document {
 }
 
 impl Document {
-    fn source(&self) -> Result<Source<'_>, Error> {
+    pub fn source(&self) -> Result<Source<'_>, Error> {
         let source = match &self.content {
             Some(bytes) => Source::reader(self.name.display().to_string(), Cursor::new(&**bytes)),
             None => Source::file(&self.name),
@@ -83,6 +92,8 @@ impl Document {
 /// What one transaction does, in this order.
 #[derive(FromPyObject)]
 struct Edits {
+    /// Shapes that are data too.
+    shapes: Option<Py<ShapesGraph>>,
     documents: Vec<Document>,
     /// For the documents.
     graph: Option<RawTerm>,
@@ -105,6 +116,7 @@ impl Edits {
         let parser = Parser::new(reasoner.prefixes()).with_base_iri(self.base.as_deref());
         let update = self.update.map(|text| parser.update(&text)).transpose()?;
         let (mut transaction, mut warnings) = (reasoner.transaction(), Vec::new());
+        self.shapes.iter().try_for_each(|it| transaction.load_shapes_graph(&it.get().0))?;
         let graph = self.graph.map(to_term).transpose()?;
         for document in &self.documents {
             let mut source = document.source()?;
@@ -230,6 +242,10 @@ impl Reasoner {
 
     fn inconsistencies(&self, py: Python<'_>) -> PyResult<Vec<Inconsistency>> {
         self.with(py, |it| Ok(Inconsistency::all(it.inconsistencies(), it.prefixes())))
+    }
+
+    fn validation(&self, py: Python<'_>) -> PyResult<Validation> {
+        self.with(py, |it| Ok(Validation(it.validation().clone(), it.prefixes().clone())))
     }
 
     fn explain(&self, py: Python<'_>, triple: [RawTerm; 3]) -> PyResult<Option<RawProof>> {

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use entail::oxrdf::vocab::{rdf, xsd};
 use entail::oxrdf::{
     BlankNode, GraphNameRef, Literal, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, Term,
-    TermRef, TripleRef,
+    TermRef, Triple, TripleRef,
 };
 use entail::{Error, Fact, Parser, Prefixes, Statement};
 use foldhash::HashMap;
@@ -116,6 +116,13 @@ fn table<K: Copy + Eq + Hash>(
 
 pub fn table_of_terms<'a>(cells: impl Iterator<Item = Option<TermRef<'a>>>) -> Table {
     table(cells, TermRef::into_owned)
+}
+
+pub fn table_of_triples(triples: &[Triple]) -> Table {
+    let cells = triples.iter().flat_map(|it| -> [TermRef<'_>; 3] {
+        [it.subject.as_ref().into(), it.predicate.as_ref().into(), it.object.as_ref()]
+    });
+    table_of_terms(cells.map(Some))
 }
 
 pub fn table_of_statements<'a>(statements: impl IntoIterator<Item = &'a Statement>) -> Table {
