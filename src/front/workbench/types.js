@@ -12,6 +12,7 @@
  * @typedef {{ term: string, predicate: string | null, object: string | null }} Hit
  * @typedef {{ name: string | null, document: string, line: number, given: string[], inferred: string[] }} Rule
  * @typedef {{ rules: Rule[], profiles: string[], language: string, text: string }} Rules
+ * @typedef {{ conforms: boolean, shapes_well_formed: boolean, total: number, results: ValidationResult[] }} Validation
  * @typedef {Record<string, string | number | boolean | string[] | undefined>} Parameters
  */
 
@@ -26,6 +27,18 @@
  */
 
 /**
+ * @typedef {object} ValidationResult
+ * @property {string} focus
+ * @property {string | null} path
+ * @property {string | null} value
+ * @property {string} severity
+ * @property {string} shape
+ * @property {string} shape_name
+ * @property {string | null} shape_label
+ * @property {string} message
+ */
+
+/**
  * @typedef {object} Change
  * @property {number} version
  * @property {string} cause
@@ -37,6 +50,8 @@
  * @property {List<Quad>} asserted_removed
  * @property {List<Inconsistency>} new_inconsistencies
  * @property {List<Inconsistency>} resolved_inconsistencies
+ * @property {List<ValidationResult>} new_validation_results
+ * @property {List<ValidationResult>} resolved_validation_results
  * @property {boolean} [rejected]
  * @property {string[]} [warnings]
  */
@@ -48,6 +63,8 @@
  * @property {number} triples
  * @property {number} asserted
  * @property {number} inconsistencies
+ * @property {number} validation_results
+ * @property {boolean} has_shapes
  * @property {string[]} profiles
  * @property {Record<string, string>} prefixes
  * @property {boolean} read_only

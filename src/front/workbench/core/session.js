@@ -11,6 +11,8 @@ export const session = {
     triples: 0,
     asserted: 0,
     inconsistencies: 0,
+    validation_results: 0,
+    has_shapes: false,
     profiles: [],
     prefixes: {},
     read_only: false,

@@ -24,10 +24,13 @@ export function dryRun(write) {
   return send(write, true);
 }
 
+/** The causes of commits that can matter though no triple changes. */
+export const NOT_OF_DATA = ["rules", "shapes", "undo"];
+
 /** @param {Change} change */
 export function changesSomething(change, versionBefore = session.summary.version) {
   const edits = change.asserted_added.total + change.asserted_removed.total;
-  return edits > 0 || (["rules", "undo"].includes(change.cause) && change.version > versionBefore);
+  return edits > 0 || (NOT_OF_DATA.includes(change.cause) && change.version > versionBefore);
 }
 
 /**

@@ -1,10 +1,11 @@
 // What a commit did, or would do.
 
-/** @import { Change, Inconsistency, List, Quad } from "../types.js" */
+/** @import { Change, Inconsistency, List, Quad, ValidationResult } from "../types.js" */
 import { count, el } from "../core/dom.js";
 import { href } from "../core/router.js";
 import { shortName } from "../core/terms.js";
 import { proofTree } from "./proof.js";
+import { resultList } from "./results.js";
 import { tripleRow, whyLink } from "./triples.js";
 
 /** @param {number} seconds */
@@ -28,6 +29,7 @@ export function changeTotals(change) {
   const [found, resolved] = [change.new_inconsistencies, change.resolved_inconsistencies];
   const problems = (/** @type {List<unknown>} */ it) =>
     count(it.total, "inconsistency", "inconsistencies");
+  const [broken, mended] = [change.new_validation_results, change.resolved_validation_results];
   return el(
     "p",
     "totals",
@@ -35,6 +37,8 @@ export function changeTotals(change) {
     pair("inferred", change.added, change.removed),
     found.total > 0 && el("span", "tag bad", problems(found)),
     resolved.total > 0 && el("span", "tag good", `${problems(resolved)} resolved`),
+    broken.total > 0 && el("span", "tag bad", count(broken.total, "validation result")),
+    mended.total > 0 && el("span", "tag good", `${count(mended.total, "result")} resolved`),
   );
 }
 
@@ -50,21 +54,33 @@ export function changeLists(change, { isPreview = false, most = Infinity }) {
       const why = kind === "added inferred" && !isPreview && whyLink(quad);
       return tripleRow(quad, { kind, tools: [graph, why] });
     });
-    const rest = total > rows.length && el("p", "muted", `and ${count(total - rows.length)} more`);
-    return (
-      total > 0 &&
-      el("section", { "aria-label": title }, el("h3", {}, title), el("ul", "triples", rows), rest)
-    );
+    return listing(title, el("ul", "triples", rows), rows.length, total);
   };
+  /** @type {(title: string, list: List<ValidationResult>) => HTMLElement | false} */
+  const results = (title, { items, total }) =>
+    listing(title, resultList(items.slice(0, most)), Math.min(items.length, most), total);
   return el(
     "div",
     "change",
     change.new_inconsistencies.items.slice(0, Math.min(most, 5)).map(inconsistency),
+    results("New validation results", change.new_validation_results),
+    results("Resolved", change.resolved_validation_results),
     section("Asserted", change.asserted_added, "added asserted"),
     section("Deleted", change.asserted_removed, "removed asserted"),
     section("Inferred", change.added, "added inferred"),
     section("No longer inferred", change.removed, "removed inferred"),
   );
+}
+
+/**
+ * @param {string} title
+ * @param {HTMLElement} list
+ * @param {number} shown
+ * @param {number} total
+ */
+function listing(title, list, shown, total) {
+  const rest = total > shown && el("p", "muted", `and ${count(total - shown)} more`);
+  return total > 0 && el("section", { "aria-label": title }, el("h3", {}, title), list, rest);
 }
 
 /** @param {Inconsistency} found */

@@ -73,8 +73,9 @@ export class Editor {
    * Buttons to preview and to commit the text.
    * @param {() => Write & { linesBefore?: number }} write
    * @param {() => unknown} onCommitted
+   * @param {string} noun Tells them from those of another editor in the view.
    */
-  writeButtons(write, onCommitted) {
+  writeButtons(write, onCommitted, noun = "") {
     const run = (/** @type {typeof preview} */ how) => async () => {
       const made = write();
       try {
@@ -85,8 +86,8 @@ export class Editor {
       }
     };
     return [
-      this.submitWith(button("Preview", run(preview), "primary")),
-      button("Commit", run(commitNow)),
+      this.submitWith(button(`Preview ${noun}`.trim(), run(preview), "primary")),
+      button(`Commit ${noun}`.trim(), run(commitNow)),
     ];
   }
 
@@ -104,21 +105,26 @@ export class Editor {
     const box = errorBox(error);
     fill(this.#problem, box);
     if (sent === undefined) return;
-    const lines = this.text.split("\n");
-    const line = Math.min(Math.max(sent - linesBefore, 1), lines.length);
+    const line = Math.min(Math.max(sent - linesBefore, 1), this.#lines);
     fill(
       box,
       el("b", {}, `Line ${line}, column ${column}: `),
       error instanceof Error && error.message,
     );
+    this.goTo(line, column);
+    this.#mark.style.setProperty("--lines-above", String(line - 1));
+    this.#mark.hidden = false;
+  }
+
+  /** @param {number} line */
+  goTo(line, column = 1) {
+    const lines = this.text.split("\n");
     const start = lines.slice(0, line - 1).reduce((sum, it) => sum + it.length + 1, 0);
     const caret = start + [...lines[line - 1]].slice(0, column - 1).join("").length;
     this.area.focus();
     this.area.setSelectionRange(caret, caret);
     const height = parseFloat(getComputedStyle(this.area).lineHeight);
     this.area.scrollTop = (line - 1) * height - this.area.clientHeight / 2;
-    this.#mark.style.setProperty("--lines-above", String(line - 1));
-    this.#mark.hidden = false;
     this.#follow();
   }
 

@@ -42,8 +42,8 @@ function tabs() {
     const { name } = currentRoute();
     for (const link of links)
       link.ariaCurrent = link.hash === href(PARENTS[name] ?? name) ? "page" : null;
-    badge.textContent =
-      session.summary.inconsistencies > 0 ? count(session.summary.inconsistencies) : "";
+    const problems = session.summary.inconsistencies + session.summary.validation_results;
+    badge.textContent = problems > 0 ? count(problems) : "";
   };
   addEventListener("hashchange", update);
   on("data", update);

@@ -3,7 +3,7 @@
 /** @import { Change, Write } from "../types.js" */
 import { ApiError } from "../core/api.js";
 import { button, el, errorBox, fill, messageOf } from "../core/dom.js";
-import { changesSomething, commit, dryRun, undoing } from "../core/writes.js";
+import { NOT_OF_DATA, changesSomething, commit, dryRun, undoing } from "../core/writes.js";
 import { changeLists, changeTotals, duration } from "./change.js";
 import { openDialog } from "./dialog.js";
 import { toast } from "./toast.js";
@@ -17,7 +17,7 @@ export async function preview(write) {
 }
 
 /**
- * Commits at once. A refusal for inconsistency is shown as a preview.
+ * Commits at once. A refusal for an inconsistency or a violation is shown as a preview.
  * @param {Write} write
  */
 export async function commitNow(write) {
@@ -73,8 +73,12 @@ async function decide(write, change) {
       fill(problem, errorBox(error));
     }
   };
-  const isEmpty = change.cause !== "rules" && change.cause !== "undo" && !changesSomething(change);
+  const isEmpty = !NOT_OF_DATA.includes(change.cause) && !changesSomething(change);
   const isBarred = isEmpty || change.rejected === true;
+  const faults = [
+    ...(change.new_inconsistencies.total > 0 ? ["an inconsistency"] : []),
+    ...(change.new_validation_results.total > 0 ? ["a violation"] : []),
+  ].join(" with ");
   const actions = el(
     "div",
     "row end",
@@ -88,7 +92,7 @@ async function decide(write, change) {
   const dialog = openDialog(
     write.title,
     isEmpty ? el("p", "notice", "This would change nothing.") : changeTotals(change),
-    change.rejected && errorBox("this server refuses a write that adds an inconsistency"),
+    change.rejected && errorBox(`this server refuses a write that adds ${faults}`),
     ...(change.warnings ?? []).map((warning) => el("p", "notice warn", messageOf(warning))),
     el("div", "scroll", changeLists(change, { isPreview: true })),
     problem,

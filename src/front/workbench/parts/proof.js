@@ -26,11 +26,7 @@ export function proofTree(steps, { canDelete }) {
     const { triple, asserted, rule, premises } = steps[index];
     const reason = asserted
       ? el("span", "tag asserted", "asserted")
-      : el(
-          "a",
-          { class: "tag inferred", href: href("rules", { filter: rule ?? "" }), title: "The rule" },
-          rule,
-        );
+      : el("a", { class: "tag inferred", href: ruleLink(rule ?? ""), title: "The rule" }, rule);
     const tools = [reason, asserted && canDelete && triple && deleteButton(triple)];
     const row = triple
       ? tripleRow(triple, { kind: asserted ? "asserted" : "inferred", tools, tag: "div" })
@@ -67,4 +63,10 @@ export function proofTree(steps, { canDelete }) {
   }
 
   return el("ul", { class: "proof", "aria-label": "Proof" }, node(steps.length - 1, 0));
+}
+
+/** @param {string} rule */
+function ruleLink(rule) {
+  const shape = /^sh:rule of (.*)/.exec(rule)?.[1];
+  return href("rules", shape ? { shape } : { filter: rule });
 }

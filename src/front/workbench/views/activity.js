@@ -17,6 +17,7 @@ const CAUSES = {
   update: "SPARQL update",
   patch: "Patch",
   rules: "Changed the rules",
+  shapes: "Changed the shapes",
   undo: "Undo",
 };
 

@@ -40,6 +40,9 @@ export function browse() {
       Asserted: count(asserted),
       "Inferred, with trivial": count(triples - asserted),
       Inconsistencies: count(inconsistencies),
+      ...(session.summary.has_shapes && {
+        "Validation results": count(session.summary.validation_results),
+      }),
       Profile: profiles.join(", ") || "none",
     };
     fill(

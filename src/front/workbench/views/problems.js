@@ -1,18 +1,19 @@
-// The inconsistencies, each with its proof.
+// The inconsistencies, each with its proof, and what the shapes find.
 
 /** @import { Inconsistency, View } from "../types.js" */
 import { get } from "../core/api.js";
 import { card, el } from "../core/dom.js";
-import { paged } from "../parts/paged.js";
+import { paged, refreshAll } from "../parts/paged.js";
 import { proofTree } from "../parts/proof.js";
+import { resultsCard } from "../parts/results.js";
 
 /** @returns {View} */
 export function problems() {
-  const { element, refresh } = paged({
+  const inconsistencies = paged({
     load: async (range) => {
       /** @type {{ total: number, inconsistencies: Inconsistency[] }} */
-      const { total, inconsistencies } = await get("inconsistencies", range);
-      return { total, items: inconsistencies };
+      const page = await get("inconsistencies", range);
+      return { total: page.total, items: page.inconsistencies };
     },
     show: (found) =>
       el(
@@ -27,5 +28,12 @@ export function problems() {
     key: "from",
     size: 10,
   });
-  return { title: "Problems", element: el("div", {}, el("h1", {}, "Problems"), element), refresh };
+  const parts = [inconsistencies, resultsCard("Validation")];
+  const element = el(
+    "div",
+    {},
+    el("h1", {}, "Problems"),
+    parts.map((it) => it.element),
+  );
+  return { title: "Problems", element, refresh: () => refreshAll(parts) };
 }

@@ -8,6 +8,7 @@ import { selection } from "../core/session.js";
 import { iriOf, shortName, turtlePrefixes } from "../core/terms.js";
 import { Editor } from "../parts/editor.js";
 import { paged, refreshAll } from "../parts/paged.js";
+import { resultsCard } from "../parts/results.js";
 import { factList } from "../parts/triples.js";
 
 /**
@@ -21,6 +22,7 @@ export function resource(parameters) {
   const facts = section("Facts", "subject", { subject: term }, true);
   if (iri) facts.element.append(addForm(term));
   const sections = [
+    resultsCard("Problems", term),
     facts,
     section("Mentions", "object", { object: term }, false),
     section("Uses as a property", "predicate", { predicate: term }, false),

@@ -1,4 +1,4 @@
-// The active rules as a table, and an editor for the user's own.
+// The active rules as a table, and editors for the user's rules and shapes.
 
 /** @import { Rule, Rules, View } from "../types.js" */
 import { get } from "../core/api.js";
@@ -7,6 +7,7 @@ import { remember } from "../core/router.js";
 import { session } from "../core/session.js";
 import { Editor } from "../parts/editor.js";
 import { paged } from "../parts/paged.js";
+import { shapesCard } from "../parts/shapes.js";
 
 const LANGUAGES = {
   "": "Detect",
@@ -15,6 +16,7 @@ const LANGUAGES = {
   n3: "Notation3",
   sparql: "SPARQL",
   yaml: "YAML",
+  shacl: "SHACL",
 };
 const EXAMPLE = `# Datalog, Jena, Notation3, SPARQL or YAML. For example:
 @prefix : <http://example.org/solar#> .
@@ -72,14 +74,14 @@ export function rules(parameters) {
     editor.writeButtons(write, discard),
     button("Discard changes", discard, "quiet"),
   );
-  const cards = [
-    card("Your rules", editor.element, buttons),
-    card("Active rules", filter, list.element),
-  ];
+  const shapes = shapesCard(parameters.get("shape"));
+  const own = [card("Your rules", editor.element, buttons), shapes.element];
+  if (parameters.has("shape")) own.reverse();
+  const all = card("Active rules", filter, list.element);
   return {
     title: "Rules",
-    element: el("div", {}, el("h1", {}, "Rules"), filter.value ? cards.reverse() : cards),
-    refresh,
+    element: el("div", {}, el("h1", {}, "Rules"), filter.value ? [all, ...own] : [...own, all]),
+    refresh: () => Promise.all([refresh(), shapes.refresh()]),
   };
 }
 
