@@ -48,5 +48,5 @@ export function shapesCard(shapeName) {
     editor.writeButtons(write, discard, "shapes"),
     button("Restore shapes", discard, "quiet"),
   );
-  return { element: card("Your shapes", notices, editor.element, buttons), refresh };
+  return { element: card("Your shapes", editor.element, buttons, notices), refresh };
 }
