@@ -27,6 +27,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! With SHACL [`Shapes`], it also keeps a [`Validation`] of the closure up to date.
+//!
 //! Settings are `with_*` methods that return the value. A [`Snapshot`] answers look-ups and SPARQL
 //! from any thread, and a [`View`] narrows what it, a [`Closure`] or a [`Change`] shows.
 //! `docs/rust.md` is a short guide.

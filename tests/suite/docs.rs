@@ -10,10 +10,26 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 fn the_examples_of_rules_parse() {
     let page = std::fs::read_to_string(format!("{ROOT}/docs/rules.md")).unwrap();
     let examples: Vec<&str> = page.split("```").skip(1).step_by(2).collect();
-    assert_eq!(examples.len(), 2);
+    assert_eq!(examples.len(), 3);
     for example in examples {
         let rules = Rules::parse(example.trim_start_matches("yaml")).unwrap();
         Reasoner::builder().with_rules(rules).build().unwrap();
+    }
+}
+
+#[test]
+fn the_examples_of_shapes_run() {
+    let page = std::fs::read_to_string(format!("{ROOT}/docs/shacl.md")).unwrap();
+    let examples: Vec<&str> = page.split("```").skip(1).step_by(2).collect();
+    let [session, shapes @ ..] = &examples[..] else { panic!("no examples") };
+    let (command, output) = session.split_once("$ entail ").unwrap().1.split_once('\n').unwrap();
+    assert_eq!(
+        Folder::new().run(&command.replace("data/", &format!("{ROOT}/data/"))).stdout,
+        output
+    );
+    assert_eq!(shapes.len(), 2);
+    for text in shapes {
+        assert!(crate::shacl::shapes(text.trim_start_matches("turtle")).warnings().is_empty());
     }
 }
 

@@ -20,7 +20,7 @@ fn try_shapes(turtle: &str) -> Result<Shapes, entail::Error> {
     Shapes::parse(&with_prefixes(&format!("{SH}{turtle}")))
 }
 
-fn shapes(turtle: &str) -> Shapes {
+pub fn shapes(turtle: &str) -> Shapes {
     try_shapes(turtle).unwrap_or_else(|error| panic!("{error}\n{turtle}"))
 }
 
