@@ -40,6 +40,10 @@ pub(super) fn first_round(stratum: u64) -> u64 {
     stratum.min(MAX_STRATA as u64) << STRATUM_SHIFT
 }
 
+pub(super) fn stratum(tick: Tick) -> u64 {
+    round(tick) >> STRATUM_SHIFT
+}
+
 /// The first tick at which updates of both count.
 #[inline]
 pub(super) fn both(a: Tick, b: Tick) -> Tick {

@@ -160,8 +160,8 @@ pub(crate) struct Clause {
     /// In a loop that also derives what the clause negates or aggregates, it waits for all clauses
     /// of lower strata. Stratum 0 waits for nothing.
     pub stratum: u64,
-    /// For a seal: the stratum of the defaults that it does not see.
-    pub unseen_stratum: Option<u64>,
+    /// For a seal that serves defaults.
+    pub role: Option<super::Role>,
     /// See `rule::Manner` for these four. Only `strata` reads the last three.
     pub is_exact: bool,
     pub is_ordered: bool,

@@ -1,23 +1,53 @@
 //! Lets a view read what holds without some defaults, and derives nothing a second time for that.
 //!
-//! The defaults of one key get a stratum to themselves, as late as can be. Whatever a loop derives
-//! in that stretch of rounds follows from them, so the view's seal passes over it.
+//! The defaults of one key conclude only in strata that they have to themselves, their *turns*.
+//! Whatever a loop derives in those stretches of rounds follows from them, so the view's seal
+//! passes over it.
 
 use std::collections::{BTreeSet, HashMap};
 
 use petgraph::unionfind::UnionFind;
 
+use super::clause::vars_of;
 use super::strata::{Reader, raise_strata};
 use super::{Atom, Clause, Operator, Plan, RelationId, stages};
 use crate::SyntaxError;
 use crate::limits::MAX_STRATA;
 use crate::term::TermId;
 
+/// A relation that needs a seal of its own if it is in a loop.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct View {
+pub(super) struct Part {
     relation: RelationId,
     stratum: u64,
-    unseen_stratum: u64,
+    role: Role,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Role {
+    /// It does not see what is derived in these turns.
+    View(Turns),
+    /// What a default concludes. It waits for the next of these turns.
+    Conclusions(Turns),
+}
+
+/// Only the data may tell which default leads to which, so after all other strata the families
+/// take turns again and again.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Turns {
+    first: u64,
+    second: u64,
+    period: u64,
+}
+
+impl Turns {
+    /// The first that is no earlier than `stratum`.
+    pub fn next(self, stratum: u64) -> u64 {
+        if stratum <= self.first {
+            return self.first;
+        }
+        self.second + stratum.saturating_sub(self.second).next_multiple_of(self.period)
+    }
 }
 
 /// Defaults that share a key, directly or through others, are one *family*.
@@ -52,7 +82,7 @@ impl Defaults {
     pub fn give_own_strata(
         &self,
         plan: &mut Plan,
-        clauses: &mut [Clause],
+        clauses: &mut Vec<Clause>,
         readers: &[Vec<Reader>],
     ) -> Result<(), SyntaxError> {
         let Some(&(any_default, _)) = self.members.first() else { return Ok(()) };
@@ -82,42 +112,58 @@ impl Defaults {
         for (clause, turn) in clauses.iter_mut().zip(&turns) {
             clause.stratum = in_order.partition_point(|it| *it < turn) as u64;
         }
-        plan.views.extend(views.into_iter().filter_map(|view| {
+        let (end, firsts) = (in_order.len() as u64, BTreeSet::from_iter(family.values().copied()));
+        let period = firsts.len() as u64;
+        let turns_of = firsts.into_iter().zip(end..).map(|(member, second)| {
+            (member, Turns { first: clauses[member].stratum, second, period })
+        });
+        let turns_of: HashMap<usize, Turns> = turns_of.collect();
+        let mut parts = Vec::from_iter(views.into_iter().filter_map(|view| {
             let Clause { heads, stratum, without, .. } = &clauses[view];
-            let unseen_stratum = clauses[*self.first_of_key.get(&(*without)?)?].stratum;
-            Some(View { relation: heads[0].relation, stratum: *stratum, unseen_stratum })
+            let role = Role::View(turns_of[self.first_of_key.get(&(*without)?)?]);
+            Some(Part { relation: heads[0].relation, stratum: *stratum, role })
         }));
-        plan.views.sort_by_key(|view| view.relation);
-        plan.views.dedup_by_key(|view| view.relation);
+        for (member, first) in &self.members {
+            for index in 0..clauses[*member].heads.len() {
+                let default = &mut clauses[*member];
+                let drawn = plan.add_part(vars_of([&default.heads[index]]));
+                let role = Role::Conclusions(turns_of[first]);
+                parts.push(Part { relation: drawn.relation, stratum: 0, role });
+                let head = std::mem::replace(&mut default.heads[index], drawn.clone());
+                let copy = default.with(vec![head], vec![drawn], vec![]);
+                clauses.push(copy);
+            }
+        }
+        plan.parts_of_defaults = parts;
         Ok(())
     }
 }
 
-/// Puts a seal between each view that is in a loop and the steps that derive it.
-pub(super) fn seal_views(plan: &mut Plan, homes: &[usize]) {
+/// Puts a seal between each part that is in a loop and the steps that derive it.
+pub(super) fn seal_parts(plan: &mut Plan, homes: &[usize]) {
     let mut sources = HashMap::new();
-    for View { relation, stratum, unseen_stratum } in plan.views.clone() {
-        if stages::is_loop(homes[relation.index()]) {
-            let source = plan.add_part([]).relation;
-            sources.insert(relation, (source, stratum, Some(unseen_stratum)));
+    for part in std::mem::take(&mut plan.parts_of_defaults) {
+        if stages::is_loop(homes[part.relation.index()]) {
+            sources.entry(part.relation).or_insert_with(|| (plan.add_part([]).relation, part));
         }
     }
     let mut seals = std::collections::BTreeMap::new();
     for step in &mut plan.steps {
         for index in 0..step.clause.heads.len() {
-            let view = step.clause.heads[index].clone();
-            let Some(&(source, stratum, unseen_stratum)) = sources.get(&view.relation) else {
+            let sealed = step.clause.heads[index].clone();
+            let Some(&(source, Part { stratum, role, .. })) = sources.get(&sealed.relation) else {
                 continue;
             };
             step.clause.heads[index].relation = source;
-            let columns = 0..view.args.len();
+            let columns = 0..sealed.args.len();
             let variables = columns.clone().map(|column| format!("x{}", column + 1)).collect();
-            let [head, body] = [view.relation, source].map(|it| Atom::of_vars(it, columns.clone()));
+            let [head, body] =
+                [sealed.relation, source].map(|it| Atom::of_vars(it, columns.clone()));
             let seal = step.clause.with(vec![head], vec![body], vec![]);
-            seals.insert(view.relation, Clause { variables, stratum, unseen_stratum, ..seal });
+            seals.insert(sealed.relation, Clause { variables, stratum, role: Some(role), ..seal });
         }
     }
-    for (view, seal) in seals {
-        plan.add_step(Operator::Seal, seal, homes[view.index()]);
+    for (relation, seal) in seals {
+        plan.add_step(Operator::Seal, seal, homes[relation.index()]);
     }
 }

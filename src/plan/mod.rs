@@ -34,6 +34,7 @@ mod transitive;
 
 pub(crate) use crate::rule::{AggregateFunction, RULE_NAME};
 pub(crate) use clause::{Aggregation, Arg, Atom, Clause, RelationId, Var};
+pub(crate) use defaults::Role;
 pub(crate) use demands::{DEMAND_GATE, DEMAND_SCAN, DEMAND_TRIPLE};
 pub(crate) use formula::contained;
 pub(crate) use indexes::{Index, IndexId, Spread};
@@ -79,7 +80,7 @@ pub(crate) struct Plan {
     /// What to say of the results of validation.
     pub checks: Vec<Arc<Checks>>,
     /// The relations that leave out what some defaults give.
-    views: Vec<defaults::View>,
+    parts_of_defaults: Vec<defaults::Part>,
 }
 
 /// How a plan will be run.
@@ -123,6 +124,8 @@ pub(crate) struct Step {
     pub operator: Operator,
     pub clause: Clause,
     pub stage: usize,
+    /// Whether what it derives can come back to it.
+    pub is_recursive: bool,
     /// For a join: what it does when each of its atoms changes.
     pub queries: Vec<Query>,
     /// The variable that a cluster splits the join on.
@@ -170,7 +173,8 @@ impl Operator {
 
 impl Step {
     fn new(operator: Operator, clause: Clause) -> Self {
-        Self { operator, clause, stage: 0, queries: Vec::new(), pivot: None, wanted: Vec::new() }
+        let (queries, wanted) = Default::default();
+        Self { operator, clause, stage: 0, is_recursive: false, queries, pivot: None, wanted }
     }
 }
 

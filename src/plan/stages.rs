@@ -42,11 +42,14 @@ pub(super) fn assign(plan: &mut Plan, dictionary: &Dictionary) {
         let is_next = component.clauses.iter().any(|&it| before < deepest_level(&plan.steps[it]));
         let level = before + usize::from(is_next);
         let kind = if component.is_recursive || level >= DEEPEST { LOOP } else { PLAIN };
-        component.clauses.iter().for_each(|&step| plan.steps[step].stage = 3 * level + kind);
+        for &step in &component.clauses {
+            let step = &mut plan.steps[step];
+            (step.stage, step.is_recursive) = (3 * level + kind, component.is_recursive);
+        }
         levels.push(level);
     }
     seal(plan);
-    super::defaults::seal_views(plan, &homes(plan));
+    super::defaults::seal_parts(plan, &homes(plan));
 }
 
 pub(super) fn any_triple(relation: RelationId) -> Atom {

@@ -25,7 +25,7 @@ pub(super) struct Reader {
     pub reads_triples: bool,
 }
 
-pub(super) fn assign(plan: &mut Plan, clauses: &mut [Clause]) -> Result<(), SyntaxError> {
+pub(super) fn assign(plan: &mut Plan, clauses: &mut Vec<Clause>) -> Result<(), SyntaxError> {
     if clauses.iter().all(Clause::is_monotone) {
         return Ok(());
     }

@@ -18,6 +18,7 @@ use crate::engine::program::Program;
 use crate::engine::store::Rows;
 use crate::engine::time::{self, Diff, Tick};
 use crate::limits::MAX_AGGREGATE_PASSES;
+use crate::plan::Role;
 use crate::term::TermId;
 
 pub(super) struct Seal {
@@ -42,9 +43,19 @@ impl Seal {
     fn seal(&self, step: usize, rows: &Rows, outbox: &mut Outbox) -> usize {
         let clause = self.program.clause(step);
         let (now, start) = (outbox.now.inner, time::first_round(clause.stratum));
-        let rounds_of = |stratum| time::first_round(stratum)..time::first_round(stratum + 1);
-        if clause.unseen_stratum.is_some_and(|it| rounds_of(it).contains(&time::round(now))) {
-            return 0;
+        match clause.role {
+            Some(Role::View(turns)) if turns.next(time::stratum(now)) == time::stratum(now) => {
+                return 0;
+            }
+            Some(Role::Conclusions(turns)) => {
+                let turn = time::first_round(turns.next(time::stratum(now)));
+                let mut conclusions = Conclusions::new(&self.program, outbox);
+                for (row, diff) in rows.iter().filter(|&(_, diff)| diff != 0) {
+                    conclusions.draw(step, row, time::both(now, turn), diff);
+                }
+                return rows.len();
+            }
+            _ => {}
         }
         let is_late = time::round(now) >= start;
         let pass = time::pass(now) + u64::from(is_late);
@@ -97,8 +108,13 @@ impl Seal {
     }
 
     fn refuse(&self, steps: impl IntoIterator<Item = usize>) {
+        const MOST_NAMED: usize = 10;
         let rules = steps.into_iter().map(|step| self.program.clause(step).rules[0].as_str());
-        self.program.guard.trip_on_cycle(&Vec::from_iter(BTreeSet::from_iter(rules)).join(", "));
+        let rules = Vec::from_iter(BTreeSet::from_iter(rules));
+        let (named, others) = rules.split_at(rules.len().min(MOST_NAMED));
+        let more =
+            if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+        self.program.guard.trip_on_cycle(&(named.join(", ") + &more));
     }
 }
 
