@@ -11,7 +11,7 @@ use crate::limits::{
     BYTES_PER_INVENTED, INVENTED_PER_GENERATION, MAX_DERIVATIONS, MAX_INVENTED, MAX_MATCHES,
     UPDATES_PER_INVENTED,
 };
-use crate::plan::{Plan, RelationId};
+use crate::plan::{Plan, RelationId, Step};
 use crate::term::NewTerms;
 use crate::{Error, Limit};
 
@@ -48,6 +48,7 @@ struct Tally {
     by_rule: HashMap<String, usize>,
     invented: NewTerms,
     generations: usize,
+    generating_stage: usize,
     last_round: Time,
     cause: Option<Error>,
 }
@@ -134,8 +135,19 @@ impl Guard {
         self.tally.lock().cause.take()
     }
 
-    /// A rule has computed so many terms, some of them new.
-    pub fn computed(&self, rule: &str, count: usize, new: NewTerms, round: Time) {
+    /// An operator of this stage is about to work, so any recursion before it has ended.
+    pub fn reach(&self, stage: usize) {
+        if self.is_generating.load(Ordering::Relaxed) {
+            let mut tally = self.tally.lock();
+            if stage > tally.generating_stage {
+                tally.generations = 0;
+                self.is_generating.store(false, Ordering::Relaxed);
+            }
+        }
+    }
+
+    /// A step has computed so many terms, some of them new.
+    pub fn computed(&self, step: &Step, count: usize, new: NewTerms, round: Time) {
         // Nothing stores the matches, but a rule that never ends may have far more of them than it
         // has terms.
         if self.is_generating.load(Ordering::Relaxed) {
@@ -146,9 +158,13 @@ impl Guard {
         }
         let mut tally = self.tally.lock();
         let Some(allowance) = tally.allowance else { return };
-        *tally.by_rule.entry(rule.to_owned()).or_default() += new.count;
+        *tally.by_rule.entry(step.clause.rules[0].clone()).or_default() += new.count;
         tally.invented += new;
-        tally.generations += usize::from(std::mem::replace(&mut tally.last_round, round) != round);
+        if step.is_recursive {
+            let is_next = std::mem::replace(&mut tally.last_round, round) != round;
+            tally.generations += usize::from(is_next);
+            tally.generating_stage = step.stage;
+        }
         self.is_generating.store(tally.generations > GENERATIONS_OF_A_RECURSION, Ordering::Relaxed);
         // Rounds are slow, so large data must not put off the error for long.
         let for_generations = self.limits.invented.unwrap_or(allowance.min(3 * MAX_INVENTED.0));

@@ -77,6 +77,7 @@ pub(super) fn build<'s, T: ScopeTime>(
             if let Some(now) = next(&*operator).filter(is_complete) {
                 capability.downgrade(&now);
                 outbox.now = now.time();
+                program.guard.reach(node.stage);
                 operator.work(&mut outbox);
                 let mut parcels = outbox.take();
                 if !parcels.is_empty() {

@@ -2,7 +2,7 @@
 
 use crate::engine::program::Program;
 use crate::engine::time::{Diff, Tick, Time};
-use crate::plan::Test;
+use crate::plan::{Step, Test};
 use crate::term::{Computed, TermId};
 
 /// Matches of all the atoms of one step, which wait for its `late_tests`.
@@ -35,7 +35,7 @@ impl Unbound {
         if self.stamps.is_empty() {
             return;
         }
-        let (clause, width) = (program.clause(step), self.bindings.len() / self.stamps.len());
+        let width = self.bindings.len() / self.stamps.len();
         for row in self.bindings.chunks_exact_mut(width) {
             program.computed_vars(step).iter().for_each(|&var| row[var] = TermId::NONE);
         }
@@ -43,7 +43,7 @@ impl Unbound {
             let matches = self.bindings.chunks_exact_mut(width).zip(&mut self.stamps);
             let matches = matches.map(|(row, (_, diff))| (row, diff)).filter(|it| *it.1 != 0);
             match test.output() {
-                Some(_) => bind(test, &clause.rules[0], matches, program, now),
+                Some(_) => bind(test, &program.plan.steps[step], matches, program, now),
                 None => {
                     let failed = matches.filter(|(row, _)| !program.holds(step, test, row));
                     failed.for_each(|(_, diff)| *diff = 0);
@@ -58,13 +58,14 @@ impl Unbound {
 
 fn bind<'a>(
     test: &Test,
-    rule: &str,
+    step: &Step,
     mut matches: impl Iterator<Item = (&'a mut [TermId], &'a mut Diff)>,
     Program { guard, dictionary, .. }: &Program,
     now: Time,
 ) {
     /// The guard must hear of long terms before they fill the memory.
     const MOST_BYTES: usize = 1 << 20;
+    let rule = &step.clause.rules[0];
     loop {
         let (mut waiting, mut values, mut bytes) = (Vec::new(), Vec::new(), 0);
         while bytes < MOST_BYTES
@@ -82,7 +83,7 @@ fn bind<'a>(
         }
         let (ids, new) = guard.unless_failed(rule, dictionary.intern_computed(&values));
         if test.is_formula() {
-            guard.computed(rule, values.len(), new, now);
+            guard.computed(step, values.len(), new, now);
         }
         for ((row, diff, count), id) in waiting.into_iter().zip(ids) {
             *diff = if test.assign(row, id, dictionary) { count } else { 0 };

@@ -50,6 +50,7 @@ impl<'a> Courier<'a> {
                 continue;
             }
             let mut outbox = self.outbox(node, worker, Time::new(epoch, tick));
+            self.program.guard.reach(node.stage);
             operator.work(&mut outbox);
             let next = operator.next_tick();
             drop(operator);
