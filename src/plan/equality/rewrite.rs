@@ -1,6 +1,6 @@
 //! Adapts the other rules to representatives.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::is_triple_with;
 use crate::plan::clause::{Vars, vars_of};
@@ -192,9 +192,24 @@ pub(super) fn read_all_members(plan: &mut Plan, clauses: &mut Vec<Clause>, membe
             break;
         }
     }
-    let mut added = Vec::new();
+    let (mut added, mut by_pattern) = (Vec::new(), HashMap::new());
     for clause in clauses.iter_mut().filter(|clause| needs_all(&helpers, clause)) {
         let member = clause.new_var("member");
+        // What narrows a shape's query is its focus nodes, so its triples must not be joined first.
+        for index in 0..clause.body.len() {
+            let atom = clause.body[index].clone();
+            if clause.is_exact && atom.relation.is_graph() {
+                let vars = vars_of([&atom]);
+                let pattern = atom.substitute(|var| vars.range(..var).count());
+                let relation = *by_pattern.entry(pattern).or_insert_with(|| {
+                    let matched = plan.add_part(vars.clone());
+                    added.push(clause.with(vec![matched.clone()], vec![atom], vec![]));
+                    let link = |var| Atom::of_vars(member_rep, [member, var]);
+                    spread(plan, &mut added, clause, matched, vars.clone(), link).relation
+                });
+                clause.body[index] = Atom::of_vars(relation, vars);
+            }
+        }
         while let Some(first) = clause.body.iter().position(|atom| atom.relation.is_graph()) {
             let mut connected = vec![clause.body.remove(first)];
             while let Some(next) = clause.body.iter().position(|it| {
