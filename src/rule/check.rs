@@ -24,12 +24,11 @@ pub(super) fn can_be_maintained(rule: &Rule) -> Result<(), SyntaxError> {
 }
 
 fn misused_manner(rule: &Rule) -> Option<&'static str> {
-    let negates = rule.body.conditions.iter().any(|it| matches!(it, Condition::Not(_)));
     let is_view = matches!(&rule.heads[..], [Atom { relation: Relation::Helper(_), .. }])
         && !rule.body.atoms.is_empty()
         && rule.body.conditions.iter().all(|it| it.nested().is_none());
-    if !rule.manner.default_for.is_empty() && !negates {
-        Some("@default needs a rule with a negation")
+    if !rule.manner.default_for.is_empty() && rule.body.is_empty() {
+        Some("@default needs a rule with a body")
     } else if rule.manner.without.is_some() && !is_view {
         Some("@without needs a rule that derives one helper relation from atoms and tests")
     } else {

@@ -29,6 +29,10 @@ fn a_value_retracts_the_default_in_every_language_and_profile() {
         "CONSTRUCT { ?x :colour :white } WHERE { ?x a :Wall MINUS { ?x :colour ?c } }",
         "CONSTRUCT { ?x :colour :white }
          WHERE { ?x a :Wall OPTIONAL { ?x :colour ?c } FILTER (!BOUND(?c)) }",
+        "CONSTRUCT { ?x :colour :white } { ?x a :Wall FILTER NOT EXISTS { ?x :colour+ ?c } }",
+        "CONSTRUCT { ?x :colour :white } { SELECT DISTINCT ?x { ?x a :Wall MINUS { ?x :colour ?c } } }",
+        "CONSTRUCT { ?x :colour :white } WHERE { FILTER (?n = 0)
+            { SELECT ?x (COUNT(?c) AS ?n) { ?x a :Wall OPTIONAL { ?x :colour ?c } } GROUP BY ?x } }",
         "[?x, ?p, ?d] :- :Wall[?x], usual(?p, ?d), NOT EXISTS ?v IN ([?x, ?p, ?v]) .
          usual(:colour, :white) .",
     ] {
@@ -67,6 +71,19 @@ fn a_default_for_another_predicate_counts_in_either_order() {
         assert_eq!(about(&mut reasoner, "colour"), graph(":a :colour :white ."));
         reasoner.add(":paint rdfs:subPropertyOf :colour .");
         assert_eq!(about(&mut reasoner, "colour"), graph(":a :colour :lime ."));
+    }
+}
+
+#[test]
+fn one_default_can_lead_to_another_in_either_order() {
+    let matt = ":finish[?x, :matt] :- :shade[?x, :white], NOT EXISTS ?f IN (:finish[?x, ?f]) .";
+    for text in [format!("{WHITE} {matt}"), format!("{matt} {WHITE}")] {
+        let mut reasoner = build(Profile::RdfsCore, rules(&text));
+        reasoner
+            .add(":colour rdfs:subPropertyOf :shade . :a a :Wall . :b a :Wall ; :finish :gloss .");
+        assert_eq!(about(&mut reasoner, "finish"), graph(":a :finish :matt . :b :finish :gloss ."));
+        reasoner.edit(":b :finish :gloss .", ":a :colour :red .");
+        assert_eq!(about(&mut reasoner, "finish"), graph(":b :finish :matt ."));
     }
 }
 
@@ -142,9 +159,10 @@ proptest! {
         commits in prop::collection::vec(prop::collection::vec(edit(), 1..4), 1..10),
         workers in 1..4_usize,
         has_variable_predicates: bool,
+        written in Just(DEFAULTS).prop_shuffle(),
     ) {
         let mut text: String = naive::rules(AROUND).iter().map(naive::Rule::to_datalog).collect();
-        for (predicate, defaults) in DEFAULTS {
+        for (predicate, defaults) in written {
             let negation = format!(", NOT EXISTS ?any IN (:{predicate}[?x, ?any]) .");
             text.extend(naive::rules(defaults).iter().map(|it| it.to_datalog().replace(" .", &negation)));
         }

@@ -1,7 +1,7 @@
 //! What the parsers share while they turn one document into rules: fresh names, helper rules,
 //! invented nodes and the tidying of a finished rule.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use oxrdf::{BlankNode, Literal};
 use spargebra::algebra::Expression;
@@ -9,7 +9,9 @@ use spargebra::algebra::Expression;
 use crate::SyntaxError;
 use crate::error::Location;
 use crate::limits::MAX_ALTERNATIVES;
-use crate::rule::{Arg, Atom, Body, Condition, Manner, Rule, Rules, Variables, expression};
+use crate::rule::{
+    Arg, Atom, Body, Condition, Manner, Relation, Rule, Rules, Variables, expression,
+};
 use crate::term::{Prefixes, function};
 
 pub(super) struct Draft {
@@ -20,6 +22,8 @@ pub(super) struct Draft {
     pub manner: Manner,
     /// The helper relations that several rules can share, by what they hold.
     pub shared: HashMap<String, String>,
+    /// Helpers that mix the work of many rules, and so tell nothing about one.
+    pub opaque: HashSet<Relation>,
     /// Keeps this document's helpers and blank nodes apart from any other's.
     tag: String,
     /// A start for variable names that no variable of the document has.
@@ -41,6 +45,7 @@ impl Draft {
             location: Location::default(),
             manner: Manner::default(),
             shared: HashMap::new(),
+            opaque: HashSet::new(),
             tag,
             stem: stem.unwrap_or_default(),
             count: 0,
@@ -80,6 +85,12 @@ impl Draft {
     /// The helper relation that has this name in this document alone.
     pub fn own_helper(&self, name: &str) -> String {
         format!("{name}_{}", self.tag)
+    }
+
+    /// Whether it is one of the document's own helpers, which only spell out a part of a rule.
+    pub fn is_transparent(&self, relation: &Relation) -> bool {
+        matches!(relation, Relation::Helper(name) if name.contains(&self.tag))
+            && !self.opaque.contains(relation)
     }
 
     /// A blank node of the document itself.

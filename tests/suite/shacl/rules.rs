@@ -139,3 +139,47 @@ fn a_shapes_graph_can_ask_for_rdfs() {
     let text = ":G sh:entailment <http://www.w3.org/ns/entailment/RDFS> . :S sh:targetClass :C ; sh:hasValue :b .";
     assert_eq!(results(text, ":p rdfs:domain :C . :a :p 1 ."), [":a HasValue"]);
 }
+
+#[test]
+fn a_default_may_hide_its_negation_in_any_part_of_its_shape() {
+    let query = |pattern| {
+        format!(
+            "sh:targetClass :C ; sh:rule [ sh:construct 'CONSTRUCT {{ $this :p 0 }} {{ {pattern} }}' ]"
+        )
+    };
+    let rule =
+        |object| format!("sh:rule [ sh:subject sh:this ; sh:predicate :p ; sh:object {object} ]");
+    for text in [
+        query(
+            "{ SELECT $this (COUNT(*) AS ?n) { $this a ?c FILTER NOT EXISTS { $this :p ?v } } GROUP BY $this } FILTER (?n > 0)",
+        ),
+        query(
+            "{ SELECT $this (COUNT(?v) AS ?n) { OPTIONAL { $this :p ?v } } GROUP BY $this } FILTER (?n = 0)",
+        ),
+        query("{ SELECT DISTINCT $this { FILTER NOT EXISTS { $this :p ?v } } }"),
+        query("FILTER NOT EXISTS { $this :p+ ?v }"),
+        format!(
+            "sh:targetClass :C ; {}",
+            rule("[ sh:if [ sh:exists [ sh:path :p ] ] ; sh:else 0 ]")
+        ),
+        format!(
+            "sh:target [ sh:select 'SELECT ?this {{ ?this a :C FILTER NOT EXISTS {{ ?this :p ?v }} }}' ] ; {}",
+            rule("0")
+        ),
+    ] {
+        let (text, data) = (format!(":S {text} ."), ":a a :C . :b a :C ; :p 1 .");
+        assert_eq!(inferred(&text, data), graph(":a :p 0 ."), "{text}");
+        let mut reasoner = with_shapes(Profile::RdfsCore, &text);
+        reasoner.add(data);
+        reasoner.edit(":b :p 1 .", ":a :p 2 .");
+        assert_eq!(reasoner.inferred(), graph(":b :p 0 ."), "{text}");
+    }
+}
+
+#[test]
+fn a_total_of_the_same_predicate_of_other_nodes_is_no_default() {
+    let total = ":S sh:targetSubjectsOf :part ; sh:rule [ sh:construct 'CONSTRUCT { $this :cost ?sum } \
+        { SELECT $this (SUM(?cost) AS ?sum) { $this :part/:cost ?cost } GROUP BY $this }' ] .";
+    let data = ":a :part :b, :c . :b :part :c, :d . :c :cost 1 . :d :cost 2 .";
+    assert_eq!(inferred(total, data), graph(":a :cost 4 . :b :cost 3 ."));
+}

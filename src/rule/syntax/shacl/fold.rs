@@ -102,9 +102,6 @@ pub(super) fn prune(mut rules: Vec<Rule>, kept: &Relation) -> Vec<Rule> {
                 |it| !matches!(it, Condition::Not(negated) if !can_match(negated, &filled)),
             );
         });
-        if !rule.body.conditions.iter().any(|it| matches!(it, Condition::Not(_))) {
-            rule.manner.default_for.clear();
-        }
     }
     let is_needed =
         |rule: &Rule, needed: &HashSet<Relation>| needed.contains(&rule.heads[0].relation);

@@ -162,6 +162,7 @@ impl Compiler<'_> {
         self.roots(scope).conditions.push(shape);
         let row = [Arg::from(self.id(shape)), node.clone()];
         let [focus, rejected] = ["focus", "rejected"].map(|it| self.atom(scope, it, row.clone()));
+        self.draft.opaque.extend([&focus, &rejected].map(|it| it.relation.clone()));
         let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, None);
         askers.into_iter().for_each(|body| translator.add(vec![focus.clone()], body));
         Condition::Not(Body::of([rejected]))
