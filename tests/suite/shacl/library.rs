@@ -236,3 +236,39 @@ fn rules_in_the_data_get_one_warning_unless_they_run() {
     );
     assert_eq!(with_shapes(Profile::None, text).add(&format!("{SH}{text}")).warnings(), []);
 }
+
+#[test]
+fn forms_of_query_that_other_tools_let_through() {
+    let twice = ":o sh:declare [ sh:prefix 'here' ; sh:namespace './'^^xsd:anyURI ] .
+        :S sh:targetNode :a, :b ; sh:sparql [ sh:prefixes :o ;
+        sh:select 'SELECT $this ?value { $this :p/:q ?value } GROUP BY ?value HAVING (COUNT(*) > 1)' ] .";
+    let data = ":a :p :x, :y . :b :p :x . :x :q :k . :y :q :k .";
+    assert_eq!(results(twice, data), [":a :k SPARQL"]);
+    let error = try_shapes(&twice.replace(":q", "here:q")).unwrap_err().to_string();
+    assert!(error.contains("here: is not an absolute IRI"), "{error}");
+}
+
+#[test]
+fn a_nested_failure_or_a_misspelt_target_lets_no_data_conform() {
+    let failing = ":S sh:targetNode :a ; sh:not [ sh:sparql [ sh:select 'SELECT $this (true AS ?failure) {}' ] ] .";
+    let reasoner = with_shapes(Profile::None, failing);
+    assert_eq!(Vec::from_iter(reasoner.validation().results().map(|it| it.is_failure())), [true]);
+    let misspelt =
+        ":S sh:targetclass :C ; sh:class :D . :T sh:targetNode :a ; sh:nodeKind sh:IRI .";
+    assert!(!with_shapes(Profile::None, misspelt).validation().conforms());
+    assert!(shapes(misspelt).warnings()[0].to_string().contains("did you mean sh:targetClass?"));
+}
+
+#[test]
+fn a_query_starts_from_its_focus_nodes_under_equality_and_along_paths() {
+    const NODES: usize = 3000;
+    let shapes = shapes(
+        ":S sh:targetNode :start ; sh:sparql [ sh:select 'SELECT $this ?value { $this :first/:next+ ?value . $this a ?c . ?value a ?c }' ] .",
+    );
+    // Pairing all members of the class, or all nodes of the chain, would take more work than this allows.
+    let builder = Reasoner::builder().with_profile(Profile::OwlRl).with_max_triples(10 * NODES);
+    let mut reasoner = builder.with_shapes(shapes).build().unwrap();
+    let chain = String::from_iter((0..NODES).map(|n| format!(":n{n} a :C ; :next :n{} . ", n + 1)));
+    reasoner.add(&format!("{chain} :start a :C ; :first :n{} .", NODES - 2));
+    assert_eq!(brief(reasoner.validation().results()), [":start :n2999 SPARQL"]);
+}

@@ -54,6 +54,9 @@ fn test() -> impl Strategy<Value = String> {
     select(&TESTS[..]).prop_map(String::from)
 }
 
+/// Each may fail.
+const BINDS: [&str; 4] = ["?a + 1", "?a", "IF(isIRI(?a), ?a, ?none)", "?none"];
+
 fn group() -> impl Strategy<Value = String> {
     let braces = |parts: Vec<String>| format!("{{ {BOUND} {} }}", parts.join(" "));
     prop::collection::vec(triple(), 1..3).prop_map(braces).prop_recursive(3, 8, 3, move |inner| {
@@ -66,7 +69,12 @@ fn group() -> impl Strategy<Value = String> {
             3 => (select(&["", "NOT", "NOT"][..]), inner()).prop_map(|(not, it)| format!("FILTER {not} EXISTS {it}")),
             1 => (test(), inner()).prop_map(|(test, it)| format!("FILTER ({test} || NOT EXISTS {it})")),
         ];
-        (triple(), prop::collection::vec(part, 1..3)).prop_map(move |(first, rest)| braces([vec![first], rest].concat()))
+        (triple(), prop::option::weighted(0.3, select(&BINDS[..])), prop::collection::vec(part, 1..3))
+            .prop_map(move |(first, bind, rest)| {
+                // Only a variable that has no value yet can be given one.
+                let bind = bind.filter(|_| !first.contains("?b")).map(|it| format!("BIND ({it} AS ?b)"));
+                braces([first].into_iter().chain(bind).chain(rest).collect())
+            })
     })
 }
 
@@ -89,6 +97,10 @@ fn query() -> impl Strategy<Value = String> {
             .prop_map(|(total, it, keys, having)| format!("SELECT $this ({total} AS ?value) {it} GROUP BY $this {keys} {having}")),
         1 => (total(), group(), triple()).prop_map(|(total, it, triple)| {
             format!("SELECT $this ?value {{ {BOUND} {triple} OPTIONAL {{ SELECT $this ({total} AS ?value) {it} GROUP BY $this }} }}")
+        }),
+        1 => (total(), group(), select(&["", "OPTIONAL"][..]), triple()).prop_map(|(total, it, optional, triple)| {
+            let totals = format!("{{ SELECT $this ({total} AS ?t) {it} GROUP BY $this }}").replace("?b", "?c").replace("?t)", "?b)");
+            format!("SELECT $this (?a AS ?value) {{ {BOUND} {totals} {optional} {{ {BOUND} {triple} }} }}")
         }),
         1 => (group(), select(&["?a", "?b", "?a + 1"][..])).prop_map(|(it, value)| {
             format!("SELECT $this (COUNT(*) AS ?value) {{ SELECT DISTINCT $this ({value} AS ?c) {it} }} GROUP BY $this")

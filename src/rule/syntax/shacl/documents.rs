@@ -32,10 +32,20 @@ pub(super) struct Document {
 
 impl ShapesGraph {
     /// Adds a document in any RDF format. Its blank nodes are kept apart from all others.
+    /// One that was loaded before is passed over, as its blank shapes would double their results.
     pub fn load(&mut self, source: Source<'_>) -> Result<(), Error> {
         let (name, path) = (source.name().to_owned(), source.path().map(PathBuf::from));
         let text =
             source.plain_text().map(|it| OnceLock::from(String::from_utf8_lossy(it).into_owned()));
+        let place = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
+        let is_same = |it: &Document| match (place(&path), text.as_ref()) {
+            (Some(file), _) => file.is_file() && place(&it.path) == Some(file),
+            (None, Some(text)) => it.text.get() == text.get(),
+            (None, None) => false,
+        };
+        if self.documents.iter().any(is_same) {
+            return Ok(());
+        }
         let blanks = BlankScope::of_shapes(self.documents.len() + 1);
         let threads = std::thread::available_parallelism().map_or(1, usize::from).min(8);
         let crate::io::Document { quads, prefixes } =

@@ -122,6 +122,11 @@ impl<'a> Graph<'a> {
         Vec::from_iter(std::collections::BTreeSet::from_iter(names.map(String::as_str)))
     }
 
+    /// The same for all nodes together.
+    pub fn names(&self) -> std::collections::BTreeSet<&str> {
+        self.own_ids.keys().map(String::as_str).collect()
+    }
+
     /// The nodes that have one of these properties in SHACL's namespace.
     pub fn subjects(&self, names: &[&str]) -> Vec<Node> {
         let wanted = Vec::from_iter(names.iter().filter_map(|it| self.own_ids.get(*it)));

@@ -108,6 +108,7 @@ pub(in crate::rule) fn compile(source: &ShapesGraph, parts: Parts) -> Result<Rul
         warnings: Vec::new(),
         is_well_formed: true,
     };
+    compiler.doubt_misspelt_targets();
     let with_rules =
         if parts == Parts::Constraints { compiler.skip_rules() } else { compiler.add_rules()? };
     if checks {
@@ -119,7 +120,7 @@ pub(in crate::rule) fn compile(source: &ShapesGraph, parts: Parts) -> Result<Rul
 
 impl Compiler<'_> {
     fn add_validation(&mut self) -> Result<(), SyntaxError> {
-        let scope = Scope::new("check");
+        let scope = Scope::of_validation();
         for node in self.shapes_with_targets() {
             if !self.shape(node)?.is_empty() {
                 self.add_targets(&scope, node)?;
@@ -241,7 +242,7 @@ impl Compiler<'_> {
         }
         self.draft.manner = manner;
         defaults::spell_out(&mut self.draft);
-        let results = self.atom(&Scope::new("check"), "result", [] as [Arg; 0]).relation;
+        let results = self.atom(&Scope::of_validation(), "result", [] as [Arg; 0]).relation;
         let rules = fold::fold(std::mem::take(&mut self.draft.rules.rules), &mut self.draft);
         let rules = fold::prune(rules, &results);
 
@@ -257,7 +258,7 @@ impl Compiler<'_> {
         if self.warnings.len() > MOST_WARNINGS {
             warn(format!("the shapes have {} more warnings", self.warnings.len() - MOST_WARNINGS));
         }
-        if checks && with_rules.is_empty() && self.constraints.is_empty() {
+        if checks && self.is_well_formed && with_rules.is_empty() && self.constraints.is_empty() {
             warn("no shape has both a target and a constraint, so any data conforms".into());
         }
         let (quads, files) = (graph.source.runs().flatten(), Vec::from_iter(graph.source.files()));

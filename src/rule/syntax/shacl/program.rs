@@ -69,6 +69,14 @@ impl Scope {
     pub fn new(name: &str) -> Self {
         Self { name: name.to_owned(), without: None, filters: Vec::new() }
     }
+
+    pub fn of_validation() -> Self {
+        Self::new("check")
+    }
+
+    pub fn only_checks(&self) -> bool {
+        self.name == Self::of_validation().name
+    }
 }
 
 /// The shapes that a scope reaches. An edge says whether its tail needs all of its head's results.
@@ -228,6 +236,9 @@ impl Compiler<'_> {
                 .for_each(|(table, row)| self.add_row(scope, level, table, row.clone()));
             for constraint in shape.constraints.iter().filter(|_| is_asked) {
                 self.add_row(scope, level, "decides", [constraint.clone(), id.clone()]);
+            }
+            for used in shape.queries.iter().filter(|_| is_asked) {
+                self.add_row(scope, 0, "isNested", [used.constraint.clone()]);
             }
             for inner in shape.all_inner().filter(|it| !shapes[indexes[&it.node]].1.is_empty()) {
                 let (inner_id, below) = (self.id(inner.node), levels[indexes[&inner.node].index()]);

@@ -41,7 +41,7 @@ impl Graph<'_> {
 
     /// `name` is the property that has the text, and tells the form of the query.
     pub fn query(&self, holder: Node, name: &str, text: String) -> Checked<Query> {
-        let declared = self.declared_prefixes(holder)?;
+        let declared = self.declared_prefixes(holder, &text)?;
         let (document, key) = (format!("sh:{name}"), format!("{text} {declared:?}"));
         let mut terms = TermParser::new(&document, &text);
         terms.prefixes = self.prefixes_with(&declared);
@@ -108,7 +108,7 @@ impl Graph<'_> {
     }
 
     /// Those along `sh:prefixes/owl:imports*/sh:declare`.
-    fn declared_prefixes(&self, holder: Node) -> Checked<BTreeMap<String, String>> {
+    fn declared_prefixes(&self, holder: Node, query: &str) -> Checked<BTreeMap<String, String>> {
         let (mut declared, mut seen) = (BTreeMap::new(), HashSet::new());
         let mut next = self.values(holder, "prefixes");
         while let Some(ontology) = next.pop() {
@@ -117,7 +117,16 @@ impl Graph<'_> {
             }
             next.extend(self.objects(ontology, self.find(owl::IMPORTS)));
             for declaration in self.values(ontology, "declare") {
-                let (prefix, namespace) = self.declaration(declaration)?;
+                let prefix = self.string(self.required(declaration, "prefix")?, "prefix")?;
+                let Some(namespace) = self.namespace(declaration)? else {
+                    // Such as "./", which is no fault until it is used.
+                    if query.contains(&format!("{prefix}:")) {
+                        return Err(format!(
+                            "the sh:namespace of {prefix}: is not an absolute IRI"
+                        ));
+                    }
+                    continue;
+                };
                 if let Some(other) =
                     declared.insert(prefix.clone(), namespace.clone()).filter(|it| *it != namespace)
                 {
@@ -130,14 +139,12 @@ impl Graph<'_> {
         Ok(declared)
     }
 
-    pub fn declaration(&self, node: Node) -> Checked<(String, String)> {
-        let prefix = self.string(self.required(node, "prefix")?, "prefix")?;
-        let namespace = match self.term(self.required(node, "namespace")?) {
+    fn namespace(&self, declaration: Node) -> Checked<Option<String>> {
+        let namespace = match self.term(self.required(declaration, "namespace")?) {
             Term::Literal(it) => NamedNode::new(it.value()).ok(),
             other => other.try_into().ok(),
         };
-        let namespace = namespace.ok_or(format!("the sh:namespace of {prefix}: is not an IRI"))?;
-        Ok((prefix, namespace.into_string()))
+        Ok(namespace.map(NamedNode::into_string))
     }
 
     /// Other tools also know the prefixes of the file, and shapes have come to rely on that.

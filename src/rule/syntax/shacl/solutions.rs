@@ -70,9 +70,15 @@ impl Compiler<'_> {
         };
         let (of_ask, of_select) =
             (fault("value".into(), UNBOUND.into()), fault(UNBOUND.into(), (&detail).into()));
+        let row = [Arg::from(&constraint), "this".into(), UNBOUND.into(), (&detail).into()];
+        let failure = self.atom(scope, "result", row.into_iter().chain([UNBOUND.into()]));
+        let is_nested = self.atom(scope, "isNested", [&constraint]);
         let first = self.draft.rules.rules.len();
         let mut translator =
             Translator::for_shapes(&mut self.draft, self.sparql, Some(seed.clone()));
+        if scope.only_checks() {
+            translator = translator.only_checking();
+        }
         let bodies = translator.pattern(&query.pattern, &Body::default())?;
         match &query.columns {
             None => {
@@ -99,10 +105,16 @@ impl Compiler<'_> {
                             others.iter().filter(|it| !columns.contains(it)).map(|it| variable(it)),
                         );
                     }
-                    translator.add(
-                        vec![of_select.clone()],
-                        body.with(Condition::Bind(call("terms", terms), detail.clone())),
-                    );
+                    let body = body.with(Condition::Bind(call("terms", terms), detail.clone()));
+                    // A failure is told even where the shape only decides about another.
+                    if let Some(column) = columns.iter().position(|it| it == "failure") {
+                        let [given, yes] = [(&row[column]).into(), Literal::from(true).into()];
+                        let fails =
+                            Condition::Filter(Expression::SameTerm(Box::new(given), Box::new(yes)));
+                        let nested = body.clone().and(Body::of([is_nested.clone()]));
+                        translator.add(vec![failure.clone()], nested.with(fails));
+                    }
+                    translator.add(vec![of_select.clone()], body);
                 }
             }
         }

@@ -9,6 +9,7 @@ use super::Compiler;
 use super::graph::{Checked, Graph, Node};
 use super::program::Scope;
 use crate::SyntaxError;
+use crate::rule::syntax::draft::did_you_mean;
 use crate::rule::syntax::sparql::Translator;
 use crate::rule::{Arg, Atom, Body};
 use crate::term::{owl, sh};
@@ -16,6 +17,8 @@ use crate::term::{owl, sh};
 const DASH_SHAPE_CLASS: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://datashapes.org/dash#ShapeClass");
 
+const NAMES: [&str; 6] =
+    ["targetNode", "targetClass", "targetSubjectsOf", "targetObjectsOf", "target", "targetWhere"];
 /// Each property with its relation, and the one that makes the rules read what it needs.
 const CORE: [(&str, &str, &str); 3] = [
     ("targetClass", "targetClass", "wanted"),
@@ -36,17 +39,22 @@ impl Graph<'_> {
 
 impl Compiler<'_> {
     pub fn shapes_with_targets(&self) -> Vec<Node> {
-        let names = [
-            "targetNode",
-            "targetClass",
-            "targetSubjectsOf",
-            "targetObjectsOf",
-            "target",
-            "targetWhere",
-        ];
         self.graph.sorted(
-            self.graph.subjects(&names).into_iter().chain(self.class_shapes.iter().copied()),
+            self.graph.subjects(&NAMES).into_iter().chain(self.class_shapes.iter().copied()),
         )
+    }
+
+    /// Such a shape has no target, so nothing else would read it.
+    pub fn doubt_misspelt_targets(&mut self) {
+        let graph = self.graph;
+        for name in graph.names().into_iter().filter(|it| !NAMES.contains(it)) {
+            let hint = did_you_mean(name, NAMES).replace("mean ", "mean sh:");
+            if !hint.is_empty() || name.starts_with("target") {
+                for shape in graph.subjects(&[name]) {
+                    self.doubt(shape, format!("SHACL has no sh:{name}{hint}"));
+                }
+            }
+        }
     }
 
     pub fn add_targets(&mut self, scope: &Scope, shape: Node) -> Result<(), SyntaxError> {
@@ -120,11 +128,15 @@ impl Compiler<'_> {
                 Atom::helper(&table, given.iter().map(|it| &it.0))
             });
             let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, seed);
-            for body in translator.pattern(&query.pattern, &Body::default())? {
-                if body.bound().contains("this") {
-                    translator.add(vec![head.clone()], body);
-                }
+            let bodies = translator.pattern(&query.pattern, &Body::default())?;
+            let binds_this = |body: &Body| body.bound().contains("this");
+            if !bodies.is_empty() && !bodies.iter().any(binds_this) {
+                return Err(error("the query of a target never gives ?this a value".into()));
             }
+            bodies
+                .into_iter()
+                .filter(binds_this)
+                .for_each(|it| translator.add(vec![head.clone()], it));
         }
         Ok(())
     }

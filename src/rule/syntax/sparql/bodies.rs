@@ -2,10 +2,11 @@
 //!
 //! A BIND that fails leaves its variable unbound in SPARQL, but drops the match in a rule. So a
 //! BIND stays only where its value is needed, and a stored row has `entail:unbound` in its place.
+//! In a shape's query, a body whose BIND a pattern reads becomes two.
 
 use spargebra::algebra::Expression;
 
-use super::patterns::Translator;
+use super::patterns::{Alternatives, Translator};
 use crate::rule::expression::{self, variable};
 use crate::rule::{Arg, Body, Condition, Variables};
 use crate::term::function::UNBOUND;
@@ -43,6 +44,31 @@ impl Translator<'_> {
         (body, row)
     }
 
+    /// Parts each body into one where a BIND has a value and one where it has none, for those whose
+    /// variable a pattern `uses`. A pattern matches any term where it has none.
+    pub(super) fn settled(&self, mut open: Vec<Body>, uses: impl Fn(&str) -> bool) -> Alternatives {
+        if self.shapes.is_none() {
+            return Ok(open);
+        }
+        open.reverse();
+        let mut done = Vec::new();
+        while let Some(body) = open.pop() {
+            let in_doubt = |name: &String| may_fail(&variable(name), &body) && uses(name);
+            let Some(name) = body.bound().into_iter().find(in_doubt) else {
+                done.push(body);
+                continue;
+            };
+            let value = spelled_out(variable(&name), &body).ok_or_else(|| self.too_large())?;
+            let mut without = body.clone();
+            without.conditions.retain(|it| !matches!(it, Condition::Bind(_, own) if *own == name));
+            without.visit(&mut |part| forget(&name, part));
+            open.push(without.with(Condition::Filter(expression::not(has_value(value.clone())))));
+            open.extend((value != expression::error()).then(|| body.with(requires_value(&name))));
+            self.draft.limit_alternatives(done.len() + open.len())?;
+        }
+        Ok(done)
+    }
+
     /// The variables to read such a row with, and what gives the columns' own their values.
     pub(super) fn restored<'n>(
         &mut self,
@@ -61,6 +87,42 @@ impl Translator<'_> {
         }
         (body, row)
     }
+}
+
+fn requires_value(name: &str) -> Condition {
+    Condition::Filter(Expression::SameTerm(Box::new(variable(name)), Box::new(variable(name))))
+}
+
+fn may_fail(value: &Expression, body: &Body) -> bool {
+    match value {
+        Expression::NamedNode(_) | Expression::Literal(_) => false,
+        Expression::Variable(it) => {
+            definition(body, it.as_str()).is_some_and(|value| may_fail(value, body))
+                && !body.conditions.contains(&requires_value(it.as_str()))
+        }
+        Expression::Coalesce(choices) => choices.iter().all(|it| may_fail(it, body)),
+        _ => true,
+    }
+}
+
+/// Makes the body's own expressions find the variable unbound.
+fn forget(name: &str, body: &mut Body) {
+    for condition in &mut body.conditions {
+        if let Condition::Filter(it) | Condition::Bind(it, _) = condition {
+            expression::rewrite(it, &mut |node| {
+                if matches!(node, Expression::Variable(it) if it.as_str() == name) {
+                    *node = expression::error();
+                }
+            });
+        }
+    }
+}
+
+/// Whether a pattern or an expression has the variable anywhere. It may err towards yes.
+pub(super) fn has_variable(part: &impl ToString, name: &str) -> bool {
+    let (text, sought) = (part.to_string(), format!("?{name}"));
+    let goes_on = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    text.match_indices(&sought).any(|(at, _)| !text[at + sought.len()..].starts_with(goes_on))
 }
 
 pub(super) fn or_unbound(value: Expression) -> Expression {

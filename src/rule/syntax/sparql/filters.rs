@@ -3,7 +3,7 @@
 use oxrdf::Literal;
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
-use super::bodies::{MAX_NODES, definition, has_value, spelled_out, with_context};
+use super::bodies::{MAX_NODES, definition, has_value, has_variable, spelled_out, with_context};
 use super::patterns::{Alternatives, Translator};
 use crate::SyntaxError;
 use crate::rule::expression::{self, call, variable};
@@ -59,7 +59,27 @@ impl Translator<'_> {
     }
 
     fn matches(&mut self, body: &Body, pattern: &GraphPattern, outer: &Body) -> Alternatives {
-        self.pattern(pattern, &outer.clone().and(body.clone()))
+        let found = self.after(std::slice::from_ref(body), |this| {
+            this.pattern(pattern, &outer.clone().and(body.clone()))
+        })?;
+        let known = &outer.bound() | &body.bound();
+        self.settled(found, |name| known.contains(name))
+    }
+
+    /// The solutions of `inner`, ready for the patterns of the EXISTS in an expression.
+    pub(super) fn settled_for(
+        &mut self,
+        inner: &GraphPattern,
+        reader: &Expression,
+        outer: &Body,
+    ) -> Alternatives {
+        let (bodies, mut patterns) = (self.pattern(inner, outer)?, Vec::new());
+        expression::rewrite(&mut reader.clone(), &mut |part| {
+            if let Expression::Exists(pattern) = part {
+                patterns.push(std::mem::take(pattern));
+            }
+        });
+        self.settled(bodies, |name| patterns.iter().any(|it| has_variable(it, name)))
     }
 
     /// `body`, where none of `found` has a match.
@@ -134,7 +154,7 @@ impl Translator<'_> {
         matches!(part, Expression::Exists(_)) || self.called(part).is_some()
     }
 
-    fn too_large(&self) -> SyntaxError {
+    pub(super) fn too_large(&self) -> SyntaxError {
         self.draft.error("the rule's BINDs and functions build an expression that is too large")
     }
 

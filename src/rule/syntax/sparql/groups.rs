@@ -3,7 +3,7 @@
 use oxrdf::{Literal, Variable};
 use spargebra::algebra::{self, AggregateExpression, Expression, Function, GraphPattern};
 
-use super::bodies::{definition, or_unbound, unless_unbound};
+use super::bodies::{definition, has_variable, or_unbound, unless_unbound};
 use super::patterns::{Alternatives, Translator};
 use crate::SyntaxError;
 use crate::rule::expression::variable;
@@ -20,7 +20,7 @@ impl Translator<'_> {
         keys: &[Variable],
         aggregates: &[(Variable, AggregateExpression)],
     ) -> Alternatives {
-        let mut bodies = self.pattern(inner, &Body::default())?;
+        let mut bodies = self.after(&[], |this| this.pattern(inner, &Body::default()))?;
         let mut group: Vec<String> = keys.iter().map(|it| self.name(it)).collect();
         group.extend(&self.prebound() - &group.iter().cloned().collect());
         let (name, tag) = (self.draft.fresh_helper("solution"), self.draft.fresh_variable());
@@ -44,6 +44,8 @@ impl Translator<'_> {
         let others: Variables =
             bodies.iter().flat_map(matched).filter(|it| !group.contains(it)).collect();
         for (column, input) in &inputs {
+            let has_pattern = input.to_string().contains("EXISTS");
+            bodies = self.settled(bodies, |name| has_pattern && has_variable(input, name))?;
             let bind = |it| self.bind(it, &or_unbound(input.clone()), column, &Body::default());
             bodies = bodies.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?.concat();
         }

@@ -94,7 +94,7 @@ fn statements(
 /// A text that is one query, with its prologue.
 pub(super) fn whole_query(terms: &mut TermParser<'_>) -> Result<Query, SyntaxError> {
     while terms.directive()? {}
-    let query = Grammar::for_rules(terms).query()?;
+    let query = Grammar::for_shapes(terms).query()?;
     terms.scanner.peek().map_or(Ok(query), |_| Err(terms.scanner.expected("nothing more")))
 }
 

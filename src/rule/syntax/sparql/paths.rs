@@ -27,8 +27,12 @@ impl Translator<'_> {
             Path::Reverse(path) => self.path(to, path, from)?,
             Path::Sequence(first, second) => {
                 let middle = Arg::Variable(self.draft.fresh_variable());
-                let (first, second) =
-                    (self.path(from, first, &middle)?, self.path(&middle, second, to)?);
+                let first = self.path(from, first, &middle)?;
+                let before = self.earlier.clone().filter(|it| it.len() == 1).unwrap_or_default();
+                let before =
+                    before.into_iter().chain([Body::of(Vec::from_iter(self.seed.clone()))]);
+                let before = self.draft.product(&Vec::from_iter(before.take(1)), &first)?;
+                let second = self.after(&before, |this| this.path(&middle, second, to))?;
                 self.draft.product(&first, &second)?
             }
             Path::Alternative(a, b) => [self.path(from, a, to)?, self.path(from, b, to)?].concat(),
@@ -63,9 +67,57 @@ impl Translator<'_> {
         })
     }
 
-    /// Whether paths need only be followed from this end: it is a constant, or is pre-bound.
+    /// Translates what is only ever joined with one of `bodies`.
+    pub(super) fn after<T>(
+        &mut self,
+        bodies: &[Body],
+        translate: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let of_atoms = |body: &Body| {
+            let real = body.atoms.iter().filter(|it| it.relation != Relation::Helper(SAME.into()));
+            Body::of(Vec::from_iter(real.cloned()))
+        };
+        let inner = self.earlier.as_ref().map(|_| bodies.iter().map(of_atoms).collect());
+        let outer = std::mem::replace(&mut self.earlier, inner);
+        let translated = translate(self);
+        self.earlier = outer;
+        translated
+    }
+
+    /// Whether paths need only be followed from this end.
     fn is_start(&self, end: &Arg) -> bool {
+        self.is_given(end) || self.is_matched_earlier(end)
+    }
+
+    fn is_given(&self, end: &Arg) -> bool {
         end.variable().is_none_or(|name| self.prebound().contains(name))
+    }
+
+    fn is_matched_earlier(&self, end: &Arg) -> bool {
+        // Each of them would cost a rule.
+        const MOST_BODIES: usize = 8;
+        let has_it = |body: &Body| body.atoms.iter().any(|atom| atom.args.contains(end));
+        let earlier = self.earlier.as_deref().unwrap_or_default();
+        (1..=MOST_BODIES).contains(&earlier.len()) && earlier.iter().all(has_it)
+    }
+
+    /// What gives `?start` the values that `from` can have.
+    fn starts(&mut self, from: &Arg) -> Body {
+        if !self.is_given(from) && self.is_matched_earlier(from) {
+            let name = self.draft.fresh_helper("start");
+            for body in self.earlier.clone().unwrap_or_default() {
+                self.draft.add(vec![Atom::helper(&name, [from])], body);
+            }
+            return Body::of([Atom::helper(&name, ["start"])]);
+        }
+        let mut starts = Body::of(Vec::from_iter(
+            self.seed.clone().filter(|it| it.args.contains(from) && from.variable().is_some()),
+        ));
+        starts.rename(&|name| {
+            *name =
+                if from.variable() == Some(name) { "start".into() } else { format!("with_{name}") };
+        });
+        starts
     }
 
     /// A helper for some steps. It starts from a constant end if there is one.
@@ -76,27 +128,21 @@ impl Translator<'_> {
         to: &Arg,
         steps: Steps,
     ) -> Result<Body, SyntaxError> {
-        let rank = |end: &Arg| (end.variable().is_none(), self.is_start(end));
+        let rank = |end: &Arg| (end.variable().is_none(), self.is_given(end), self.is_start(end));
         if rank(to) > rank(from) {
             return self.reach(to, &Path::Reverse(Box::new(step.clone())), from, steps);
         }
         let start = if from.variable().is_some() { "start".into() } else { from.clone() };
-        let mut starts = Body::of(Vec::from_iter(
-            self.seed.clone().filter(|it| it.args.contains(from) && from.variable().is_some()),
-        ));
-        starts.rename(&|name| {
-            *name =
-                if from.variable() == Some(name) { "start".into() } else { format!("with_{name}") };
-        });
+        let starts = self.starts(from);
         let content = format!("{start:?} {starts:?} {step} {steps:?} {}", self.is_in_shapes_graph);
         if let Some(name) = self.draft.shared.get(&content) {
             return Ok(Body::of([Atom::helper(name, [from, to])]));
         }
         let name = self.draft.fresh_helper("path");
         self.draft.shared.extend(self.shapes.map(|_| (content, name.clone())));
-        let seed = self.seed.take();
+        let outside = (self.seed.take(), self.earlier.take());
         let defined = self.define_reach(&name, (&start, starts), step, steps);
-        self.seed = seed;
+        (self.seed, self.earlier) = outside;
         defined.map(|()| Body::of([Atom::helper(&name, [from, to])]))
     }
 

@@ -6,7 +6,7 @@ use oxrdf::{Term, Variable};
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
-use super::bodies::{aggregate_outputs, with_context, without_unused_binds};
+use super::bodies::{aggregate_outputs, has_variable, with_context, without_unused_binds};
 use super::calls::Functions;
 use crate::SyntaxError;
 use crate::rule::syntax::draft::Draft;
@@ -26,6 +26,9 @@ pub(in crate::rule::syntax) struct Translator<'a> {
     /// The functions whose bodies lead here.
     pub(super) calls: Vec<oxrdf::NamedNode>,
     pub(super) is_in_shapes_graph: bool,
+    /// Only matches that agree with one of these matter, so paths can start from their nodes.
+    /// Nothing in a rule, where that could make a path depend on the rule's own results.
+    pub(super) earlier: Option<Vec<Body>>,
 }
 
 /// What a shapes graph offers to its queries.
@@ -41,12 +44,17 @@ pub(super) type Alternatives = Result<Vec<Body>, SyntaxError>;
 
 impl<'a> Translator<'a> {
     pub fn new(draft: &'a mut Draft) -> Self {
-        let (names, calls) = Default::default();
-        Self { draft, names, shapes: None, seed: None, calls, is_in_shapes_graph: false }
+        let (names, calls, earlier) = Default::default();
+        Self { draft, names, shapes: None, seed: None, calls, is_in_shapes_graph: false, earlier }
     }
 
     pub fn for_shapes(draft: &'a mut Draft, shapes: &'a ShapesScope, seed: Option<Atom>) -> Self {
         Self { shapes: Some(shapes), seed, ..Self::new(draft) }
+    }
+
+    /// For a query that no rule depends on.
+    pub fn only_checking(self) -> Self {
+        Self { earlier: Some(Vec::new()), ..self }
     }
 
     pub fn rule(
@@ -196,25 +204,27 @@ impl<'a> Translator<'a> {
                 self.path(&from, path, &to)?
             }
             GraphPattern::Join { left, right } => {
-                let (left, right) = (self.pattern(left, outer)?, self.pattern(right, outer)?);
+                let (left, right) = self.sides(left, right, None, outer)?;
                 self.draft.product(&left, &right)?
             }
             GraphPattern::Union { left, right } => {
                 [self.pattern(left, outer)?, self.pattern(right, outer)?].concat()
             }
             GraphPattern::Filter { expr, inner } => {
-                self.each(inner, outer, |this, body| this.filter(body, expr, outer))?
+                let bodies = self.settled_for(inner, expr, outer)?;
+                self.each(bodies, |this, body| this.filter(body, expr, outer))?
             }
             GraphPattern::Extend { inner, variable, expression } => {
-                self.each(inner, outer, |this, body| {
+                let bodies = self.settled_for(inner, expression, outer)?;
+                self.each(bodies, |this, body| {
                     let name = this.name(variable);
                     this.bind(body, expression, &name, outer)
                 })?
             }
             GraphPattern::Minus { left, right } => {
-                let right = self.pattern(right, outer)?.into_iter().map(|it| self.unseeded(it));
-                let right = Vec::from_iter(right);
-                self.each(left, outer, |this, body| {
+                let (left, right) = self.negated_sides(left, right, None, outer)?;
+                let right = Vec::from_iter(right.into_iter().map(|it| self.unseeded(it)));
+                self.each(left, |this, body| {
                     let bound = body.bound();
                     let overlapping = right.iter().filter(|it| !it.bound().is_disjoint(&bound));
                     Ok(vec![overlapping.fold(body, |body, it| {
@@ -224,8 +234,8 @@ impl<'a> Translator<'a> {
                 })?
             }
             GraphPattern::LeftJoin { left, right, expression } => {
-                let right = self.pattern(right, outer)?;
-                self.each(left, outer, |this, body| {
+                let (left, right) = self.negated_sides(left, right, expression.as_ref(), outer)?;
+                self.each(left, |this, body| {
                     this.optional(body, &right, expression.as_ref(), outer)
                 })?
             }
@@ -287,19 +297,50 @@ impl<'a> Translator<'a> {
         let seed = self.seed.take_if(|_| hides_this);
         let visible = &visible | &self.prebound();
         let outer = self.draft.hide_context(outer.clone(), &visible);
-        let bodies =
-            self.each(inner, &outer, |this, body| Ok(vec![this.draft.hide(body, &visible)]));
+        let bodies = self.after(&[], |this| this.pattern(inner, &outer));
         self.seed = self.seed.take().or(seed);
-        bodies
+        self.each(bodies?, |this, body| Ok(vec![this.draft.hide(body, &visible)]))
+    }
+
+    /// The two sides of a join, with the `test` that it has.
+    fn sides(
+        &mut self,
+        left: &GraphPattern,
+        right: &GraphPattern,
+        test: Option<&Expression>,
+        outer: &Body,
+    ) -> Result<(Vec<Body>, Vec<Body>), SyntaxError> {
+        let is_tested = |name: &str| test.is_some_and(|it| has_variable(it, name));
+        let lefts = self.pattern(left, outer)?;
+        let rights = self.after(&lefts, |this| this.pattern(right, outer))?;
+        Ok((
+            self.settled(lefts, |name| has_variable(right, name) || is_tested(name))?,
+            self.settled(rights, |name| has_variable(left, name) || is_tested(name))?,
+        ))
+    }
+
+    /// As `sides`. Invented nodes have numbers that depend on the order of translation, and in rule
+    /// files the right side comes first.
+    fn negated_sides(
+        &mut self,
+        left: &GraphPattern,
+        right: &GraphPattern,
+        test: Option<&Expression>,
+        outer: &Body,
+    ) -> Result<(Vec<Body>, Vec<Body>), SyntaxError> {
+        if self.shapes.is_some() {
+            return self.sides(left, right, test, outer);
+        }
+        let right = self.pattern(right, outer)?;
+        Ok((self.pattern(left, outer)?, right))
     }
 
     fn each(
         &mut self,
-        pattern: &GraphPattern,
-        outer: &Body,
+        bodies: Vec<Body>,
         mut step: impl FnMut(&mut Self, Body) -> Alternatives,
     ) -> Alternatives {
-        let bodies = self.pattern(pattern, outer)?.into_iter().map(|body| step(self, body));
+        let bodies = bodies.into_iter().map(|body| step(self, body));
         Ok(bodies.collect::<Result<Vec<_>, _>>()?.concat())
     }
 

@@ -67,6 +67,8 @@ impl Syntax<'_> {
 pub(in crate::rule::syntax) struct Grammar<'t, 'a> {
     terms: &'t mut TermParser<'a>,
     is_for_rules: bool,
+    /// `$this` then has one value, and so need not be grouped on.
+    is_for_shapes: bool,
     /// How many brackets are open.
     depth: usize,
     size: Size,
@@ -90,10 +92,15 @@ struct Size {
 }
 
 impl<'t, 'a> Grammar<'t, 'a> {
+    pub fn for_shapes(terms: &'t mut TermParser<'a>) -> Self {
+        Self { is_for_shapes: true, ..Self::for_rules(terms) }
+    }
+
     pub fn for_rules(terms: &'t mut TermParser<'a>) -> Self {
         Self {
             terms,
             is_for_rules: true,
+            is_for_shapes: false,
             depth: 0,
             size: Size::default(),
             aggregates: None,

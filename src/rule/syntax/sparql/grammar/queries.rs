@@ -275,6 +275,9 @@ impl Grammar<'_, '_> {
         is_grouped: bool,
     ) -> Parsed<Vec<Variable>> {
         let mut visible: HashSet<Variable> = in_scope(pattern).into_iter().cloned().collect();
+        let this = Variable::new_unchecked("this");
+        let is_selected = columns.iter().any(|it| it.variable == this && it.value.is_none());
+        visible.extend((self.is_for_shapes && is_selected).then_some(this));
         let (mut variables, mut selected) = (Vec::new(), HashSet::new());
         for Column { offset, variable, mut value } in columns {
             let mut read = value.clone().unwrap_or_else(|| variable.clone().into());
