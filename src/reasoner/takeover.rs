@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::findings::Turnover;
-use super::{Change, News, Reasoner, Transaction};
+use super::{Change, News, Reasoner, Transaction, ValidationResult};
 use crate::Error;
 use crate::data::{Delta, EditLog, Filter, Rows, Side};
 use crate::snapshot::Indexed;
@@ -41,7 +41,7 @@ impl Transaction<'_> {
         let news = News::between(&old.inconsistencies(), &reasoner.inconsistencies());
         let [earlier, later] =
             [&old.validation, &reasoner.validation].map(|it| it.results().cloned().collect());
-        let results = Turnover::between(earlier, later);
+        let results = Turnover::between_by(earlier, later, ValidationResult::finding);
         Ok(reasoner.change(vec![deltas], News { warnings, results, ..news }))
     }
 }

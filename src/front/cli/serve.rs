@@ -109,6 +109,9 @@ pub(super) fn run(options: &ServeOptions, console: &Console) -> Result<Answer, E
     let live = Live::start(start, |files, reasoner, commit| {
         input.load_with(files, &Cluster::default(), reasoner, console, commit)
     })?;
+    if options.reject_invalid && live.state().settings.shapes.is_empty() {
+        console.warn("--reject-invalid refuses nothing until there are shapes");
+    }
     console.final_stats();
     let options = Options {
         access: Access {

@@ -20,6 +20,9 @@ pub(super) fn run(options: &ValidateOptions, console: &Console) -> Result<Answer
         output_format.or_else(|| format_of(output.as_deref()?)).unwrap_or(ValidationFormat::Text);
     let mut reasoner = loaded(input, console)?;
     console.inconsistencies(&reasoner);
+    if !reasoner.closure()?.facts().any(|it| !it.is_inferred()) {
+        console.warn("the data is empty");
+    }
     let (validation, prefixes) = (reasoner.validation().clone(), reasoner.prefixes().clone());
     let text = console.timed("writing", || match format {
         ValidationFormat::Text => as_text(&mut reasoner),

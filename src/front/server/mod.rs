@@ -142,7 +142,7 @@ async fn accept(listener: std::net::TcpListener, app: Arc<App>) -> std::io::Resu
         tracing::warn!("the data is inconsistent in {count} ways; see /inconsistencies");
     }
     if let count @ 1.. = state.snapshot.validation().len() {
-        tracing::warn!("the data fails the shapes in {count} ways; see /validation");
+        tracing::warn!("the data does not conform; /validation has its results, {count} in all");
     }
     tracing::info!(
         "version {} has {} triples; listening on http://{address}",

@@ -72,6 +72,9 @@ pub(super) async fn validation(call: Call) -> Result<Response, Problem> {
     }
     let version = Some(state.version);
     if let (media_type, Some(format)) = format(&call, (media::JSON, None))? {
+        if call.parameters.one("focus")?.is_some() {
+            return Err(Problem::bad_request("focus is for JSON; a report is of all the data"));
+        }
         let write = move |out: &mut _| {
             state.snapshot.validation().write_report(format, state.prefixes(), out)
         };

@@ -188,6 +188,13 @@ impl ValidationResult {
         format!("{severity} at {terms}: {message} [{}]", self.shape_name())
     }
 
+    /// What stays the same when the shapes are only worded otherwise.
+    pub(in crate::reasoner) fn finding(&self) -> impl Eq + Hash + use<> {
+        let about = (self.focus_node().clone(), self.result_path().cloned(), self.value().cloned());
+        let shape = Some(self.source_shape().clone()).filter(|it| !it.is_blank_node());
+        (about, shape, self.component().clone(), self.severity().clone())
+    }
+
     /// The labels of blank shapes are left out, as they change when a document is edited.
     fn what_it_says(&self) -> impl Eq + Hash {
         let about = (self.focus_node(), self.result_path(), self.value());

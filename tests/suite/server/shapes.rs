@@ -17,7 +17,7 @@ fn foci(list: &serde_json::Value) -> Vec<&str> {
 
 #[test]
 fn answers_previews_and_the_feed_carry_results() {
-    let server = with_shapes().serve("pets.ttl --shapes s.ttl");
+    let server = with_shapes().serve("pets.ttl --shapes s.ttl --shapes ./s.ttl");
     let mut events = server.subscribe("", None);
     let edit = ":tom :name 'Tom' . :kit a :Cat .";
     for route in ["POST /data?dry-run", "POST /data"] {
@@ -51,6 +51,8 @@ fn a_write_that_adds_a_violation_can_be_refused() {
     server
         .prefixed("PUT /shapes", &format!("{SH} [] sh:targetNode :tom ; sh:class :Cat . {NAMED}"))
         .ok();
+    let reworded = NAMED.replace("sh:minCount 1", "sh:minCount 1 ; sh:message 'Name it'");
+    server.prefixed("PUT /shapes", &format!("{SH}{reworded}")).ok();
     server
         .prefixed("PUT /shapes", &format!("{SH} :T sh:targetNode :tom ; sh:class :Dog ."))
         .assert_fails_with(409, ":Dog");
