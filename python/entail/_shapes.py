@@ -24,6 +24,8 @@ class Shapes(NamedTuple):
         """`given` is one or several files and graphs."""
         if isinstance(given, Shapes):
             return given
+        if isinstance(given, bytes):
+            raise TypeError("shapes takes files and graphs; give a document as shapes_text")
         is_one = _files.is_file(given) or hasattr(given, "namespaces")
         sources = [given] if is_one else list(given or ())
         documents = [_files.document(it, None, None) for it in sources if _files.is_file(it)]

@@ -26,6 +26,7 @@ __all__ = ["validate"]
 Input = Graph | _files.File | bytes
 
 _PROFILES = {"none": ["none"], "rdfs": ["rdfs"], "owlrl": ["owl-rl"], "both": ["rdfs", "owl-rl"]}
+_PROFILES["all"] = _PROFILES["both"]
 # Rules always run to a fixed point, shapes nest to any depth, and JavaScript is refused where met.
 _NEEDLESS = {"debug", "do_owl_imports", "iterate_rules", "js", "max_validation_depth"}
 _UNSUPPORTED = {"check_dash_result", "multi_data_graphs_mode", "sparql_mode", "use_shapes"}
@@ -76,11 +77,14 @@ def validate(
     Raises:
         ParseError: An input is not well formed, or a shape cannot be run.
     """
+    abort_on_first = options.pop("abort_on_error", False) or abort_on_first
     _check(options)
     profiles = _PROFILES.get(inference or "none")
     if profiles is None:
         raise InvalidError(f"inference is rdfs, owlrl, both or none, not {inference!r}")
-    inputs = data_graph if isinstance(data_graph, list | tuple) else [data_graph]
+    inputs = list(data_graph) if isinstance(data_graph, list | tuple | set) else [data_graph]
+    if not inputs:
+        raise InvalidError("data_graph has no inputs")
     data = _read("<data>", inputs, data_graph_format)
     shapes = data if shacl_graph is None else _read("<shapes>", [shacl_graph], shacl_graph_format)
     more = _read("<ontology>", [] if ont_graph is None else [ont_graph], ont_graph_format)
@@ -145,6 +149,9 @@ def _read(
         elif isinstance(given, str) and given.startswith("file:"):
             documents.append(_files.document(url2pathname(urlsplit(given).path), format, None))
         elif _files.is_file(given):
+            # One that was just written, or read before, would seem empty and so conform.
+            if hasattr(given, "seekable") and given.seekable():
+                given.seek(0)
             documents.append(_files.document(given, format, None))
         else:
             raise TypeError(f"expected a graph, a file or a document, not {given!r}")
@@ -152,7 +159,7 @@ def _read(
 
 
 def _is_text(given: str) -> bool:
-    looks_so = re.search(r"\n|^\s*($|[<@#{\[]|_:|(PREFIX|BASE)\s)", given, re.IGNORECASE)
+    looks_so = re.search(r"\n|^\s*([<@#{\[]|_:|(PREFIX|BASE)\s)", given, re.IGNORECASE)
     return looks_so is not None and not os.path.isfile(given)
 
 

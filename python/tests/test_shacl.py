@@ -51,6 +51,14 @@ def test_each_form_of_input(form, is_one, tmp_path):
     assert "\tFocus Node: :tom\n\tResult Path: :name\n\tMessage: Name it\n" in text
 
 
+def test_an_open_file_is_read_from_its_start():
+    turtle(DATA).serialize(file := io.BytesIO(), format="turtle")
+    assert not validate(file, shacl_graph=shapes())[0]
+    for nothing, error in [([], entail.InvalidError), ("", FileNotFoundError)]:
+        with pytest.raises(error):
+            validate(nothing, shacl_graph=shapes())
+
+
 def test_the_report_has_the_nodes_of_the_graphs():
     data, given, odd = Graph(), shapes(), URIRef("not an IRI")
     data += [(node := BNode(), RDF.type, E.Pet), (odd, RDF.type, E.Pet)]
