@@ -18,13 +18,14 @@ fn the_examples_of_rules_parse() {
 }
 
 #[test]
+#[cfg(feature = "cli")]
 fn the_examples_of_shapes_run() {
     let page = std::fs::read_to_string(format!("{ROOT}/docs/shacl.md")).unwrap();
     let examples: Vec<&str> = page.split("```").skip(1).step_by(2).collect();
     let [session, shapes @ ..] = &examples[..] else { panic!("no examples") };
-    let (command, output) = session.split_once("$ entail ").unwrap().1.split_once('\n').unwrap();
+    let (line, output) = session.split_once("$ entail ").unwrap().1.split_once('\n').unwrap();
     assert_eq!(
-        Folder::new().run(&command.replace("data/", &format!("{ROOT}/data/"))).stdout,
+        command::Folder::new().run(&line.replace("data/", &format!("{ROOT}/data/"))).stdout,
         output
     );
     assert_eq!(shapes.len(), 2);
