@@ -130,6 +130,18 @@ fn a_rule_whose_work_grows_faster_than_its_terms_is_stopped_too() {
 }
 
 #[test]
+fn work_after_a_recursion_has_ended_is_not_blamed_on_it() {
+    let text =
+        "count(0) :- :On[:it] . count(?m) :- count(?n), FILTER(?n < 3599), BIND(?n + 1 AS ?m) .
+        pair(?a, ?b) :- count(?a), count(?b), NOT :Off[:it] .
+        :Paired[:it] :- pair(?a, ?a) .";
+    let builder = Reasoner::builder().with_rules(rules(text)).with_single_commit();
+    let mut reasoner = builder.build().unwrap();
+    reasoner.add(":it a :On .");
+    assert_eq!(reasoner.inferred(), graph(":it a :Paired ."));
+}
+
+#[test]
 fn a_proof_names_the_rule_that_negates_or_computes() {
     let text = "@rule next\n:next[?x, ?m] :- :age[?x, ?n], NOT :Gone[?x], BIND(?n + 1 AS ?m) .";
     let builder = Reasoner::builder().with_rules(Rules::parse(&with_prefixes(text)).unwrap());
