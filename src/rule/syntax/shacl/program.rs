@@ -143,6 +143,10 @@ impl Compiler<'_> {
                 rule.body.atoms.iter().any(|it| it.relation == rule.heads[0].relation);
             rule.manner = self.draft.manner.of_helper();
             rule.manner.without = scope.without.clone().filter(|_| reads_triples && !is_recursive);
+            // The error about a cycle names these.
+            if let Some(key) = &rule.manner.without {
+                rule.name = Some(format!("the defaults for {}", self.graph.prefixes.show(key)));
+            }
             let rename = |atom: &mut Atom| {
                 if let Relation::Helper(name) = &mut atom.relation {
                     *name = self.relation(scope, level, name);
