@@ -138,7 +138,8 @@ impl Grammar<'_, '_> {
     /// Reads all that may follow the WHERE clause.
     fn modified(&mut self, mut pattern: Pattern, selection: Selection) -> Parsed<Pattern> {
         let selected = self.aggregates.take().unwrap_or_default();
-        let keys = self.group_by(&mut pattern)?;
+        let mut keys = self.group_by(&mut pattern)?;
+        self.rename_idle_keys(&mut keys, &pattern, &selection);
         self.aggregates = Some(selected);
         let having = match self.keyword("HAVING") {
             true => conjunction(self.conditions(Self::constraint)?),
@@ -229,6 +230,21 @@ impl Grammar<'_, '_> {
             }
         });
         Ok(keys.flatten().collect())
+    }
+
+    /// A key that the pattern never gives a value is not in scope, so AS may use its name.
+    fn rename_idle_keys(
+        &mut self,
+        keys: &mut [Variable],
+        pattern: &Pattern,
+        selection: &Selection,
+    ) {
+        let assigned = || selection.columns.iter().filter(|it| it.value.is_some());
+        for key in keys {
+            if assigned().any(|it| it.variable == *key) && !in_scope(pattern).contains(key) {
+                *key = self.fresh_variable();
+            }
+        }
     }
 
     fn sort_key(&mut self) -> Parsed<OrderExpression> {

@@ -39,6 +39,13 @@ fn each_pair_of_spellings_is_one_query() {
 }
 
 #[test]
+fn only_a_key_that_the_pattern_has_takes_a_name_from_as() {
+    assert!(query("SELECT (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?s ?n").is_ok());
+    let error = query("SELECT (COUNT(*) AS ?o) { ?s ?p ?o } GROUP BY ?s ?o").unwrap_err();
+    assert!(error.ends_with("AS needs a new variable"), "{error}");
+}
+
+#[test]
 fn errors_name_their_place_and_cause() {
     for (text, message) in [
         ("ASK { ?s ?p }", "q:1:13: expected a term, found '}'"),
