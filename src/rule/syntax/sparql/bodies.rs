@@ -24,11 +24,13 @@ impl Translator<'_> {
     ) -> (Body, Vec<Arg>) {
         let (mut row, bound) = (Vec::new(), body.bound());
         for name in columns {
-            let is_computed = self.shapes.is_some() && definition(&body, name).is_some();
-            if !bound.contains(name) || is_computed {
+            let computed = definition(&body, name).filter(|_| self.shapes.is_some());
+            if !bound.contains(name) || computed.is_some() {
                 fallible.insert(name.clone());
             }
-            row.push(if is_computed {
+            row.push(if let Some(column) = computed.and_then(stored_in) {
+                column.into()
+            } else if computed.is_some() {
                 let column = self.draft.fresh_variable();
                 let value = spelled_out(or_unbound(variable(name)), &body);
                 // One that is too large to spell out is taken to have a value.
@@ -60,10 +62,10 @@ impl Translator<'_> {
             };
             let value = spelled_out(variable(&name), &body).ok_or_else(|| self.too_large())?;
             let mut without = body.clone();
-            without.conditions.retain(|it| !matches!(it, Condition::Bind(_, own) if *own == name));
+            drop_bind(&mut without, &name);
             without.visit(&mut |part| forget(&name, part));
             open.push(without.with(Condition::Filter(expression::not(has_value(value.clone())))));
-            open.extend((value != expression::error()).then(|| body.with(requires_value(&name))));
+            open.extend((value != expression::error()).then(|| with_value(body, &name)));
             self.draft.limit_alternatives(done.len() + open.len())?;
         }
         Ok(done)
@@ -87,6 +89,25 @@ impl Translator<'_> {
         }
         (body, row)
     }
+}
+
+fn drop_bind(body: &mut Body, name: &str) {
+    body.conditions.retain(|it| !matches!(it, Condition::Bind(_, own) if own == name));
+}
+
+/// The body, where the variable's BIND does not fail.
+fn with_value(mut body: Body, name: &str) -> Body {
+    let Some(column) = definition(&body, name).and_then(stored_in).map(String::from) else {
+        return body.with(requires_value(name));
+    };
+    // Patterns can then be joined with the column itself.
+    drop_bind(&mut body, name);
+    body.rename(&|it| {
+        if *it == column {
+            name.clone_into(it);
+        }
+    });
+    body.with(Condition::Filter(expression::not(is_unbound(name))))
 }
 
 fn requires_value(name: &str) -> Condition {
@@ -129,10 +150,20 @@ pub(super) fn or_unbound(value: Expression) -> Expression {
     Expression::Coalesce(vec![value, UNBOUND.into_owned().into()])
 }
 
+fn is_unbound(name: &str) -> Expression {
+    Expression::SameTerm(Box::new(variable(name)), Box::new(UNBOUND.into_owned().into()))
+}
+
 pub(super) fn unless_unbound(name: &str) -> Expression {
-    let is_unbound =
-        Expression::SameTerm(Box::new(variable(name)), Box::new(UNBOUND.into_owned().into()));
-    Expression::If(Box::new(is_unbound), Box::new(expression::error()), Box::new(variable(name)))
+    let [test, none, value] = [is_unbound(name), expression::error(), variable(name)].map(Box::new);
+    Expression::If(test, none, value)
+}
+
+/// The variable that `unless_unbound` made this expression of.
+pub(super) fn stored_in(value: &Expression) -> Option<&str> {
+    let Expression::If(_, _, column) = value else { return None };
+    let Expression::Variable(column) = &**column else { return None };
+    Some(column.as_str()).filter(|it| *value == unless_unbound(it))
 }
 
 /// Whether the expression has a value.

@@ -16,11 +16,9 @@ impl Translator<'_> {
     pub(super) fn filter(&mut self, body: Body, test: &Expression, outer: &Body) -> Alternatives {
         Ok(match test {
             Expression::And(a, b) => {
-                let bodies = self
-                    .filter(body, a, outer)?
-                    .into_iter()
-                    .map(|body| self.filter(body, b, outer));
-                bodies.collect::<Result<Vec<_>, _>>()?.concat()
+                let bodies = self.filter(body, a, outer)?;
+                let bodies = self.ready_for(bodies, b, outer)?;
+                self.each(bodies, |this, body| this.filter(body, b, outer))?
             }
             Expression::Not(negated) if let Expression::Exists(pattern) = &**negated => {
                 let found = self.matches(&body, pattern, outer)?;
@@ -73,7 +71,21 @@ impl Translator<'_> {
         reader: &Expression,
         outer: &Body,
     ) -> Alternatives {
-        let (bodies, mut patterns) = (self.pattern(inner, outer)?, Vec::new());
+        let bodies = self.pattern(inner, outer)?;
+        self.ready_for(bodies, reader, outer)
+    }
+
+    /// As `settled_for`, of bodies that are at hand.
+    pub(super) fn ready_for(
+        &mut self,
+        mut bodies: Vec<Body>,
+        reader: &Expression,
+        outer: &Body,
+    ) -> Alternatives {
+        if self.readers(reader) > 0 {
+            bodies = self.merged(bodies, outer);
+        }
+        let mut patterns = Vec::new();
         expression::rewrite(&mut reader.clone(), &mut |part| {
             if let Expression::Exists(pattern) = part {
                 patterns.push(std::mem::take(pattern));
@@ -104,6 +116,9 @@ impl Translator<'_> {
 
     /// Takes out of an expression what reads the data: EXISTS, and the functions of a shapes graph.
     pub(super) fn cases(&mut self, body: Body, written: &Expression, outer: &Body) -> Cases {
+        if self.shapes.is_some() && self.readers(written) > 2 {
+            return self.cases_in_turn(body, written.clone(), outer);
+        }
         let (mut done, mut open) = (Vec::new(), vec![(body, written.clone())]);
         while let Some((body, mut whole)) = open.pop() {
             let Some(part) = self.innermost_reader(&mut whole).cloned() else {
@@ -135,6 +150,29 @@ impl Translator<'_> {
             self.draft.limit_alternatives(done.len() + open.len())?;
         }
         Ok(done)
+    }
+
+    /// Gives each part that reads the data a variable, so that the bodies can be merged between them.
+    fn cases_in_turn(&mut self, body: Body, mut whole: Expression, outer: &Body) -> Cases {
+        let mut bodies = vec![body];
+        while let Some(part) = self.innermost_reader(&mut whole).cloned() {
+            let name = self.draft.fresh_variable();
+            bodies = self.ready_for(bodies, &part, outer)?;
+            bodies = self.each(bodies, |this, body| this.bind(body, &part, &name, outer))?;
+            self.draft.limit_alternatives(bodies.len())?;
+            expression::rewrite(&mut whole, &mut |node| {
+                if *node == part {
+                    *node = variable(&name);
+                }
+            });
+        }
+        Ok(bodies.into_iter().map(|body| (body, whole.clone())).collect())
+    }
+
+    fn readers(&self, whole: &Expression) -> usize {
+        let mut count = 0;
+        expression::rewrite(&mut whole.clone(), &mut |it| count += usize::from(self.is_reader(it)));
+        count
     }
 
     fn innermost_reader<'e>(&self, whole: &'e mut Expression) -> Option<&'e Expression> {

@@ -3,7 +3,7 @@
 use oxrdf::{Literal, Variable};
 use spargebra::algebra::{self, AggregateExpression, Expression, Function, GraphPattern};
 
-use super::bodies::{definition, has_variable, or_unbound, unless_unbound};
+use super::bodies::{definition, or_unbound, unless_unbound};
 use super::patterns::{Alternatives, Translator};
 use crate::SyntaxError;
 use crate::rule::expression::variable;
@@ -37,18 +37,17 @@ impl Translator<'_> {
             let (input, variable) = (column.map(|it| variable(&it)), result.unwrap_or(target));
             results.push(AggregateResult { function, is_distinct, input, variable });
         }
+        for (column, input) in &inputs {
+            bodies = self.ready_for(bodies, input, &Body::default())?;
+            let bind = |it| self.bind(it, &or_unbound(input.clone()), column, &Body::default());
+            bodies = bodies.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?.concat();
+        }
         // A computed value tells no two solutions apart.
         let matched = |it: &Body| {
             Vec::from_iter(it.bound().into_iter().filter(|name| definition(it, name).is_none()))
         };
         let others: Variables =
             bodies.iter().flat_map(matched).filter(|it| !group.contains(it)).collect();
-        for (column, input) in &inputs {
-            let has_pattern = input.to_string().contains("EXISTS");
-            bodies = self.settled(bodies, |name| has_pattern && has_variable(input, name))?;
-            let bind = |it| self.bind(it, &or_unbound(input.clone()), column, &Body::default());
-            bodies = bodies.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?.concat();
-        }
         let mut fallible = Variables::new();
         for (number, body) in (0_i64..).zip(bodies) {
             let (body, keys) = self.stored(body, &group, &mut fallible);

@@ -5,6 +5,7 @@ mod calls;
 mod filters;
 mod grammar;
 mod groups;
+mod merging;
 mod paths;
 mod patterns;
 mod spin;

@@ -144,7 +144,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Under a negation, the seed would be paired with each match that does not mention it.
-    fn unseeded(&self, mut body: Body) -> Body {
+    pub(super) fn unseeded(&self, mut body: Body) -> Body {
         body.atoms.retain(|atom| Some(atom) != self.seed.as_ref());
         body
     }
@@ -312,6 +312,7 @@ impl<'a> Translator<'a> {
     ) -> Result<(Vec<Body>, Vec<Body>), SyntaxError> {
         let is_tested = |name: &str| test.is_some_and(|it| has_variable(it, name));
         let lefts = self.pattern(left, outer)?;
+        let lefts = self.merged(lefts, outer);
         let rights = self.after(&lefts, |this| this.pattern(right, outer))?;
         Ok((
             self.settled(lefts, |name| has_variable(right, name) || is_tested(name))?,
@@ -335,7 +336,7 @@ impl<'a> Translator<'a> {
         Ok((self.pattern(left, outer)?, right))
     }
 
-    fn each(
+    pub(super) fn each(
         &mut self,
         bodies: Vec<Body>,
         mut step: impl FnMut(&mut Self, Body) -> Alternatives,
