@@ -87,6 +87,13 @@ impl Draft {
         format!("{name}_{}", self.tag)
     }
 
+    /// What `fresh_helper` made the relation for, if it did.
+    pub fn purpose_of<'r>(&self, relation: &'r Relation) -> Option<&'r str> {
+        let Relation::Helper(name) = relation else { return None };
+        let (purpose, number) = name.split_once(&self.own_helper(""))?;
+        number.strip_prefix('_')?.parse::<usize>().ok().map(|_| purpose)
+    }
+
     /// Whether it is one of the document's own helpers, which only spell out a part of a rule.
     pub fn is_transparent(&self, relation: &Relation) -> bool {
         matches!(relation, Relation::Helper(name) if name.contains(&self.tag))

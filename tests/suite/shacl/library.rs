@@ -187,10 +187,12 @@ fn thousands_of_shapes_of_one_form_have_the_plan_of_a_few() {
     let steps = |count: usize| {
         let shape = |n| {
             format!(
-                ":C{n} a rdfs:Class, sh:NodeShape ; sh:sparql [ sh:select 'SELECT $this {{ $this :bad ?x }}' ] ;
+                ":C{n} a rdfs:Class, sh:NodeShape ; sh:sparql [ sh:select 'SELECT $this {{ $this :bad ?x }}' ],
+                    [ sh:select 'SELECT $this {{ $this :p{n}+ ?x FILTER NOT EXISTS {{ ?x a/rdfs:subClassOf* :D{n} }} }}' ],
+                    [ sh:select 'SELECT $this {{ OPTIONAL {{ $this :p{n} ?x }} }} GROUP BY $this HAVING (SUM(?x) > {n})' ] ;
                  sh:property [ sh:path :p{n} ; sh:qualifiedValueShape [ sh:class :D{n} ] ; sh:qualifiedMinCount 1 ] ;
                  sh:rule [ sh:subject sh:this ; sh:predicate :tag ; sh:object :t{n} ; sh:condition [ sh:class :E{n} ] ],
-                    [ sh:construct 'CONSTRUCT {{ ?y :r{n} $this }} WHERE {{ $this :p{n}/:q ?y }}' ] ."
+                    [ sh:construct 'CONSTRUCT {{ ?y :r{n} $this }} WHERE {{ $this :p{n}/:q* ?y FILTER (?y != :t{n}) }}' ] ."
             )
         };
         let builder =
@@ -204,6 +206,29 @@ fn thousands_of_shapes_of_one_form_have_the_plan_of_a_few() {
             .count()
     };
     assert_eq!(steps(2000), steps(20));
+}
+
+#[test]
+fn a_query_may_have_dozens_of_optional_parts() {
+    let each = |part: &str| String::from_iter((0..40).map(|n| part.replace('#', &n.to_string())));
+    let data = ":a :p3 1 ; :p39 2 . :b :p7 3 .";
+    for (pattern, expected) in [
+        (each("OPTIONAL { $this :p# ?value }"), &[":a 1 SPARQL", ":b 3 SPARQL", ":c SPARQL"][..]),
+        (
+            format!("{} FILTER ({} false)", each("OPTIONAL { $this :p# ?v# }"), each("?v# = 2 ||")),
+            &[":a SPARQL"],
+        ),
+        (
+            format!("FILTER ({} true)", each("!EXISTS { $this :p# 2 } = true &&")),
+            &[":b SPARQL", ":c SPARQL"],
+        ),
+        (format!("FILTER ({} false)", each("EXISTS { $this :p# 3 } ||")), &[":b SPARQL"]),
+    ] {
+        let shapes = format!(
+            ":S sh:targetNode :a, :b, :c ; sh:sparql [ sh:select 'SELECT $this ?value {{ {pattern} }}' ] ."
+        );
+        assert_eq!(results(&shapes, data), expected, "{pattern}");
+    }
 }
 
 #[test]

@@ -78,8 +78,47 @@ fn group() -> impl Strategy<Value = String> {
     })
 }
 
-fn query() -> impl Strategy<Value = String> {
-    const TOTALS: [&str; 8] = [
+/// Has far too many alternatives to unfold them all.
+fn long_group() -> impl Strategy<Value = String> {
+    let small = || {
+        (triple(), prop::option::weighted(0.2, test())).prop_map(|(triple, test)| {
+            format!(
+                "{{ {BOUND} {triple} {} }}",
+                String::from_iter(test.map(|it| format!("FILTER ({it})")))
+            )
+        })
+    };
+    let exists = || {
+        prop::collection::vec(
+            (select(&["", "NOT"][..]), small(), select(&["||", "||", "&&"][..])),
+            3..6,
+        )
+        .prop_map(|all| {
+            String::from_iter(
+                all.iter().map(|(not, it, then)| format!("{not} EXISTS {it} {then} ")),
+            )
+        })
+    };
+    let part = prop_oneof![
+        8 => small().prop_map(|it| format!("OPTIONAL {it}")),
+        2 => (select(&[":p", ":q", ":d"][..]), 0..3).prop_map(|(p, n)| format!("OPTIONAL {{ {BOUND} $this {p} ?x{n} }}")),
+        2 => (small(), small()).prop_map(|(a, b)| format!("{a} UNION {b} UNION {{ {BOUND} }}")),
+        1 => (exists(), test()).prop_map(|(it, test)| format!("FILTER ({it} {test})")),
+    ];
+    let long =
+        prop::collection::vec(part, 3..9).prop_map(|it| format!("{{ {BOUND} {} }}", it.join(" ")));
+    (long, triple(), select(&["", "", "OPTIONAL", "FILTER EXISTS", "FILTER NOT EXISTS"][..]))
+        .prop_map(
+            |(long, first, how)| {
+                if how.is_empty() { long } else { format!("{{ {BOUND} {first} {how} {long} }}") }
+            },
+        )
+}
+
+fn query(group: impl Strategy<Value = String> + 'static) -> impl Strategy<Value = String> {
+    let group = group.boxed();
+    let group = || group.clone();
+    const TOTALS: [&str; 9] = [
         "COUNT(*)",
         "COUNT(?a)",
         "COUNT(DISTINCT ?b)",
@@ -87,6 +126,7 @@ fn query() -> impl Strategy<Value = String> {
         "MIN(?a)",
         "MAX(?b)",
         "SUM(IF(BOUND(?b), 1, 0))",
+        "SUM(IF(EXISTS { ?a :p ?z } || EXISTS { ?b :q ?z } || EXISTS { ?z :d ?a }, 1, 0))",
         "STRLEN(GROUP_CONCAT(STR(?a); SEPARATOR = ', '))",
     ];
     let (total, keys) = (|| select(&TOTALS[..]), || select(&["", "", "?b"][..]));
@@ -108,28 +148,116 @@ fn query() -> impl Strategy<Value = String> {
     ]
 }
 
+/// The same text with other constants, often enough for its rules to become rows.
+fn variations(text: &str) -> Vec<String> {
+    const ORDERS: [[&str; 3]; 6] = [
+        [":p", ":q", ":d"],
+        [":p", ":d", ":q"],
+        [":q", ":p", ":d"],
+        [":q", ":d", ":p"],
+        [":d", ":p", ":q"],
+        [":d", ":q", ":p"],
+    ];
+    let places = [":p", ":q", ":d", ":n1", "> 1", "+ 1"];
+    let vary = |number: usize| {
+        let ([p, q, d], n) = (ORDERS[number % 6], number / 6);
+        let others = [p, q, d, TARGETS[n], &format!("> {n}"), &format!("+ {n}")];
+        let marked = places
+            .iter()
+            .zip('①'..)
+            .fold(text.to_owned(), |text, (it, mark)| text.replace(it, &mark.to_string()));
+        let varied =
+            others.iter().zip('①'..).fold(marked, |text, (it, mark)| text.replace(mark, it));
+        format!("{varied} # {number}")
+    };
+    (0..18).map(vary).collect()
+}
+
+fn assert_agreement(
+    queries: &[String],
+    commits: &[Vec<String>],
+    workers: usize,
+) -> Result<(), TestCaseError> {
+    let shape = |(number, query): (usize, &String)| {
+        let (targets, select) = (TARGETS.join(", "), query.replace(BOUND, ""));
+        format!(
+            ":s{number} sh:targetNode {targets} ; sh:path :p ; sh:sparql [ sh:select \"{select}\" ] ."
+        )
+    };
+    let compiled = try_shapes(&String::from_iter(queries.iter().enumerate().map(shape)));
+    prop_assume!(!compiled.as_ref().is_err_and(|it| it.to_string().contains("which is the limit")));
+    let mut reasoner =
+        Reasoner::builder().with_shapes(compiled.unwrap()).with_workers(workers).build().unwrap();
+    // Whether a path of no steps reaches a node that is not in the graph is left open.
+    reasoner.add(":n0 :in :n1 . :n1 :in :n2 .");
+    let mut asserted = Default::default();
+    for edits in commits {
+        commit(&mut reasoner, &mut asserted, edits);
+        let (snapshot, mut expected) = (reasoner.snapshot().unwrap(), Vec::new());
+        for (number, query) in queries.iter().enumerate() {
+            for target in TARGETS {
+                let bound = Parser::new(snapshot.prefixes())
+                    .query(&query.replace(BOUND, &format!("VALUES $this {{ {target} }}")));
+                let QueryResults::Solutions(solutions) = snapshot.query(&bound.unwrap()).unwrap()
+                else {
+                    unreachable!()
+                };
+                expected.extend(
+                    solutions.rows().iter().map(|it| format!("<http://e/s{number}> {it:?}")),
+                );
+            }
+        }
+        let found = reasoner
+            .validation()
+            .results()
+            .map(|it| format!("{} {:?}", it.source_shape(), [Some(it.focus_node()), it.value()]));
+        prop_assert_eq!(sorted(found.collect()), sorted(expected));
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(config(250))]
 
     #[test]
-    fn sparql_constraints_agree_with_queries(query in query(), commits in edits(), workers in 1..3_usize) {
-        let (targets, select) = (TARGETS.join(", "), query.replace(BOUND, ""));
-        let compiled = try_shapes(&format!(":s sh:targetNode {targets} ; sh:path :p ; sh:sparql [ sh:select \"{select}\" ] ."));
-        prop_assume!(!compiled.as_ref().is_err_and(|it| it.to_string().contains("which is the limit")));
-        let mut reasoner = Reasoner::builder().with_shapes(compiled.unwrap()).with_workers(workers).build().unwrap();
-        // Whether a path of no steps reaches a node that is not in the graph is left open.
-        reasoner.add(":n0 :in :n1 . :n1 :in :n2 .");
-        let mut asserted = Default::default();
+    fn sparql_constraints_agree_with_queries(query in query(group()), commits in edits(), workers in 1..3_usize) {
+        assert_agreement(&[query], &commits, workers)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(config(60))]
+
+    #[test]
+    fn long_constraints_agree_with_queries(query in query(long_group()), commits in edits(), workers in 1..3_usize) {
+        assert_agreement(&[query], &commits, workers)?;
+    }
+
+    #[test]
+    fn constraints_that_are_rows_agree_with_queries(query in query(group()), commits in edits(), workers in 1..3_usize) {
+        assert_agreement(&variations(&query), &commits, workers)?;
+    }
+
+    #[test]
+    fn rules_that_are_rows_agree_with_rules_that_are_not(
+        group in group(),
+        head in select(&["$this :out ?a", "?a :out ?b", "$this a :A"][..]),
+        commits in edits(),
+        profile in select(&[Profile::None, Profile::RdfsCore, Profile::RdfsPlus][..]),
+    ) {
+        let queries = variations(&format!("CONSTRUCT {{ {head} }} {}", group.replace(BOUND, "").replace("?v", ":q").replace("!(:p|a)", ":d")));
+        let shape = |(number, query): (usize, &String)| {
+            let query = query.replace(":out", &format!(":out{number}"));
+            format!(":s{number} sh:targetNode {} ; sh:rule [ sh:construct \"{query}\" ] .", TARGETS.join(", "))
+        };
+        let texts = Vec::from_iter(queries.iter().enumerate().map(shape));
+        prop_assume!(!(head.ends_with(":A") && group.contains(":A")) && try_shapes(&texts[0]).is_ok());
+        let builder = || Reasoner::builder().with_profile(profile).with_workers(2);
+        let apart = texts.iter().fold(builder(), |builder, it| builder.with_shapes(shapes(it)));
+        let mut both = [apart, builder().with_shapes(shapes(&texts.concat()))].map(|it| (it.build().unwrap(), Default::default()));
         for edits in &commits {
-            commit(&mut reasoner, &mut asserted, edits);
-            let (snapshot, mut expected) = (reasoner.snapshot().unwrap(), Vec::new());
-            for target in TARGETS {
-                let bound = Parser::new(snapshot.prefixes()).query(&query.replace(BOUND, &format!("VALUES $this {{ {target} }}")));
-                let QueryResults::Solutions(solutions) = snapshot.query(&bound.unwrap()).unwrap() else { unreachable!() };
-                expected.extend(solutions.rows().iter().map(|it| format!("{it:?}")));
-            }
-            let found = reasoner.validation().results().map(|it| format!("{:?}", [Some(it.focus_node()), it.value()]));
-            prop_assert_eq!(sorted(found.collect()), sorted(expected));
+            both.iter_mut().for_each(|(reasoner, asserted)| drop(commit(reasoner, asserted, edits)));
+            prop_assert_eq!(both[0].0.graph(), both[1].0.graph());
         }
     }
 }

@@ -119,6 +119,25 @@ fn a_proof_names_the_shape_even_where_its_rule_is_a_row() {
 }
 
 #[test]
+fn a_rule_that_is_a_row_may_give_its_variables_any_names() {
+    let shape = |n| {
+        format!(
+            ":S{n} sh:targetNode :a ; sh:rule [ sh:construct 'CONSTRUCT {{ $this :q{n} ?ruleName }} {{ $this :p{n} ?ruleName }}' ] ."
+        )
+    };
+    assert_eq!(inferred(&String::from_iter((0..20).map(shape)), ":a :p3 1 ."), graph(":a :q3 1 ."));
+}
+
+#[test]
+fn a_rule_with_dozens_of_optional_parts_can_be_a_default() {
+    let optional = String::from_iter((0..20).map(|n| format!("OPTIONAL {{ $this :p{n} ?v{n} }}")));
+    let text = format!(
+        ":S sh:targetNode :a, :b ; sh:rule [ sh:construct 'CONSTRUCT {{ $this :p0 ?v19 }} {{ {optional} FILTER (!BOUND(?v0)) }}' ] ."
+    );
+    assert_eq!(inferred(&text, ":a :p19 1 . :b :p0 2 ; :p19 3 ."), graph(":a :p0 1 ."));
+}
+
+#[test]
 fn a_shapes_file_as_rules_checks_nothing() {
     let read = rules(&format!(
         "{SH} :S sh:targetNode :a ; sh:class :C ; sh:rule [ sh:construct 'CONSTRUCT {{ $this :p 1 }} WHERE {{}}' ] ."

@@ -12,6 +12,7 @@ mod fold;
 mod graph;
 mod paths;
 mod program;
+mod prune;
 mod queries;
 mod rules;
 mod shape;
@@ -244,7 +245,7 @@ impl Compiler<'_> {
         defaults::spell_out(&mut self.draft);
         let results = self.atom(&Scope::of_validation(), "result", [] as [Arg; 0]).relation;
         let rules = fold::fold(std::mem::take(&mut self.draft.rules.rules), &mut self.draft);
-        let rules = fold::prune(rules, &results);
+        let rules = prune::prune(rules, &results);
 
         let mut seen = HashSet::new();
         self.warnings.retain(|it| seen.insert(it.clone()));
