@@ -1,6 +1,6 @@
 //! A dataset's SHACL shapes, kept as Turtle that needs nothing but its text.
 
-use entail::{Error, Format, Reasoner, Shapes, ShapesGraph, Source};
+use entail::{Error, Format, Prefixes, Reasoner, Shapes, ShapesGraph, Source};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -60,8 +60,20 @@ fn converted<'a>(
 ) -> Result<String, Error> {
     let mut reasoner = Reasoner::builder().with_workers(1).with_single_commit().build()?;
     let (mut transaction, mut bytes) = (reasoner.transaction(), Vec::new());
-    sources.into_iter().try_for_each(|source| transaction.load(source))?;
+    let mut declared = Vec::new();
+    for source in sources {
+        transaction.load(source)?;
+        declared.extend(transaction.declared_prefixes().cloned());
+    }
     transaction.commit_without_change()?;
+    // A query may use its document's prefixes, and must not get another's in their place.
+    let mut agreed = Prefixes::default();
+    for (name, iri) in reasoner.prefixes().iter() {
+        if declared.iter().all(|other| other.get(name).is_none_or(|it| it == iri)) {
+            agreed.insert(name, iri)?;
+        }
+    }
+    reasoner.set_prefixes(agreed);
     let view = entail::View::default().with_graphs(false).with_sorting(true);
     reasoner.closure()?.with_view(view).write(format, &mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())

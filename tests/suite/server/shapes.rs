@@ -59,6 +59,17 @@ fn a_write_that_adds_a_violation_can_be_refused() {
 }
 
 #[test]
+fn merged_shapes_lack_a_prefix_that_their_files_disagree_on() {
+    let other = format!(
+        "{SH} @prefix : <http://other/> . :S sh:targetNode :a ; sh:sparql [ sh:select 'SELECT $this {{ $this :bad 1 }}' ] ."
+    );
+    let server = with_shapes().with("o.ttl", other).serve("--shapes o.ttl --shapes s.ttl");
+    server
+        .send("PUT /shapes", &[], server.get("/shapes").body)
+        .assert_fails_with(400, "not declared");
+}
+
+#[test]
 fn shapes_are_replaced_undone_and_stored() {
     let folder = with_shapes();
     let server = folder.serve("pets.ttl --profile none --store store");

@@ -40,6 +40,31 @@ fn results_are_grouped_by_shape_with_counts_labels_and_messages() {
 }
 
 #[test]
+fn a_query_has_the_prefixes_of_its_own_file() {
+    let shape = |space: &str| {
+        format!(
+            "{SH} @prefix : <http://{space}/> .
+             :S sh:targetNode :a ; sh:sparql [ sh:select 'SELECT $this {{ $this :bad 1 }}' ] ."
+        )
+    };
+    let folder = Folder::new().with("x.ttl", shape("x")).with("y.ttl", shape("y"));
+    let data =
+        "@prefix : <http://z/> . <http://x/a> <http://x/bad> 1 . <http://y/a> <http://y/bad> 1 .";
+    let folder = folder.with("d.ttl", data).with(
+        "z.ttl",
+        shape("z")
+            .replace("@prefix : <http://z/> .", "")
+            .replace(" :S", " <urn:S>")
+            .replace(" :a", " <urn:a>"),
+    );
+    for arguments in ["x.ttl y.ttl d.ttl", "d.ttl --shapes x.ttl --shapes y.ttl"] {
+        let found = folder.run(&format!("validate {arguments}")).stdout;
+        assert!(found.starts_with("does not conform: 2 violations"), "{found}");
+    }
+    folder.run("validate x.ttl y.ttl z.ttl").assert_fails_with("not declared");
+}
+
+#[test]
 fn the_report_comes_as_json_or_rdf() {
     let folder = folder();
     assert_eq!(folder.run("validate d.ttl --shapes s.ttl -o r.json").status, 1);

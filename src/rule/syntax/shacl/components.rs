@@ -183,7 +183,8 @@ impl Reading<'_, '_> {
     }
 
     fn parsed(&mut self, holder: Node, form: &str, text: String) -> Checked<Rc<Query>> {
-        let key = (self.graph.values(holder, "prefixes"), format!("{form} {text}"));
+        let origin = self.graph.origins.get(&holder);
+        let key = (self.graph.values(holder, "prefixes"), format!("{form} {origin:?} {text}"));
         if let Some(query) = self.compiler.queries.get(&key) {
             return Ok(Rc::clone(query));
         }

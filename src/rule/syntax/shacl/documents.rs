@@ -1,5 +1,6 @@
 //! The triples of a shapes graph as they were loaded, and where in its documents a node is.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -19,6 +20,8 @@ pub struct ShapesGraph {
     pub(crate) prefixes: Prefixes,
     pub(super) documents: Vec<Document>,
     inserted: Vec<IdQuad>,
+    /// For the inserted triples.
+    declared: Prefixes,
 }
 
 pub(super) struct Document {
@@ -71,6 +74,28 @@ impl ShapesGraph {
     /// Declares prefixes, for messages and for queries that lack an `sh:declare`.
     pub fn declare(&mut self, prefixes: &Prefixes) {
         self.prefixes.update(prefixes);
+        self.declared.update(prefixes);
+    }
+
+    /// The position of the first document that gives each subject one of these predicates.
+    pub(super) fn origins(&self, predicates: &[TermId]) -> HashMap<TermId, usize> {
+        let documents = self.documents.iter().enumerate().rev();
+        let quads =
+            documents.flat_map(|(at, it)| it.quads.iter().flatten().map(move |it| (it, at)));
+        quads.filter(|it| predicates.contains(&it.0[1])).map(|(quad, at)| (quad[0], at)).collect()
+    }
+
+    /// Those of a document, or else of the inserted triples, and those on which all others agree.
+    pub(super) fn prefixes_in(&self, document: Option<usize>) -> Prefixes {
+        let all = || self.documents.iter().map(|it| &it.prefixes).chain([&self.declared]);
+        let mut prefixes = Prefixes::default();
+        for (name, iri) in self.prefixes.iter() {
+            if all().all(|other| other.get(name).is_none_or(|it| it == iri)) {
+                prefixes.declare(name, iri);
+            }
+        }
+        prefixes.update(document.map_or(&self.declared, |at| &self.documents[at].prefixes));
+        prefixes
     }
 
     pub(crate) fn runs(&self) -> impl Iterator<Item = &[IdQuad]> {

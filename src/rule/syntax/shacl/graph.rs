@@ -12,6 +12,9 @@ use crate::term::{IdTriple, Kind, Prefixes, TermId, sh};
 
 pub(super) type Node = TermId;
 
+/// The properties whose values are queries.
+pub(super) const QUERY_FORMS: [&str; 3] = ["select", "ask", "construct"];
+
 /// What is wrong, without saying where.
 pub(super) type Checked<T> = Result<T, String>;
 
@@ -25,6 +28,8 @@ pub(super) struct Graph<'a> {
     own_names: HashMap<TermId, String>,
     /// For each blank part of a shape, what it is a part of.
     wholes: HashMap<Node, Node>,
+    /// For each node that has a query, the position of its document.
+    pub origins: HashMap<Node, usize>,
 }
 
 impl<'a> Graph<'a> {
@@ -39,13 +44,16 @@ impl<'a> Graph<'a> {
         };
         let own_names: HashMap<TermId, String> =
             predicates.into_iter().filter_map(own_name).collect();
-        let own_ids = own_names.iter().map(|(&id, name)| (name.clone(), id)).collect();
+        let own_ids: HashMap<_, _> =
+            own_names.iter().map(|(&id, name)| (name.clone(), id)).collect();
+        let forms = QUERY_FORMS.iter().filter_map(|it| own_ids.get(*it).copied());
+        let origins = source.origins(&Vec::from_iter(forms));
         let mut prefixes = source.prefixes.clone();
         if prefixes.get("sh").is_none() {
             prefixes.declare("sh", sh::NAMESPACE);
         }
         let mut graph =
-            Self { source, prefixes, triples, own_ids, own_names, wholes: HashMap::new() };
+            Self { source, prefixes, triples, own_ids, own_names, wholes: HashMap::new(), origins };
         graph.wholes = graph.find_wholes();
         graph
     }

@@ -35,7 +35,7 @@ use crate::rule::{Arg, Atom, Body, Check, Checks, Manner, Profile, Relation, Rul
 use crate::term::sh;
 use crate::{Error, SyntaxError};
 pub use documents::ShapesGraph;
-use graph::{Graph, Node};
+use graph::{Graph, Node, QUERY_FORMS};
 use program::{Roots, Scope, Templates};
 
 /// The value of `$shapesGraph`.
@@ -59,7 +59,7 @@ struct Compiler<'g> {
     /// For each property shape, the shapes that have it.
     parents: HashMap<Node, Vec<Node>>,
     components: Rc<[components::Component]>,
-    /// By the values of `sh:prefixes`, and the text.
+    /// By the values of `sh:prefixes`, and the form, document and text.
     queries: HashMap<(Vec<Node>, String), Rc<queries::Query>>,
     constraints: Vec<Check>,
     blank_ids: HashMap<Node, Term>,
@@ -78,7 +78,7 @@ pub(in crate::rule) enum Parts {
 
 pub(in crate::rule) fn compile(source: &ShapesGraph, parts: Parts) -> Result<Rules, Error> {
     let (graph, checks) = (&Graph::new(source), parts != Parts::Rules);
-    let texts = ["select", "ask", "construct"].into_iter().flat_map(|name| {
+    let texts = QUERY_FORMS.into_iter().flat_map(|name| {
         graph.subjects(&[name]).into_iter().flat_map(move |it| graph.values(it, name))
     });
     let texts: String = texts.map(|it| graph.term(it).to_string()).collect();

@@ -42,9 +42,10 @@ impl Graph<'_> {
     /// `name` is the property that has the text, and tells the form of the query.
     pub fn query(&self, holder: Node, name: &str, text: String) -> Checked<Query> {
         let declared = self.declared_prefixes(holder, &text)?;
-        let (document, key) = (format!("sh:{name}"), format!("{text} {declared:?}"));
+        let origin = self.origins.get(&holder).copied();
+        let (document, key) = (format!("sh:{name}"), format!("{text} {declared:?} {origin:?}"));
         let mut terms = TermParser::new(&document, &text);
-        terms.prefixes = self.prefixes_with(&declared);
+        terms.prefixes = self.prefixes_with(origin, &declared);
         let parsed = whole_query(&mut terms);
         let (dataset, mut pattern, template) = match (parsed.map_err(|it| it.to_string())?, name) {
             (spargebra::Query::Select { dataset, pattern, .. }, "select")
@@ -148,8 +149,15 @@ impl Graph<'_> {
     }
 
     /// Other tools also know the prefixes of the file, and shapes have come to rely on that.
-    fn prefixes_with(&self, declared: &BTreeMap<String, String>) -> Prefixes {
-        let mut prefixes = self.prefixes.clone();
+    fn prefixes_with(
+        &self,
+        origin: Option<usize>,
+        declared: &BTreeMap<String, String>,
+    ) -> Prefixes {
+        let mut prefixes = self.source.prefixes_in(origin);
+        if prefixes.get("sh").is_none() {
+            prefixes.declare("sh", sh::NAMESPACE);
+        }
         declared.iter().for_each(|(prefix, namespace)| prefixes.declare(prefix, namespace));
         prefixes
     }
