@@ -27,7 +27,15 @@ impl ShapesDocument {
             Some(text) => text,
             None => {
                 let source = Source::reader(name, text).with_base_iri(base);
-                converted([format.into_iter().fold(source, Source::with_format)], Format::Turtle)?
+                let source = format.into_iter().fold(source, Source::with_format);
+                let mut graph = merged([source])?;
+                // Any JSON is JSON-LD, and would take the place of the shapes without a word.
+                if graph.closure()?.facts().next().is_none() {
+                    return Err(Error::Invalid(format!(
+                        "{name} holds no triples, and so no shapes"
+                    )));
+                }
+                written_as(Format::Turtle, graph)?
             }
         };
         Ok(Self { name: name.to_owned(), text })
@@ -49,18 +57,14 @@ impl ShapesDocument {
         match (all, format) {
             ([], Format::Turtle) => Ok(String::new()),
             ([only], Format::Turtle) => Ok(only.text.clone()),
-            _ => converted(all.iter().map(Self::source), format),
+            _ => written_as(format, merged(all.iter().map(Self::source))?),
         }
     }
 }
 
-fn converted<'a>(
-    sources: impl IntoIterator<Item = Source<'a>>,
-    format: Format,
-) -> Result<String, Error> {
+fn merged<'a>(sources: impl IntoIterator<Item = Source<'a>>) -> Result<Reasoner, Error> {
     let mut reasoner = Reasoner::builder().with_workers(1).with_single_commit().build()?;
-    let (mut transaction, mut bytes) = (reasoner.transaction(), Vec::new());
-    let mut declared = Vec::new();
+    let (mut transaction, mut declared) = (reasoner.transaction(), Vec::new());
     for source in sources {
         transaction.load(source)?;
         declared.extend(transaction.declared_prefixes().cloned());
@@ -74,6 +78,11 @@ fn converted<'a>(
         }
     }
     reasoner.set_prefixes(agreed);
+    Ok(reasoner)
+}
+
+fn written_as(format: Format, mut reasoner: Reasoner) -> Result<String, Error> {
+    let mut bytes = Vec::new();
     let view = entail::View::default().with_graphs(false).with_sorting(true);
     reasoner.closure()?.with_view(view).write(format, &mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())

@@ -18,7 +18,10 @@ fn format(
 ) -> Result<(&'static str, Option<Format>), Problem> {
     match call.parameters.one("format")? {
         Some("json") => Ok((media::JSON, None)),
-        Some(_) => data::chosen_format(call, &media::RDF).map(|(name, it)| (name, Some(it))),
+        Some(_) => match data::chosen_format(call, &media::RDF) {
+            Ok((name, format)) => Ok((name, Some(format))),
+            Err(_) => Err(Problem::bad_request("format is json, or an RDF format such as turtle")),
+        },
         None => {
             let graphs = media::RDF
                 .into_iter()
@@ -72,8 +75,11 @@ pub(super) async fn validation(call: Call) -> Result<Response, Problem> {
     }
     let version = Some(state.version);
     if let (media_type, Some(format)) = format(&call, (media::JSON, None))? {
-        if call.parameters.one("focus")?.is_some() {
-            return Err(Problem::bad_request("focus is for JSON; a report is of all the data"));
+        for name in ["focus", "offset", "limit"] {
+            if call.parameters.one(name)?.is_some() {
+                let message = format!("{name} is for JSON; a report is of all the data");
+                return Err(Problem::bad_request(message));
+            }
         }
         let write = move |out: &mut _| {
             state.snapshot.validation().write_report(format, state.prefixes(), out)

@@ -37,6 +37,7 @@ fn answers_previews_and_the_feed_carry_results() {
     assert_eq!(server.get("/validation?focus=:kit").json()["total"], 1);
     let report = server.send("GET /validation", &[("accept", "application/n-triples")], "").lines();
     assert_eq!(report.iter().filter(|it| it.contains("#focusNode>")).count(), 2);
+    server.get("/validation?format=turtle&limit=1").assert_fails_with(400, "limit is for JSON");
 }
 
 #[test]
@@ -86,6 +87,8 @@ fn shapes_are_replaced_undone_and_stored() {
         server.prefixed("PUT /shapes", &format!("{SH}\n:S sh:targetNode :a ; sh:js [] ."));
     refused.assert_fails_with(400, "in :S: sh:js is not supported");
     assert!(refused.body.contains("\"line\":2,"), "{refused:?}");
+    let json = server.get("/shapes?format=json").body;
+    server.send("PUT /shapes", &[], json).assert_fails_with(400, "holds no triples");
     server.prefixed("PUT /rules", ":Known[?x] :- :Cat[?x] .").ok();
     let removed = server.send("PUT /shapes", &[], "").version();
     assert_eq!(server.get("/validation").json()["total"], 0);
