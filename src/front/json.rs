@@ -44,6 +44,7 @@ pub(super) fn validation_result(it: &ValidationResult, prefixes: &Prefixes) -> V
         "path": it.path(),
         "value": it.value().map(ToString::to_string),
         "severity": it.severity().to_string(),
+        "failure": it.is_failure(),
         "component": it.component().to_string(),
         "shape": it.source_shape().to_string(),
         "shape_name": it.shape_name(),

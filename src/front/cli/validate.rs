@@ -46,7 +46,7 @@ pub(super) fn answer_unless_in_doubt(answer: Answer, reasoner: &Reasoner) -> Res
     let validation = reasoner.validation();
     if let Some(failure) = validation.results().find(|it| it.is_failure()) {
         let failure = failure.show(reasoner.prefixes());
-        return Err(Error::Invalid(format!("a constraint's query reports a failure: {failure}")));
+        return Err(Error::Invalid(format!("a constraint's query reports a {failure}")));
     } else if validation.is_empty() && !validation.conforms() {
         return Err(Error::Invalid(
             "the shapes are ill-formed, so no data conforms to them".into(),

@@ -55,8 +55,8 @@ pub(crate) struct Rejects {
 impl Rejects {
     fn reason(self, change: &Change, prefixes: &Prefixes) -> Option<String> {
         let inconsistency = change.new_inconsistencies().first().filter(|_| self.inconsistent);
-        let violation =
-            change.new_validation_results().iter().find(|it| self.invalid && it.is_violation());
+        let mut results = change.new_validation_results().iter().filter(|_| self.invalid);
+        let violation = results.find(|it| it.is_violation() || it.is_failure());
         (inconsistency.map(|it| format!("inconsistent: {}", it.show(prefixes))))
             .or_else(|| violation.map(|it| format!("invalid: {}", it.show(prefixes))))
     }

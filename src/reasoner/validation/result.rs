@@ -173,8 +173,11 @@ impl ValidationResult {
 
     /// One line: the severity, the focus node, its path and value, the message and the shape.
     pub fn show(&self, prefixes: &Prefixes) -> String {
-        let severity = sh::local_name(self.severity())
-            .map_or_else(|| prefixes.show(self.severity()), str::to_lowercase);
+        let severity = match sh::local_name(self.severity()) {
+            _ if self.is_failure() => "failure".into(),
+            Some(name) => name.to_lowercase(),
+            None => prefixes.show(self.severity()),
+        };
         let value =
             self.value().filter(|&it| self.result_path().is_some() || it != self.focus_node());
         let terms = [

@@ -57,6 +57,10 @@ fn a_write_that_adds_a_violation_can_be_refused() {
     server
         .prefixed("PUT /shapes", &format!("{SH} :T sh:targetNode :tom ; sh:class :Dog ."))
         .assert_fails_with(409, ":Dog");
+    let failing = ":T sh:targetNode :tom ; sh:severity sh:Info ; sh:sparql [ sh:select 'SELECT $this (true AS ?failure) {}' ] .";
+    let refused = server.prefixed("PUT /shapes", &format!("{SH}{failing}"));
+    refused.assert_fails_with(409, "failure at :tom");
+    assert!(refused.body.contains("\"failure\":true"), "{refused:?}");
 }
 
 #[test]
