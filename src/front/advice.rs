@@ -17,7 +17,10 @@ pub(crate) fn advised(error: &Error) -> String {
     format!("{error}{advice}")
 }
 
-pub(crate) fn advised_warning(warning: &Warning, prefixes: &Prefixes) -> String {
-    let advice = if matches!(warning, Warning::UnrunRules { .. }) { " (--shapes)" } else { "" };
-    format!("{}{advice}", warning.show(prefixes))
+/// `for_shapes` is how this user would give shapes.
+pub(crate) fn advised_warning(warning: &Warning, prefixes: &Prefixes, for_shapes: &str) -> String {
+    match warning {
+        Warning::UnrunRules { .. } => format!("{} ({for_shapes})", warning.show(prefixes)),
+        _ => warning.show(prefixes),
+    }
 }

@@ -1,12 +1,14 @@
 //! What a report says about each constraint of a shapes graph. The rules only carry its number.
 
 use std::collections::HashSet;
+use std::hash::BuildHasher;
 
+use foldhash::quality::FixedState;
 use oxrdf::{Literal, NamedNode, Term};
 use spargebra::algebra::PropertyPathExpression;
 
 use super::Relation;
-use crate::term::Prefixes;
+use crate::term::{Dictionary, IdTriple, Kind, Prefixes, TermId, sh};
 
 /// Of one shapes graph.
 #[derive(Debug)]
@@ -15,9 +17,36 @@ pub(crate) struct Checks {
     pub results: Relation,
     pub constraints: Vec<Check>,
     pub is_well_formed: bool,
-    /// The shapes whose rules were read.
-    pub shapes_with_rules: HashSet<Term>,
+    /// The [`marks_of_rules`] that were read.
+    pub rule_marks: HashSet<u64>,
     pub prefixes: Prefixes,
+}
+
+/// For each `sh:rule` among some triples, numbers that stand for its shape with each of its `sh:`
+/// properties. They leave out blank nodes' labels, which differ each time that a document is read.
+pub(crate) fn marks_of_rules(
+    triples: impl Iterator<Item = IdTriple> + Clone,
+    sh_rule: TermId,
+    dictionary: &Dictionary,
+) -> Vec<Vec<u64>> {
+    let links = Vec::from_iter(triples.clone().filter(|it| it[1] == sh_rule));
+    if links.is_empty() {
+        return Vec::new();
+    }
+    let mut own: foldhash::HashMap<_, _> = links.iter().map(|it| (it[2], Vec::new())).collect();
+    for triple in triples {
+        own.get_mut(&triple[0]).into_iter().for_each(|it| it.push(triple));
+    }
+    let terms = dictionary.terms();
+    let text = |id: TermId| (id.kind() != Kind::Blank).then(|| terms.bytes(id));
+    let marks = links.iter().map(|link| {
+        let mark =
+            |it: &IdTriple| FixedState::default().hash_one([link[0], it[1], it[2]].map(text));
+        let is_shacl =
+            |it: &&IdTriple| terms.bytes(it[1])[1..].starts_with(sh::NAMESPACE.as_bytes());
+        own[&link[2]].iter().filter(is_shacl).chain([link]).map(mark).collect()
+    });
+    marks.collect()
 }
 
 #[derive(Clone, Debug)]

@@ -13,7 +13,7 @@ mod syntax;
 use std::sync::Arc;
 
 pub(crate) use built_in::{BuiltInRelation, BuiltInTest};
-pub(crate) use checks::{Annotation, Check, Checks, Detail, Path, PathOperator};
+pub(crate) use checks::{Annotation, Check, Checks, Detail, Path, PathOperator, marks_of_rules};
 pub(crate) use model::{
     Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Manner, RULE_NAME,
     Relation, Rule, Variables,

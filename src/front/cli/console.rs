@@ -121,7 +121,9 @@ impl Console {
     }
 
     pub fn warnings(&self, warnings: &[Warning], prefixes: &Prefixes) {
-        warnings.iter().for_each(|warning| self.warn(advised_warning(warning, prefixes)));
+        warnings
+            .iter()
+            .for_each(|warning| self.warn(advised_warning(warning, prefixes, "--shapes")));
     }
 
     pub fn warner_of_groups(&self) -> impl Fn(LargeGroup) + use<> {

@@ -130,9 +130,9 @@ fn reopen(
             (false, false) => transaction.with_unlimited_work(),
         };
         let warnings = transaction.commit_without_change()?;
-        warnings
-            .iter()
-            .for_each(|it| tracing::warn!("{}", advised_warning(it, &settings.prefixes)));
+        warnings.iter().for_each(|it| {
+            tracing::warn!("{}", advised_warning(it, &settings.prefixes, "--shapes"))
+        });
         Ok((program, reasoner))
     };
     match replay(Program::start(settings, builder)) {

@@ -280,8 +280,10 @@ impl Proposal {
         let is_same = Arc::ptr_eq(&after.settings, &self.before.settings);
         let has_new_settings = is_kept && !is_same && after.settings != self.before.settings;
         // Nothing that can fail may come between storing and publishing.
-        let warnings =
-            change.warnings().iter().map(|it| advised_warning(it, &self.settings.prefixes));
+        let warnings = change
+            .warnings()
+            .iter()
+            .map(|it| advised_warning(it, &self.settings.prefixes, "PUT /shapes"));
         let warnings: Vec<String> = warnings.collect();
         let commit = Commit::new(&after, change, self.cause, self.began.elapsed());
         let mut commit =

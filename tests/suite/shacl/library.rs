@@ -259,7 +259,13 @@ fn rules_in_the_data_get_one_warning_unless_they_run() {
         "{:?}",
         change.warnings()
     );
-    assert_eq!(with_shapes(Profile::None, text).add(&format!("{SH}{text}")).warnings(), []);
+    let described = format!("{SH}{text} :other rdfs:comment 'x' .");
+    assert_eq!(with_shapes(Profile::None, text).add(&described).warnings(), []);
+    for text in [text, &text.replace(":S", "[]")] {
+        let other = format!("{SH}{}", text.replace("sh:object 1", "sh:object 2"));
+        let change = with_shapes(Profile::None, text).add(&other);
+        assert!(matches!(change.warnings(), [Warning::UnrunRules { count: 1, .. }]), "{text}");
+    }
 }
 
 #[test]

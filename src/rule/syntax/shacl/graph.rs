@@ -8,6 +8,7 @@ use oxrdf::{Literal, NamedNode, NamedNodeRef, Term};
 
 use super::ShapesGraph;
 use crate::SyntaxError;
+use crate::rule::marks_of_rules;
 use crate::term::{IdTriple, Kind, Prefixes, TermId, sh};
 
 pub(super) type Node = TermId;
@@ -316,6 +317,11 @@ impl<'a> Graph<'a> {
         let location =
             self.source.locate(owner, NamedNode::try_from(self.term(owner)).ok().as_ref());
         location.error(format!("in {}: {message}", self.name(node)))
+    }
+
+    pub fn rule_marks(&self) -> HashSet<u64> {
+        let marks = |&it| marks_of_rules(self.triples.iter().copied(), it, &self.source.dictionary);
+        self.own_ids.get("rule").into_iter().flat_map(marks).flatten().collect()
     }
 
     /// Text that differs between any two graphs whose shapes do.

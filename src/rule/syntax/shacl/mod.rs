@@ -110,13 +110,16 @@ pub(in crate::rule) fn compile(source: &ShapesGraph, parts: Parts) -> Result<Rul
         is_well_formed: true,
     };
     compiler.doubt_misspelt_targets();
-    let with_rules =
-        if parts == Parts::Constraints { compiler.skip_rules() } else { compiler.add_rules()? };
+    if parts == Parts::Constraints {
+        compiler.skip_rules()
+    } else {
+        compiler.add_rules()?
+    }
     if checks {
         compiler.add_validation()?;
     }
     compiler.close_scopes()?;
-    compiler.finish(with_rules, checks)
+    compiler.finish(checks)
 }
 
 impl Compiler<'_> {
@@ -231,7 +234,7 @@ impl Compiler<'_> {
         Ok(profiles)
     }
 
-    fn finish(mut self, with_rules: Vec<Node>, checks: bool) -> Result<Rules, Error> {
+    fn finish(mut self, checks: bool) -> Result<Rules, Error> {
         self.add_shapes_graph();
         self.draft.name = Some("shapes".into());
         let (graph, manner) = (self.graph, std::mem::take(&mut self.draft.manner));
@@ -259,7 +262,8 @@ impl Compiler<'_> {
         if self.warnings.len() > MOST_WARNINGS {
             warn(format!("the shapes have {} more warnings", self.warnings.len() - MOST_WARNINGS));
         }
-        if checks && self.is_well_formed && with_rules.is_empty() && self.constraints.is_empty() {
+        let rule_marks = graph.rule_marks();
+        if checks && self.is_well_formed && rule_marks.is_empty() && self.constraints.is_empty() {
             warn("no shape has both a target and a constraint, so any data conforms".into());
         }
         let (quads, files) = (graph.source.runs().flatten(), Vec::from_iter(graph.source.files()));
@@ -271,7 +275,7 @@ impl Compiler<'_> {
             results,
             constraints: self.constraints,
             is_well_formed: self.is_well_formed || !checks,
-            shapes_with_rules: with_rules.into_iter().map(|it| graph.term(it)).collect(),
+            rule_marks,
             prefixes: graph.prefixes.clone(),
         };
         let own = Rules {

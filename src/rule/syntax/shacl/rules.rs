@@ -15,8 +15,7 @@ use crate::rule::syntax::sparql::Translator;
 use crate::rule::{Arg, Atom, Body, Condition, Relation};
 
 impl Compiler<'_> {
-    /// Returns the shapes that have some.
-    pub fn add_rules(&mut self) -> Result<Vec<Node>, SyntaxError> {
+    pub fn add_rules(&mut self) -> Result<(), SyntaxError> {
         let (graph, scope) = (self.graph, Scope::new("rule"));
         let (shapes, targeted) =
             (graph.subjects(&["rule"]), HashSet::<Node>::from_iter(self.shapes_with_targets()));
@@ -60,16 +59,13 @@ impl Compiler<'_> {
             };
             self.warn(*first, format!("it has no target, so its rules never run{more}"));
         }
-        Ok(shapes)
+        Ok(())
     }
 
-    /// Returns the shapes that have rules.
-    pub(super) fn skip_rules(&mut self) -> Vec<Node> {
-        let shapes = self.graph.subjects(&["rule"]);
-        if let Some(&first) = shapes.first() {
+    pub(super) fn skip_rules(&mut self) {
+        if let Some(&first) = self.graph.subjects(&["rule"]).first() {
             self.warn(first, "its sh:rule is not run, and nor is any other");
         }
-        shapes
     }
 
     fn add_rule(&mut self, scope: &Scope, shape: Node, rule: Node) -> Result<(), SyntaxError> {
