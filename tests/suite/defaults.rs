@@ -88,6 +88,33 @@ fn one_default_can_lead_to_another_in_either_order() {
 }
 
 #[test]
+fn one_query_can_compute_the_defaults_of_several_predicates() {
+    let data = ":a a :Wall . :b a :Wall ; :colour :red . :c a :Wall ; :size 2 .";
+    for (pattern, expected) in [
+        (
+            "OPTIONAL { ?x :colour ?c } OPTIONAL { ?x :size ?s }
+             BIND (COALESCE(?c, :white) AS ?colour) BIND (COALESCE(?s, 1) AS ?size)",
+            ":a :colour :white ; :size 1 . :b :size 1 . :c :colour :white .",
+        ),
+        (
+            "BIND (IF(EXISTS { ?x :colour ?c }, ?none, :white) AS ?colour)
+             BIND (IF(EXISTS { ?x :size ?s }, ?none, 1) AS ?size)",
+            ":a :colour :white ; :size 1 . :b :size 1 . :c :colour :white .",
+        ),
+        (
+            "FILTER NOT EXISTS { ?x :colour ?c } BIND (:white AS ?colour) BIND (1 AS ?size)",
+            ":a :colour :white ; :size 1 . :c :colour :white ; :size 1 .",
+        ),
+    ] {
+        let text =
+            format!("CONSTRUCT {{ ?x :colour ?colour ; :size ?size }} {{ ?x a :Wall {pattern} }}");
+        let mut reasoner = with_rules(&text);
+        reasoner.add(data);
+        assert_eq!(reasoner.inferred(), graph(expected), "{pattern}");
+    }
+}
+
+#[test]
 fn a_helper_relation_can_have_a_default() {
     let mut reasoner = with_rules(
         "size(?x, ?n) :- :size[?x, ?n] . :shown[?x, ?n] :- size(?x, ?n) .

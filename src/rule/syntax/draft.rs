@@ -24,6 +24,8 @@ pub(super) struct Draft {
     pub shared: HashMap<String, String>,
     /// Helpers that mix the work of many rules, and so tell nothing about one.
     pub opaque: HashSet<Relation>,
+    /// By the position of a rule that has only some of the heads that were written, all of them.
+    pub written_heads: HashMap<usize, Vec<Atom>>,
     /// Keeps this document's helpers and blank nodes apart from any other's.
     tag: String,
     /// A start for variable names that no variable of the document has.
@@ -46,6 +48,7 @@ impl Draft {
             manner: Manner::default(),
             shared: HashMap::new(),
             opaque: HashSet::new(),
+            written_heads: HashMap::new(),
             tag,
             stem: stem.unwrap_or_default(),
             count: 0,
@@ -186,6 +189,19 @@ impl Draft {
                 && guard.atoms.iter().all(|atom| heads.contains(atom)))
         });
         self.add(heads, body);
+    }
+
+    /// Adds one rule in parts, each with some of its heads. They are all defaults if it is.
+    pub fn add_in_parts(&mut self, mut parts: Vec<(Body, Vec<Atom>)>) {
+        if parts.len() == 1 {
+            let (body, heads) = parts.remove(0);
+            return self.add_unguarded(heads, body);
+        }
+        let all = Vec::from_iter(parts.iter().flat_map(|it| it.1.clone()));
+        for (body, heads) in parts {
+            self.written_heads.insert(self.rules.rules.len(), all.clone());
+            self.add(heads, body);
+        }
     }
 
     pub fn finish(mut self, prefixes: &Prefixes) -> Rules {

@@ -18,7 +18,8 @@ pub(super) fn spell_out(draft: &mut Draft) {
     let mut helpers = Helpers::of(draft);
     for index in 0..draft.rules.rules.len() {
         let (rule, rules) = (&draft.rules.rules[index], &draft.rules.rules);
-        let routes = rule.heads.iter().filter(|_| !rule.body.is_empty());
+        let heads = draft.written_heads.get(&index).unwrap_or(&rule.heads);
+        let routes = heads.iter().filter(|_| !rule.body.is_empty());
         let routes = routes.map(|head| (head.clone(), helpers.route(rule, head, rules)));
         let routes =
             Vec::from_iter(routes.filter(|(head, route)| !route.is_empty() || negates(rule, head)));

@@ -112,7 +112,7 @@ impl<'a> Translator<'a> {
                     None => by_needs.push((needed, vec![head.clone()])),
                 }
             }
-            by_needs.into_iter().for_each(|(body, heads)| self.draft.add_unguarded(heads, body));
+            self.draft.add_in_parts(by_needs);
         }
         Ok(())
     }
