@@ -140,6 +140,13 @@ fn to_negate_the_same_of_another_node_is_no_default() {
     assert!(error.contains("through negation"), "{error}");
 }
 
+#[test]
+fn a_default_that_reads_like_a_recursion_gets_a_warning() {
+    let game = rules(":wins[?x, ?y] :- :move[?x, ?y], NOT EXISTS ?z IN (:wins[?y, ?z]) .");
+    assert!(game.warnings()[0].message().contains("it is taken for a default"));
+    assert_eq!(rules(WHITE).warnings(), []);
+}
+
 /// Rules that both feed and read the two defaults for `:p`, and the one for `:q`, which comes after.
 const AROUND: &str = "
     ?x :next ?y, ?x :p ?v => ?y :p ?v

@@ -21,10 +21,20 @@ pub(super) fn spell_out(draft: &mut Draft) {
         let heads = draft.written_heads.get(&index).unwrap_or(&rule.heads);
         let routes = heads.iter().filter(|_| !rule.body.is_empty());
         let routes = routes.map(|head| (head.clone(), helpers.route(rule, head, rules)));
-        let routes =
-            Vec::from_iter(routes.filter(|(head, route)| !route.is_empty() || negates(rule, head)));
+        let routes = Vec::from_iter(
+            routes.filter(|(head, route)| !route.is_empty() || !negations(rule, head).is_empty()),
+        );
         let Some(first) = routes.first().map(|it| key(&it.0)) else { continue };
         let mut rule = rule.clone();
+        if routes.iter().all(|(head, route)| route.is_empty() && is_about_another(&rule, head)) {
+            let name = rule.name.as_deref().unwrap_or("the rule");
+            let warning = rule.location.error(format!(
+                "{name} asks that another node lack what it derives; it is taken for a default, so its negation does not see its conclusions"
+            ));
+            if !draft.rules.warnings.contains(&warning) {
+                draft.rules.warnings.push(warning);
+            }
+        }
         for (head, route) in routes {
             if !rule.manner.default_for.contains(&key(&head)) {
                 rule.manner.default_for.push(key(&head));
@@ -94,28 +104,41 @@ fn is_open(atom: &Atom) -> bool {
         && atom.args[1 + usize::from(is_about_class(atom))].variable().is_some()
 }
 
-/// Whether the rule asks that there be no such thing as `head`. One that negates it of another
-/// node, as in "a position is won if a next one is not", does not.
-fn negates(rule: &Rule, head: &Atom) -> bool {
+/// The atoms by which the rule asks that there be no such thing as `head`. To negate it of another
+/// node, as in "a position is won if a next one is not", is not that.
+fn negations<'r>(rule: &'r Rule, head: &Atom) -> Vec<&'r Atom> {
     let negated = rule.body.conditions.iter().filter_map(|condition| match condition {
         Condition::Not(body) => Some(body),
         _ => None,
     });
-    negated.into_iter().any(|body| {
+    let atoms = negated.flat_map(|body| body.atoms.iter().map(move |atom| (body, atom)));
+    let found = atoms.filter(|it| may_match(it.1, head)).filter(|(body, atom)| {
         let bound: Variables = rule.body.bound();
         let is_any = |arg: &Arg| arg.variable().is_some_and(|name| !bound.contains(name));
-        body.atoms.iter().filter(|atom| may_match(atom, head)).any(|atom| {
-            let is_open = is_open(atom) || is_open(head);
-            if is_open && !rule.manner.is_ordered {
-                // Passes give such a rule a meaning, unless each of its conclusions undoes itself.
-                let mut pairs = atom.args.iter().zip(&head.args);
-                let is_whole = body.atoms.len() == 1 && body.conditions.is_empty();
-                return is_whole && pairs.all(|(own, theirs)| own == theirs || is_any(own));
-            }
-            let asks_for_any = !is_open && !is_about_class(atom) && atom.args.iter().any(is_any);
-            atom.args.first() == head.args.first() || asks_for_any
-        })
-    })
+        let is_open = is_open(atom) || is_open(head);
+        if is_open && !rule.manner.is_ordered {
+            // Passes give such a rule a meaning, unless each of its conclusions undoes itself.
+            let mut pairs = atom.args.iter().zip(&head.args);
+            let is_whole = body.atoms.len() == 1 && body.conditions.is_empty();
+            return is_whole && pairs.all(|(own, theirs)| own == theirs || is_any(own));
+        }
+        let asks_for_any = !is_open && !is_about_class(atom) && atom.args.iter().any(is_any);
+        atom.args.first() == head.args.first() || asks_for_any
+    });
+    found.map(|it| it.1).collect()
+}
+
+/// Whether each of its negations has one of the head's nodes at the other end. Its author may
+/// then mean a recursion.
+fn is_about_another(rule: &Rule, head: &Atom) -> bool {
+    let (first, last) = (head.args.first(), head.args.last());
+    let is_turned = |it: &&Atom| {
+        let is_crossed = |own: Option<&Arg>, other| {
+            own == other && own.is_some_and(|it| it.variable().is_some())
+        };
+        is_crossed(it.args.first(), last) || is_crossed(it.args.last(), first)
+    };
+    first != last && negations(rule, head).iter().all(is_turned)
 }
 
 fn may_match(a: &Atom, b: &Atom) -> bool {

@@ -258,6 +258,7 @@ impl Compiler<'_> {
             .take(MOST_WARNINGS)
             .map(|(node, message)| graph.error(*node, message));
         let mut warnings = Vec::from_iter(shown);
+        warnings.extend(self.draft.rules.warnings.drain(..).take(MOST_WARNINGS));
         let mut warn = |message: String| warnings.push(graph.source.start().error(message));
         if self.warnings.len() > MOST_WARNINGS {
             warn(format!("the shapes have {} more warnings", self.warnings.len() - MOST_WARNINGS));
