@@ -115,6 +115,17 @@ fn one_query_can_compute_the_defaults_of_several_predicates() {
 }
 
 #[test]
+fn a_default_can_give_its_node_a_subject() {
+    for path in [":has", ":has+"] {
+        let mut reasoner = with_rules(&format!(
+            "CONSTRUCT {{ :root :has ?x }} {{ ?x a :Part FILTER NOT EXISTS {{ ?any {path} ?x }} }}"
+        ));
+        reasoner.add(":a a :Part ; :has :b . :b a :Part .");
+        assert_eq!(reasoner.inferred(), graph(":root :has :a ."));
+    }
+}
+
+#[test]
 fn a_helper_relation_can_have_a_default() {
     let mut reasoner = with_rules(
         "size(?x, ?n) :- :size[?x, ?n] . :shown[?x, ?n] :- size(?x, ?n) .

@@ -15,8 +15,8 @@ pub(super) struct Helpers {
     copied: HashSet<Relation>,
 }
 
-/// A rule, what stands for the head's subject in it, and whether it is read negated.
-type Visit = (usize, Arg, bool);
+/// A rule, what stands for an end of the head in it, which end, and whether it is read negated.
+type Visit = (usize, Arg, usize, bool);
 
 /// What turns the helpers of one default into copies that read through views.
 struct Copier<'a> {
@@ -50,11 +50,14 @@ impl Helpers {
         all.filter(|&index| may_match(atom, &rules[index].heads[0]))
     }
 
-    /// The helpers through which `rule` asks that the subject of `head` have no such thing.
+    /// The helpers through which `rule` asks that an end of `head` have no such thing.
     pub fn route(&self, rule: &Rule, head: &Atom, rules: &[Rule]) -> HashSet<Relation> {
         let mut visits = HashMap::new();
         if head.relation == Relation::Triples && !is_open(head) {
-            self.leads_to(&rule.body, (&head.args[0], false), head, rules, &mut visits);
+            self.leads_to(&rule.body, (&head.args[0], 0, false), head, rules, &mut visits);
+            if head.args[2].variable().is_some() {
+                self.leads_to(&rule.body, (&head.args[2], 2, false), head, rules, &mut visits);
+            }
         }
         let on_it = visits.into_iter().filter(|it| it.1);
         on_it.map(|((index, ..), _)| rules[index].heads[0].relation.clone()).collect()
@@ -63,7 +66,7 @@ impl Helpers {
     fn leads_to(
         &self,
         body: &Body,
-        (subject, is_negated): (&Arg, bool),
+        (node, end, is_negated): (&Arg, usize, bool),
         head: &Atom,
         rules: &[Rule],
         visits: &mut HashMap<Visit, bool>,
@@ -71,14 +74,15 @@ impl Helpers {
         let mut is_found = false;
         for atom in &body.atoms {
             is_found |=
-                is_negated && may_match(atom, head) && !is_open(atom) && atom.args[0] == *subject;
-            let Some(column) = atom.args.iter().position(|it| it == subject) else { continue };
+                is_negated && may_match(atom, head) && !is_open(atom) && atom.args[end] == *node;
+            let Some(column) = atom.args.iter().position(|it| it == node) else { continue };
             for index in self.defining(atom, rules) {
                 let Rule { heads, body, .. } = &rules[index];
-                let visit = (index, heads[0].args[column].clone(), is_negated);
+                let visit = (index, heads[0].args[column].clone(), end, is_negated);
                 if !visits.contains_key(&visit) {
                     visits.insert(visit.clone(), false);
-                    let leads = self.leads_to(body, (&visit.1, is_negated), head, rules, visits);
+                    let leads =
+                        self.leads_to(body, (&visit.1, end, is_negated), head, rules, visits);
                     visits.insert(visit.clone(), leads);
                 }
                 is_found |= visits[&visit];
@@ -87,7 +91,7 @@ impl Helpers {
         for condition in &body.conditions {
             let is_negated = is_negated != matches!(condition, Condition::Not(_));
             is_found |= (condition.nested())
-                .is_some_and(|it| self.leads_to(it, (subject, is_negated), head, rules, visits));
+                .is_some_and(|it| self.leads_to(it, (node, end, is_negated), head, rules, visits));
         }
         is_found
     }
