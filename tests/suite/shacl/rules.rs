@@ -94,6 +94,20 @@ fn defaults_give_way_to_values() {
 }
 
 #[test]
+fn a_node_expression_can_make_a_default() {
+    for rest in [
+        "sh:subject [ sh:filterShape [ sh:path :colour ; sh:maxCount 0 ] ; sh:nodes sh:this ]",
+        "sh:subject [ sh:minus [ sh:path (:colour [ sh:inversePath :colour ]) ] ; sh:nodes sh:this ]",
+        "sh:subject sh:this ; sh:condition [ sh:expression [ sh:if [ sh:exists [ sh:path :colour ] ] ; sh:then false ; sh:else true ] ]",
+    ] {
+        let text = format!(
+            ":S sh:targetNode :a, :b ; sh:rule [ sh:predicate :colour ; sh:object :white ; {rest} ] ."
+        );
+        assert_eq!(inferred(&text, ":b :colour :red ."), graph(":a :colour :white ."), "{rest}");
+    }
+}
+
+#[test]
 fn a_uuid_is_the_same_for_the_same_solution() {
     let text = ":S sh:targetClass :C ; sh:rule [ sh:construct 'CONSTRUCT { $this :id ?id } WHERE { BIND (STRUUID() AS ?id) }' ] .";
     let ids = inferred(text, ":a a :C . :b a :C .");

@@ -1,6 +1,6 @@
 //! Reads the constraints of SHACL Core, each into the rows that `constraints.dlog` has a rule for.
 
-use oxrdf::{Literal, Term};
+use oxrdf::{Literal, NamedNode, Term};
 
 use super::graph::{Checked, Node};
 use super::shape::Effect::{self, Breaks, Either, Mends};
@@ -287,6 +287,11 @@ impl Reading<'_, '_> {
                 };
                 let number = self.add_check(check, Breaks);
                 self.add("isQuery", [number.clone()]);
+                for path in graph.values_within(value, "path") {
+                    let path = graph.path(path)?;
+                    let read = |it: &NamedNode| (Read::Predicate(it.clone()), Either);
+                    self.shape.reads.extend(path.predicates().into_iter().map(read));
+                }
                 self.shape.expressions.push((number, value));
             }
             _ => {}

@@ -303,6 +303,25 @@ impl<'a> Graph<'a> {
         wholes.take(MOST_STEPS).last().unwrap_or(node)
     }
 
+    /// The triples of a blank node, and of all blank nodes within it.
+    fn within(&self, node: Node) -> Vec<IdTriple> {
+        let (mut found, mut seen, mut next) = (Vec::new(), HashSet::new(), vec![node]);
+        while let Some(part) = next.pop() {
+            if part.kind() == Kind::Blank && seen.insert(part) {
+                found.extend(self.about(part));
+                next.extend(self.about(part).iter().map(|it| it[2]));
+            }
+        }
+        found
+    }
+
+    /// The values of `sh:name` within a blank node.
+    pub fn values_within(&self, node: Node, name: &str) -> Vec<Node> {
+        let named =
+            self.within(node).into_iter().filter(|it| Some(&it[1]) == self.own_ids.get(name));
+        self.sorted(named.map(|it| it[2]))
+    }
+
     /// What to call a shape, or a part of one.
     pub fn name(&self, node: Node) -> String {
         let owner = self.brief(self.owner(node));

@@ -75,15 +75,7 @@ impl Compiler<'_> {
         if graph.has(rule, "construct") {
             self.add_construct(shape, rule, &target)?;
         } else if ["subject", "predicate", "object"].iter().any(|it| graph.has(rule, it)) {
-            let mut partial = vec![(Body::of([target.clone()]), Vec::new())];
-            for name in ["subject", "predicate", "object"] {
-                let expression = graph.required(rule, name).map_err(|it| self.draft.error(it))?;
-                partial = self.combined(partial, scope, &target, expression)?;
-            }
-            let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, None);
-            partial.into_iter().for_each(|(body, args)| {
-                translator.add(vec![Atom { relation: Relation::Triples, args }], body)
-            });
+            self.add_triple_rule(scope, rule, &target)?;
         } else {
             let kind =
                 graph.objects(rule, graph.find(rdf::TYPE)).first().map(|&it| graph.brief(it));
@@ -93,6 +85,41 @@ impl Compiler<'_> {
             )));
         }
         self.add_conditions(scope, rule, &target, first)
+    }
+
+    fn add_triple_rule(
+        &mut self,
+        scope: &Scope,
+        rule: Node,
+        target: &Atom,
+    ) -> Result<(), SyntaxError> {
+        let graph = self.graph;
+        let parts = ["subject", "predicate", "object"].map(|name| graph.required(rule, name));
+        let parts: Result<Vec<Node>, _> = parts.into_iter().collect();
+        let parts = parts.map_err(|it| self.draft.error(it))?;
+        let as_written =
+            |&it: &Node| if it.is_iri() { graph.term(it).into() } else { Arg::from("any") };
+        let head =
+            [Atom { relation: Relation::Triples, args: parts.iter().map(as_written).collect() }];
+        // A filter shape can make the rule a default, as a condition can.
+        let mut keys = Vec::new();
+        for filter in parts.iter().flat_map(|&it| graph.values_within(it, "filterShape")) {
+            keys = Some(self.undoing(filter, &head)?).filter(|it| !it.is_empty()).unwrap_or(keys);
+        }
+        let scope = Scope { without: keys.first().cloned(), ..scope.clone() };
+        let mut partial = vec![(Body::of([target.clone()]), Vec::new())];
+        for expression in parts {
+            partial = self.combined(partial, &scope, target, expression)?;
+        }
+        let first = self.draft.rules.rules.len();
+        let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, None);
+        partial.into_iter().for_each(|(body, args)| {
+            translator.add(vec![Atom { relation: Relation::Triples, args }], body)
+        });
+        for rule in &mut self.draft.rules.rules[first..] {
+            rule.manner.default_for.clone_from(&keys);
+        }
+        Ok(())
     }
 
     fn add_construct(&mut self, shape: Node, rule: Node, target: &Atom) -> Result<(), SyntaxError> {
