@@ -56,19 +56,22 @@ pub(super) fn answer_unless_in_doubt(answer: Answer, reasoner: &Reasoner) -> Res
 }
 
 fn format_of(path: &Path) -> Option<ValidationFormat> {
-    match path.extension()?.to_ascii_lowercase().to_str()? {
-        "json" => Some(ValidationFormat::Json),
-        "txt" => None,
-        _ => Format::from_path(path).map(ValidationFormat::Rdf),
+    let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
+    match Format::from_path(path)? {
+        Format::JsonLd if !name.contains(".jsonld") => Some(ValidationFormat::Json),
+        _ if name.ends_with(".txt") => None,
+        format => Some(ValidationFormat::Rdf(format)),
     }
 }
 
 /// Where the shapes' files are data too, they are read once, and so have the same blank nodes in both roles.
 fn loaded(input: &InputOptions, console: &Console) -> Result<Reasoner, Error> {
     let (files, reasoning) = (input.files_or_stdin(), &input.reasoning);
+    let place = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
+    let is_among = |all: &[PathBuf], path: &PathBuf| all.iter().any(|it| place(it) == place(path));
     let is_shapes =
-        |path: &PathBuf| reasoning.shape_files.is_empty() || reasoning.shape_files.contains(path);
-    if !reasoning.shape_files.iter().all(|path| files.contains(path)) {
+        |path: &PathBuf| reasoning.shape_files.is_empty() || is_among(&reasoning.shape_files, path);
+    if !reasoning.shape_files.iter().all(|path| is_among(&files, path)) {
         let mut reasoner = input.builder(console)?.with_single_commit().build()?;
         return input.load(&files, &Default::default(), &mut reasoner, console).map(|()| reasoner);
     }

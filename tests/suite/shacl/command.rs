@@ -65,6 +65,13 @@ fn a_query_has_the_prefixes_of_its_own_file() {
 }
 
 #[test]
+fn a_file_in_both_roles_is_read_once_under_any_name() {
+    let text = format!("{SH} :S sh:targetNode :a ; sh:path :p ; sh:hasValue _:x . :a :p _:x .");
+    let folder = Folder::new().with_prefixed("both.ttl", &text);
+    assert_eq!(folder.run("validate both.ttl --shapes ./both.ttl").clean(), "conforms\n");
+}
+
+#[test]
 fn the_report_comes_as_json_or_rdf() {
     let folder = folder();
     assert_eq!(folder.run("validate d.ttl --shapes s.ttl -o r.json").status, 1);

@@ -77,7 +77,11 @@ impl Compiler<'_> {
                 (name == "targetClass" && self.class_shapes.contains(&shape)).then_some(shape);
             for value in graph.values(shape, name).into_iter().chain(implicit) {
                 if !graph.resource(value, name)?.is_iri() {
-                    self.doubt(shape, format!("the value of sh:{name} must be an IRI"));
+                    let what = match Some(value) == implicit {
+                        true => "a shape that is a class".into(),
+                        false => format!("the value of sh:{name}"),
+                    };
+                    self.doubt(shape, format!("{what} must be an IRI"));
                 }
                 self.add_row(scope, 0, table, [id.clone(), graph.term(value)]);
                 self.add_row(scope, 0, need, [graph.term(value)]);
