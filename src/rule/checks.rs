@@ -17,6 +17,7 @@ pub(crate) struct Checks {
     pub results: Relation,
     pub constraints: Vec<Check>,
     pub is_well_formed: bool,
+    pub has_subclasses_of_targets: bool,
     /// The [`marks_of_rules`] that were read.
     pub rule_marks: HashSet<u64>,
     pub prefixes: Prefixes,

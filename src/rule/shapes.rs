@@ -53,6 +53,12 @@ impl Shapes {
         self.rules.prefixes()
     }
 
+    /// Whether their graph gives subclasses to a class that they target. SHACL reads subclasses only
+    /// from the data, so such a graph is mostly meant to be data too.
+    pub fn has_class_hierarchy(&self) -> bool {
+        self.rules.checks.iter().any(|it| it.has_subclasses_of_targets)
+    }
+
     /// What has no effect, and what is ill-formed but can be run. The warnings of
     /// [`ReasonerBuilder::rules`](crate::ReasonerBuilder::rules) include these.
     pub fn warnings(&self) -> Vec<SyntaxError> {

@@ -28,8 +28,8 @@ impl ReasoningOptions {
         !self.rule_files.is_empty() || !self.shape_files.is_empty()
     }
 
-    /// All the files of `--shapes`, as one graph.
-    pub fn shapes_graph(&self, base: Option<&NamedNode>) -> Result<ShapesGraph, Error> {
+    /// Of all the files of `--shapes`, as one graph.
+    fn shapes(&self, base: Option<&NamedNode>) -> Result<Option<Shapes>, Error> {
         let mut graph = ShapesGraph::default();
         for path in &self.shape_files {
             let source = if is_stdio(path) {
@@ -41,7 +41,7 @@ impl ReasoningOptions {
                 base.iter().fold(source, |source, base| source.with_base_iri(base.as_str())),
             )?;
         }
-        Ok(graph)
+        (!self.shape_files.is_empty()).then(|| Shapes::new(&graph)).transpose()
     }
 
     pub fn read_rules(&self, path: &Path) -> Result<Rules, Error> {
@@ -59,14 +59,8 @@ impl ReasoningOptions {
         self.max_invented.into_iter().fold(builder, ReasonerBuilder::with_max_invented)
     }
 
-    /// `base` is for the shapes.
-    pub fn builder(
-        &self,
-        base: Option<&NamedNode>,
-        console: &Console,
-    ) -> Result<ReasonerBuilder, Error> {
-        let shapes = (!self.shape_files.is_empty()).then(|| Shapes::new(&self.shapes_graph(base)?));
-        self.builder_with(self.profiles(), shapes.transpose()?, console)
+    pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
+        self.builder_with(self.profiles(), self.shapes(None)?, console)
     }
 
     pub fn builder_with(
@@ -96,11 +90,15 @@ impl ReasoningOptions {
 
 impl InputOptions {
     pub fn builder(&self, console: &Console) -> Result<ReasonerBuilder, Error> {
+        self.reasoning.builder_with(self.reasoning.profiles(), self.shapes()?, console)
+    }
+
+    pub fn shapes(&self) -> Result<Option<Shapes>, Error> {
         let reads_stdin = |files: &[PathBuf]| files.iter().any(|path| is_stdio(path));
         if reads_stdin(&self.reasoning.shape_files) && reads_stdin(&self.files_or_stdin()) {
             return Err(Error::Invalid("the data and --shapes cannot both be stdin".into()));
         }
-        self.reasoning.builder(self.base.as_ref(), console)
+        self.reasoning.shapes(self.base.as_ref())
     }
 
     pub fn files_or_stdin(&self) -> Vec<PathBuf> {

@@ -9,7 +9,7 @@ use super::console::Console;
 use super::output::Output;
 
 pub(super) fn run(options: &RulesOptions, console: &Console) -> Result<Answer, Error> {
-    let builder = options.reasoning.builder(None, console)?;
+    let builder = options.reasoning.builder(console)?;
     let (rules, plan) = (builder.rules()?, builder.plan()?);
     let text = match (options.report.output_format, options.plan) {
         (ReportFormat::Text, false) => rules.to_string(),

@@ -4,7 +4,8 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use entail::oxrdf::Term;
-use entail::{Error, Format, Reasoner, Shapes, ShapesGraph, ValidationResult};
+use entail::oxrdf::vocab::rdfs;
+use entail::{Error, Fact, Format, Reasoner, Shapes, ShapesGraph, ValidationResult};
 
 use super::Answer;
 use super::args::{InputOptions, ValidateOptions, ValidationFormat};
@@ -72,8 +73,7 @@ fn loaded(input: &InputOptions, console: &Console) -> Result<Reasoner, Error> {
     let is_shapes =
         |path: &PathBuf| reasoning.shape_files.is_empty() || is_among(&reasoning.shape_files, path);
     if !reasoning.shape_files.iter().all(|path| is_among(&files, path)) {
-        let mut reasoner = input.builder(console)?.with_single_commit().build()?;
-        return input.load(&files, &Default::default(), &mut reasoner, console).map(|()| reasoner);
+        return loaded_apart(input, console);
     }
     let ((both, only_data), mut graph): ((Vec<_>, Vec<_>), _) =
         (files.into_iter().partition(is_shapes), ShapesGraph::default());
@@ -96,6 +96,22 @@ fn loaded(input: &InputOptions, console: &Console) -> Result<Reasoner, Error> {
     }
     let warnings = reason(transaction, console, &mut |it| it.commit_without_change())?;
     report_commit(&warnings, &reasoner, console);
+    Ok(reasoner)
+}
+
+fn loaded_apart(input: &InputOptions, console: &Console) -> Result<Reasoner, Error> {
+    let (shapes, reasoning) = (input.shapes()?, &input.reasoning);
+    let has_hierarchy = shapes.as_ref().is_some_and(Shapes::has_class_hierarchy);
+    let builder = reasoning.builder_with(reasoning.profiles(), shapes, console)?;
+    let mut reasoner = builder.with_single_commit().build()?;
+    input.load(&input.files_or_stdin(), &Default::default(), &mut reasoner, console)?;
+    let is_link =
+        |it: Fact<'_>| !it.is_inferred() && it.terms()[1].to_term() == rdfs::SUB_CLASS_OF.into();
+    if has_hierarchy && !reasoner.closure()?.facts().any(is_link) {
+        console.warn(
+            "the shapes have subclasses and the data has none; SHACL reads them only from the data, so give their file as data too",
+        );
+    }
     Ok(reasoner)
 }
 

@@ -72,6 +72,14 @@ fn a_file_in_both_roles_is_read_once_under_any_name() {
 }
 
 #[test]
+fn subclasses_that_only_the_shapes_have_get_a_warning() {
+    let folder = folder().with_prefixed("tree.ttl", ":Lion rdfs:subClassOf :Cat .");
+    let arguments = "validate good.ttl --shapes s.ttl --shapes tree.ttl";
+    assert!(folder.run(arguments).stderr.contains("give their file as data too"));
+    assert_eq!(folder.run(&format!("{arguments} tree.ttl")).clean(), "conforms\n");
+}
+
+#[test]
 fn the_report_comes_as_json_or_rdf() {
     let folder = folder();
     assert_eq!(folder.run("validate d.ttl --shapes s.ttl -o r.json").status, 1);

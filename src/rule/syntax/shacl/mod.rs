@@ -276,6 +276,7 @@ impl Compiler<'_> {
             results,
             constraints: self.constraints,
             is_well_formed: self.is_well_formed || !checks,
+            has_subclasses_of_targets: graph.has_subclasses_of_targets(&self.class_shapes),
             rule_marks,
             prefixes: graph.prefixes.clone(),
         };

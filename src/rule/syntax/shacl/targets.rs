@@ -35,6 +35,13 @@ impl Graph<'_> {
         let classes = self.instances(&[rdfs::CLASS, owl::CLASS]);
         &(&shapes & &classes) | &self.instances(&[both.as_ref(), DASH_SHAPE_CLASS])
     }
+
+    pub fn has_subclasses_of_targets(&self, class_shapes: &HashSet<Node>) -> bool {
+        let (targeted, below) = (self.referrers("targetClass"), self.find(rdfs::SUB_CLASS_OF));
+        let mut superclasses =
+            self.triples.iter().filter(|it| Some(it[1]) == below).map(|it| it[2]);
+        superclasses.any(|it| class_shapes.contains(&it) || targeted.contains_key(&it))
+    }
 }
 
 impl Compiler<'_> {
