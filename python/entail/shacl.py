@@ -6,6 +6,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -66,7 +67,7 @@ def validate(
         ont_graph: More data, such as a class hierarchy.
         advanced: Whether the shapes' `sh:rule`s run first.
         inference: "rdfs", "owlrl", "both" or "none".
-        inplace: Whether the inferences are added to `data_graph`, if that is a graph.
+        inplace: Whether the inferences are added to `data_graph`, or its first, if that is a graph.
         abort_on_first: Reports only the first shape that the data fails.
         allow_infos: Results of the severity `sh:Info` do not keep the data from conforming.
         allow_warnings: Nor do those of `sh:Warning`.
@@ -105,12 +106,16 @@ def validate(
             advice = " (advanced=True runs them)" if "sh:rule is not run" in message else ""
             text = reasoner._bridge().terms.restore(message) + advice
             warnings.warn(text, EntailWarning, stacklevel=2)
-        if inplace and isinstance(data_graph, Graph):
-            target = default_graph(data_graph)
+        if count := len(reasoner._native.inconsistencies()):
+            message = f"the data is inconsistent ({count} found); Reasoner.inconsistencies says how"
+            warnings.warn(message, EntailWarning, stacklevel=2)
+        if inplace and isinstance(inputs[0], Graph):
+            target = default_graph(inputs[0])
             target.addN((*triple, target) for triple in reasoner._inferred())
 
     results = validation.results
-    nodes = {_node(it, prefixes) for it in focus_nodes or ()}
+    names = [focus_nodes] if isinstance(focus_nodes, str) else focus_nodes or ()
+    nodes = {_node(it, prefixes) for it in names}
     are_kept = [not nodes or it.focus_node in nodes for it in results]
     allowed = {SH.Info, SH.Warning} if allow_warnings else {SH.Info} if allow_infos else set()
     pairs = list(zip(results, are_kept, strict=True))
@@ -130,7 +135,7 @@ def _check(options: dict[str, Any]) -> None:
     for name, value in options.items():
         if name not in _NEEDLESS | _UNSUPPORTED:
             raise TypeError(f"validate() got an unexpected keyword argument {name!r}")
-        if name in _UNSUPPORTED and value and value != "combine":
+        if name in _UNSUPPORTED and value and str(value).lower() != "combine":
             raise InvalidError(f"{name}={value!r} is not supported")
 
 
@@ -140,10 +145,13 @@ def _read(
     documents, graphs = list[Document](), list[Graph]()
     format = None if format == "auto" else format
     for given in inputs:
-        if isinstance(given, Graph):
+        if isinstance(given, bytes) and os.path.isfile(given):
+            documents.append(_files.document(os.fsdecode(given), format, None))
+        elif isinstance(given, Graph):
             graphs.append(given)
         elif isinstance(given, bytes) or (isinstance(given, str) and _is_text(given)):
-            documents.append(_files.text_document(name, given, format, None))
+            base = Path.cwd().as_uri().removesuffix("/") + "/"
+            documents.append(_files.text_document(name, given, format, base))
         elif isinstance(given, str) and re.match("https?://", given):
             raise InvalidError(f"{given}: nothing is fetched, so give a file or a graph")
         elif isinstance(given, str) and given.startswith("file:"):

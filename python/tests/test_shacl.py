@@ -26,7 +26,9 @@ def foci(report):
     return sorted(report.objects(None, SH.focusNode))
 
 
-@pytest.mark.parametrize("form", ["graph", "dataset", "text", "bytes", "path", "url", "file"])
+@pytest.mark.parametrize(
+    "form", ["graph", "dataset", "text", "bytes", "path", "bytes path", "url", "file"]
+)
 @pytest.mark.parametrize("is_one", [False, True])
 def test_each_form_of_input(form, is_one, tmp_path):
     def given(name, text):
@@ -38,6 +40,7 @@ def test_each_form_of_input(form, is_one, tmp_path):
             "text": path.read_text,
             "bytes": path.read_bytes,
             "path": lambda: str(path),
+            "bytes path": lambda: bytes(path),
             "url": path.as_uri,
             "file": lambda: io.BytesIO(path.read_bytes()),
         }[form]()
@@ -79,7 +82,7 @@ def test_options_that_choose_among_the_results():
         assert len(list(report.objects(None, SH.result))) == len(foci(report))
         return conforms, foci(report)
 
-    assert run(focus_nodes=[":rex"]) == (False, [E.rex])
+    assert run(focus_nodes=[":rex"]) == run(focus_nodes=E.rex) == (False, [E.rex])
     assert run(focus_nodes=[E.rex], allow_infos=True) == (False, [E.rex])
     assert run(focus_nodes=["http://e/rex"], allow_warnings=True) == (True, [E.rex])
     assert run(abort_on_first=True, allow_warnings=True) == (False, [E.tom])
@@ -97,6 +100,15 @@ def test_inference_and_an_ontology():
         assert (foci(report), len(data)) == (expected, 1)
 
 
+def test_inconsistent_data_gets_a_warning():
+    with pytest.warns(entail.EntailWarning, match="inconsistent"):
+        validate(turtle(":a a owl:Nothing ."), shacl_graph=shapes(), inference="owlrl")
+
+
+def test_relative_iris_in_a_text_start_from_the_working_directory():
+    assert not validate(HEAD + "<tom> a :Pet .", shacl_graph=shapes())[0]
+
+
 def test_rules_run_only_if_advanced():
     data, given = turtle(":tom a :Pet ."), shapes(SHAPES + RULE)
     with pytest.warns(entail.EntailWarning, match="advanced=True") as caught:
@@ -105,7 +117,7 @@ def test_rules_run_only_if_advanced():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert validate(data, shacl_graph=given, advanced=True)[0] and len(data) == 1
-        validate(data, shacl_graph=given, advanced=True, inplace=True, iterate_rules=True)
+        validate([data], shacl_graph=given, advanced=True, inplace=True, iterate_rules=True)
     assert data.value(E.tom, E.name) == Literal(1)
 
 
