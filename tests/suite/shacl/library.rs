@@ -209,6 +209,16 @@ fn thousands_of_shapes_of_one_form_have_the_plan_of_a_few() {
 }
 
 #[test]
+fn only_a_valid_literal_is_at_most_itself() {
+    let shapes = ":S sh:targetSubjectsOf :p ; sh:path :p ; sh:lessThanOrEquals :p .";
+    let data = ":a :p :a . :b :p 'x'^^xsd:date . :c :p 1 . :d :p 'x'@en .";
+    assert_eq!(
+        results(shapes, data),
+        [":a LessThanOrEquals", ":b \"x\"^^xsd:date LessThanOrEquals"]
+    );
+}
+
+#[test]
 fn a_query_may_have_dozens_of_optional_parts() {
     let each = |part: &str| String::from_iter((0..40).map(|n| part.replace('#', &n.to_string())));
     let data = ":a :p3 1 ; :p39 2 . :b :p7 3 .";
