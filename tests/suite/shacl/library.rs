@@ -219,6 +219,19 @@ fn only_a_valid_literal_is_at_most_itself() {
 }
 
 #[test]
+fn equal_solutions_count_once_if_they_must_be_distinct() {
+    for pattern in
+        ["{ $this :p ?x } UNION { $this :q ?x }", "$this (:p|:q)/:r ?x", "$this :p [ :r ?x ]"]
+    {
+        let shapes = format!(
+            ":S sh:targetNode :a ; sh:sparql [ sh:select 'SELECT $this (COUNT(DISTINCT *) AS ?value) {{ {pattern} }} GROUP BY $this' ] ."
+        );
+        let data = ":a :p :x, :y ; :q :x . :x :r 1, 2 . :y :r 1 .";
+        assert_eq!(results(&shapes, data), [":a 2 SPARQL"], "{pattern}");
+    }
+}
+
+#[test]
 fn a_query_may_have_dozens_of_optional_parts() {
     let each = |part: &str| String::from_iter((0..40).map(|n| part.replace('#', &n.to_string())));
     let data = ":a :p3 1 ; :p39 2 . :b :p7 3 .";

@@ -118,8 +118,9 @@ fn long_group() -> impl Strategy<Value = String> {
 fn query(group: impl Strategy<Value = String> + 'static) -> impl Strategy<Value = String> {
     let group = group.boxed();
     let group = || group.clone();
-    const TOTALS: [&str; 9] = [
+    const TOTALS: [&str; 10] = [
         "COUNT(*)",
+        "COUNT(DISTINCT *)",
         "COUNT(?a)",
         "COUNT(DISTINCT ?b)",
         "SUM(?a)",

@@ -4,9 +4,10 @@ use oxrdf::{Literal, Variable};
 use spargebra::algebra::{self, AggregateExpression, Expression, Function, GraphPattern};
 
 use super::bodies::{definition, or_unbound, unless_unbound};
-use super::patterns::{Alternatives, Translator};
+use super::grammar::is_fresh;
+use super::patterns::{Alternatives, Translator, visible_in};
 use crate::SyntaxError;
-use crate::rule::expression::variable;
+use crate::rule::expression::{call, variable};
 use crate::rule::{
     Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Variables,
 };
@@ -26,7 +27,7 @@ impl Translator<'_> {
         let (name, tag) = (self.draft.fresh_helper("solution"), self.draft.fresh_variable());
         let (mut results, mut inputs, mut afterwards) = (Vec::new(), Vec::new(), Vec::new());
         for (target, aggregate) in aggregates {
-            let (function, is_distinct, input) = self.function(aggregate)?;
+            let (function, is_distinct, input) = self.function(aggregate, inner)?;
             let column = input.as_ref().map(|_| self.draft.fresh_variable());
             inputs.extend(column.clone().zip(input));
             let (target, mut result) = (self.name(target), None);
@@ -97,13 +98,20 @@ impl Translator<'_> {
     fn function(
         &self,
         aggregate: &AggregateExpression,
+        solutions: &GraphPattern,
     ) -> Result<(AggregateFunction, bool, Option<Expression>), SyntaxError> {
         let (name, mut input, is_distinct) = match aggregate {
             AggregateExpression::FunctionCall { name, expr, distinct } => {
                 (name, expr.clone(), *distinct)
             }
-            AggregateExpression::CountSolutions { distinct } => {
-                return Ok((AggregateFunction::Count, *distinct, None));
+            AggregateExpression::CountSolutions { distinct: false } => {
+                return Ok((AggregateFunction::Count, false, None));
+            }
+            // Rows also differ in their alternative, and in the nodes inside a path.
+            AggregateExpression::CountSolutions { distinct: true } => {
+                let named = visible_in(solutions).into_iter().filter(|it| !is_fresh(it));
+                let whole = call("terms", Vec::from_iter(named.map(|it| or_unbound(it.into()))));
+                return Ok((AggregateFunction::Count, true, Some(whole)));
             }
         };
         if let Some(separator) = separator(name) {

@@ -406,7 +406,7 @@ impl<'a> Translator<'a> {
     }
 }
 
-fn visible_in(pattern: &GraphPattern) -> Vec<Variable> {
+pub(super) fn visible_in(pattern: &GraphPattern) -> Vec<Variable> {
     let mut variables = Vec::new();
     pattern.on_in_scope_variable(|variable| variables.push(variable.clone()));
     variables
