@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use oxrdf::{Literal, NamedNode, Variable};
 use spargebra::algebra::{Expression, Function as Name, GraphPattern};
 
-use super::bodies::{has_value, or_unbound, with_context};
+use super::bodies::{has_value, or_unbound};
 use super::filters::Cases;
 use super::patterns::Translator;
 use crate::limits::MAX_RULE_NESTING;
@@ -83,11 +83,11 @@ impl<'a> Translator<'a> {
             });
         }
         let [asked, answered] = ["asked", "answered"].map(|it| self.draft.fresh_helper(it));
-        let asker = match given.iter().all(|name| body.bound().contains(name)) {
-            true => with_context(body.clone(), outer),
-            false => outer.clone().and(body.clone()),
+        let askers = match given.iter().all(|name| body.bound().contains(name)) {
+            true => self.anchored(body.clone(), outer),
+            false => self.anchored(outer.clone().and(body.clone()), &Body::default()),
         };
-        self.add(vec![Atom::helper(&asked, &given)], asker);
+        askers.into_iter().for_each(|it| self.add(vec![Atom::helper(&asked, &given)], it));
 
         let parameters = || args.iter().map(|it| Arg::from(&it.0));
         let seed = Some(Atom::helper(&asked, parameters()));

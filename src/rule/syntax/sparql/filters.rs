@@ -1,9 +1,12 @@
 //! FILTER, BIND, EXISTS and expressions, in a rule body where every variable has a value.
 
+use std::iter::repeat;
+
 use oxrdf::Literal;
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
-use super::bodies::{MAX_NODES, definition, has_value, has_variable, spelled_out, with_context};
+use super::anchors::is_connected;
+use super::bodies::{MAX_NODES, definition, has_value, has_variable, spelled_out};
 use super::patterns::{Alternatives, Translator};
 use crate::SyntaxError;
 use crate::rule::expression::{self, call, variable};
@@ -101,16 +104,22 @@ impl Translator<'_> {
     }
 
     /// `body`, where one of `found` has a match. It counts once, however many there are.
-    pub fn with_some(&mut self, body: Body, found: Vec<Body>, outer: &Body) -> Body {
+    pub fn with_some(&mut self, body: Body, mut found: Vec<Body>, outer: &Body) -> Body {
         let mentioned: Variables = found.iter().flat_map(Body::mentioned).collect();
-        let from_outer = &(&mentioned & &outer.bound()) - &body.bound();
-        let context = match from_outer.is_empty() {
-            true => with_context(body.clone(), outer),
-            false => outer.clone().and(body.clone()),
+        let mut columns = &mentioned & &(&outer.bound() | &body.bound());
+        let mut contexts = match columns.is_subset(&body.bound()) {
+            true => self.anchored(body.clone(), outer),
+            false => self.anchored(outer.clone().and(body.clone()), &Body::default()),
         };
-        let holds =
-            Atom::helper(&self.draft.fresh_helper("exists"), &(&mentioned & &context.bound()));
-        found.into_iter().for_each(|it| self.add(vec![holds.clone()], context.clone().and(it)));
+        if !contexts.iter().all(is_connected) && self.are_general(found.iter().chain(&contexts)) {
+            columns = &columns - &self.prebound();
+            [found, contexts] =
+                [found, contexts].map(|all| all.into_iter().map(|it| self.unseeded(it)).collect());
+        }
+        let holds = Atom::helper(&self.draft.fresh_helper("exists"), &columns);
+        for (context, it) in contexts.iter().flat_map(|it| repeat(it).zip(&found)) {
+            self.add(vec![holds.clone()], context.clone().and(it.clone()));
+        }
         body.and(Body::of([holds]))
     }
 

@@ -3,9 +3,10 @@
 
 use oxrdf::Literal;
 
+use super::anchors::is_connected;
 use super::bodies::{definition, stored_in};
 use super::patterns::Translator;
-use crate::rule::{Arg, Atom, Body, Condition, Variables};
+use crate::rule::{Arg, Atom, Body, Variables};
 
 /// The most alternatives that are left as they are.
 const FEW: usize = 3;
@@ -40,7 +41,7 @@ impl Translator<'_> {
     fn standing_alone(&self, bodies: &[Body], outer: &Body) -> (Vec<Body>, Variables) {
         let mut alone = Vec::from_iter(bodies.iter().map(|it| self.unseeded(it.clone())));
         let mentioned = Variables::from_iter(alone.iter().flat_map(Body::mentioned));
-        if !mentioned.is_disjoint(&self.prebound()) {
+        if !self.are_general(bodies) {
             alone = bodies.to_vec();
         }
         let from_outer = &mentioned & &outer.bound();
@@ -57,17 +58,4 @@ fn solution(body: &Body) -> Variables {
     let bound = body.bound();
     let columns = bound.iter().filter_map(|name| stored_in(definition(body, name)?));
     &bound - &columns.map(String::from).collect()
-}
-
-fn is_connected(body: &Body) -> bool {
-    let of_atoms = body.atoms.iter().map(|it| it.variables().map(String::from).collect());
-    let groups = body.conditions.iter().filter(|it| matches!(it, Condition::Aggregate(_)));
-    let mut apart: Vec<Variables> =
-        of_atoms.chain(groups.map(|it| it.outputs().into_iter().collect())).collect();
-    apart.retain(|it| !it.is_empty());
-    let mut reached = apart.pop().unwrap_or_default();
-    while let Some(index) = apart.iter().position(|it| !it.is_disjoint(&reached)) {
-        reached.append(&mut apart.swap_remove(index));
-    }
-    apart.is_empty()
 }

@@ -1,5 +1,6 @@
 //! SPARQL as rules: a file of CONSTRUCT queries and INSERT updates, or SPIN's rules in RDF.
 
+mod anchors;
 mod bodies;
 mod calls;
 mod filters;

@@ -2,6 +2,7 @@
 
 use spargebra::algebra::{Expression, PropertyPathExpression as Path};
 
+use super::anchors::MOST_EARLIER;
 use super::patterns::Translator;
 use crate::SyntaxError;
 use crate::rule::expression::not;
@@ -94,11 +95,9 @@ impl Translator<'_> {
     }
 
     fn is_matched_earlier(&self, end: &Arg) -> bool {
-        // Each of them would cost a rule.
-        const MOST_BODIES: usize = 8;
         let has_it = |body: &Body| body.atoms.iter().any(|atom| atom.args.contains(end));
         let earlier = self.earlier.as_deref().unwrap_or_default();
-        (1..=MOST_BODIES).contains(&earlier.len()) && earlier.iter().all(has_it)
+        (1..=MOST_EARLIER).contains(&earlier.len()) && earlier.iter().all(has_it)
     }
 
     /// What gives `?start` the values that `from` can have.

@@ -235,8 +235,11 @@ impl<'a> Translator<'a> {
             }
             GraphPattern::LeftJoin { left, right, expression } => {
                 let (left, right) = self.negated_sides(left, right, expression.as_ref(), outer)?;
-                self.each(left, |this, body| {
-                    this.optional(body, &right, expression.as_ref(), outer)
+                // A match that the earlier patterns will reject still keeps its row from being alone.
+                self.after(&[], |this| {
+                    this.each(left, |this, body| {
+                        this.optional(body, &right, expression.as_ref(), outer)
+                    })
                 })?
             }
             GraphPattern::Values { variables, bindings } => self.values(variables, bindings),
