@@ -157,26 +157,41 @@ fn reference<'a>(text: &'a str, regex: &Regex, groups: &Captures<'a>) -> (&'a st
 
 /// From XPath's syntax, where it differs from the regex crate's: `[a-z-[aeiou]]` is a difference,
 /// `\i` and `\c` are the characters of XML's names, and the `x` flag drops blanks outside classes but
-/// knows no comments.
+/// knows no comments. Many write `[\w-.]` or `[\<]` for the plain character, which Java allows.
 fn translated(source: &str, drops_blanks: bool) -> String {
     const NAME_START: &str = "A-Z:_a-z\u{c0}-\u{d6}\u{d8}-\u{f6}\u{f8}-\u{2ff}\u{370}-\u{37d}\
         \u{37f}-\u{1fff}\u{200c}\u{200d}\u{2070}-\u{218f}\u{2c00}-\u{2fef}\u{3001}-\u{d7ff}\
         \u{f900}-\u{fdcf}\u{fdf0}-\u{fffd}\u{10000}-\u{effff}";
     const NAME_REST: &str = "\\-.0-9\u{b7}\u{300}-\u{36f}\u{203f}\u{2040}";
     let (mut result, mut classes, mut chars) = (String::new(), 0_usize, source.chars());
+    let mut was_set = false;
     while let Some(c) = chars.next() {
         let starts_class = chars.as_str().starts_with('[') && !chars.as_str().starts_with("[:");
+        let is_set =
+            c == '\\' && chars.as_str().starts_with(['d', 'p', 's', 'w', 'D', 'P', 'S', 'W']);
+        let follows_set = std::mem::replace(&mut was_set, is_set);
         match c {
             '\\' => match chars.next() {
                 Some('i') => result.extend(["[", NAME_START, "]"]),
                 Some('I') => result.extend(["[^", NAME_START, "]"]),
                 Some('c') => result.extend(["[", NAME_REST, NAME_START, "]"]),
                 Some('C') => result.extend(["[^", NAME_REST, NAME_START, "]"]),
+                Some(p @ ('p' | 'P'))
+                    if let Some((name, rest)) = chars.as_str().split_once('}')
+                        && name.starts_with('{') =>
+                {
+                    result.push_str(&format!("\\{p}{name}}}"));
+                    chars = rest.chars();
+                }
+                Some(angle @ ('<' | '>')) if classes > 0 => result.push(angle),
                 escaped => result.extend(std::iter::once(c).chain(escaped)),
             },
             ' ' | '\t' | '\n' | '\r' if drops_blanks && classes == 0 => {}
             '-' if classes > 0 && starts_class && !result.ends_with('-') => {
                 result.push_str("--");
+            }
+            '-' if classes > 0 && follows_set && !chars.as_str().starts_with('-') => {
+                result.push_str("\\-");
             }
             _ => {
                 classes = (classes + usize::from(c == '[')).saturating_sub(usize::from(c == ']'));

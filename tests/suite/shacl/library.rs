@@ -232,6 +232,12 @@ fn equal_solutions_count_once_if_they_must_be_distinct() {
 }
 
 #[test]
+fn a_hyphen_after_a_set_of_characters_is_itself() {
+    let shapes = r":S sh:targetNode 'a-b.<', 'a,' ; sh:pattern '^[\\w-\\.\\<\\p{L}-.]+$' .";
+    assert_eq!(results(shapes, ""), ["\"a,\" Pattern"]);
+}
+
+#[test]
 fn a_query_may_have_dozens_of_optional_parts() {
     let each = |part: &str| String::from_iter((0..40).map(|n| part.replace('#', &n.to_string())));
     let data = ":a :p3 1 ; :p39 2 . :b :p7 3 .";
