@@ -108,6 +108,31 @@ fn a_node_expression_can_make_a_default() {
 }
 
 #[test]
+fn only_the_negation_of_a_condition_is_blind_to_its_rule() {
+    let (lacks, inherits) =
+        ("[ sh:path :on ; sh:maxCount 0 ]", "[ sh:path (:parent :on) ; sh:minCount 1 ]");
+    let query = "SELECT $this { FILTER NOT EXISTS { $this :parent/:on true } }";
+    for condition in [
+        format!("sh:property {lacks}, {inherits}"),
+        format!("sh:and ({inherits} [ sh:node [ sh:not [ sh:path :on ; sh:minCount 1 ] ] ])"),
+        format!("sh:sparql [ sh:select '{query}' ] ; sh:not [ sh:hasValue :d ]"),
+        format!("sh:sparql [ sh:select '{query}' ] ; sh:property {lacks}"),
+        format!(
+            "sh:property {lacks}, [ sh:path :parent ; sh:property [ sh:path :on ; sh:hasValue true ] ]"
+        ),
+    ] {
+        let text = format!(
+            ":S sh:targetSubjectsOf :parent ; sh:rule [ sh:subject sh:this ; sh:predicate :on ; sh:object true ; sh:condition [ {condition} ] ] ."
+        );
+        let mut reasoner = with_shapes(Profile::None, &text);
+        reasoner.add(":a :on true . :b :parent :a . :c :parent :b . :d :parent :c ; :on false . :e :parent :f . :f :parent :e .");
+        assert_eq!(reasoner.inferred(), graph(":b :on true . :c :on true ."), "{condition}");
+        reasoner.edit(":a :on true .", ":e :on true .");
+        assert_eq!(reasoner.inferred(), graph(":f :on true ."), "{condition}");
+    }
+}
+
+#[test]
 fn a_uuid_is_the_same_for_the_same_solution() {
     let text = ":S sh:targetClass :C ; sh:rule [ sh:construct 'CONSTRUCT { $this :id ?id } WHERE { BIND (STRUUID() AS ?id) }' ] .";
     let ids = inferred(text, ":a a :C . :b a :C .");

@@ -160,7 +160,9 @@ impl Reading<'_, '_> {
         check.detail = query.columns.clone().map_or(Detail::Other, Detail::Solution);
         let constraint = self.add_check(check, Effect::Either);
         self.add("isQuery", [constraint.clone()]);
-        self.shape.reads.push((Read::Query(Rc::clone(&query)), Effect::Either));
+        let of_solution = if form == "ask" { Effect::Mends } else { Effect::Breaks };
+        self.clause.reads.push((Read::Query(Rc::clone(&query)), of_solution));
+        self.end_clause();
         self.shape.queries.push(QueryUse { constraint, query, given });
         Ok(())
     }

@@ -58,6 +58,8 @@ impl Reading<'_, '_> {
                 self.test_of_terms(name, value)?;
                 self.test_of_all_values(name, value)?;
                 self.test_by_shapes(name, value)?;
+                self.clause.is_conjunction = ["property", "node", "and"].contains(&name);
+                self.end_clause();
             }
         }
         Ok(())
@@ -90,7 +92,7 @@ impl Reading<'_, '_> {
                 }
                 require("class", format!("is not an instance of {}", shown()), vec![term()]);
                 self.add("wanted", [term()]);
-                self.shape.reads.push((Read::Classes, Mends));
+                self.clause.reads.push((Read::Classes, Mends));
                 if !value.is_iri() {
                     self.doubt("the value of sh:class must be an IRI");
                 }
@@ -196,7 +198,7 @@ impl Reading<'_, '_> {
                 let description = format!("The value {fault} {}", graph.brief(value));
                 self.require((name, table), effect, description, [other.clone().into()]);
                 self.add("reads", [other.clone().into()]);
-                self.shape.reads.push((Read::Predicate(other), effect));
+                self.clause.reads.push((Read::Predicate(other), effect));
             }
             _ => {}
         }
@@ -213,7 +215,7 @@ impl Reading<'_, '_> {
         };
         let number = self.add_check(check, Breaks);
         self.add("closed", [number.clone(), self.id.clone()]);
-        self.shape.reads.push((Read::Anything, Breaks));
+        self.clause.reads.push((Read::Anything, Breaks));
         let ignored = graph.value(self.node, name)?.map(|it| graph.list(it, name)).transpose()?;
         for property in ignored.into_iter().flatten() {
             self.add("allowed", [number.clone(), graph.iri(property, name)?.into()]);
@@ -237,8 +239,11 @@ impl Reading<'_, '_> {
                     self.doubt(format!("its sh:property {} has no sh:path", graph.brief(value)));
                 }
                 self.shape.properties.push(value);
+                self.clause.inner.push(Inner { node: value, effect: Mends, needs_all: false });
                 let predicates = self.shape.path.iter().flat_map(Path::predicates);
-                self.shape.reads.extend(predicates.map(|it| (Read::Predicate(it.clone()), Breaks)));
+                self.clause
+                    .reads
+                    .extend(predicates.map(|it| (Read::Predicate(it.clone()), Breaks)));
             }
             "node" => {
                 let inner = self.inner(value, name, Mends, false)?;
@@ -290,7 +295,7 @@ impl Reading<'_, '_> {
                 for path in graph.values_within(value, "path") {
                     let path = graph.path(path)?;
                     let read = |it: &NamedNode| (Read::Predicate(it.clone()), Either);
-                    self.shape.reads.extend(path.predicates().into_iter().map(read));
+                    self.clause.reads.extend(path.predicates().into_iter().map(read));
                 }
                 self.shape.expressions.push((number, value));
             }
@@ -331,7 +336,7 @@ impl Reading<'_, '_> {
     }
 
     fn inner(&mut self, node: Node, name: &str, effect: Effect, needs_all: bool) -> Checked<Term> {
-        self.shape.inner.push(Inner { node: self.graph.resource(node, name)?, effect, needs_all });
+        self.clause.inner.push(Inner { node: self.graph.resource(node, name)?, effect, needs_all });
         Ok(self.compiler.id(node))
     }
 }

@@ -5,6 +5,7 @@
 //! of one form.
 
 mod components;
+mod conditions;
 mod core;
 mod documents;
 mod expressions;

@@ -37,6 +37,15 @@ pub(super) struct Roots {
     pub checked: Vec<Node>,
     /// Rules ask whether a node conforms to these.
     pub conditions: Vec<Node>,
+    /// Parts of those. Each is under a name, and `rejected` has that name with a node that fails it.
+    pub demands: Vec<(Term, Demand)>,
+}
+
+pub(super) enum Demand {
+    /// With its shape.
+    Constraint(Node, Term),
+    /// That the values of a property shape conform to its own `sh:property`s.
+    Properties(Node),
 }
 
 pub(super) struct Templates {
@@ -222,8 +231,17 @@ impl Compiler<'_> {
             let id = self.id(root);
             self.add_row(scope, levels[indexes[&root].index()], "isCondition", [id]);
         }
+        for (name, demand) in &roots.demands {
+            let (node, table, part) = match demand {
+                Demand::Constraint(node, number) => (node, "decides", number.clone()),
+                Demand::Properties(node) => (node, "propertiesDecide", self.id(*node)),
+            };
+            let level = levels[indexes[node].index()];
+            self.add_row(scope, level, table, [part, name.clone()]);
+            self.add_row(scope, level, "isCondition", [name.clone()]);
+        }
         // Of most shapes only the results are wanted, and nobody asks which nodes conform.
-        let inner = shapes.node_weights().flat_map(|it| &it.1.inner).map(|it| it.node);
+        let inner = shapes.node_weights().flat_map(|it| it.1.inner()).map(|it| it.node);
         let (mut asked, mut next) =
             (HashSet::new(), Vec::from_iter(inner.chain(roots.conditions.iter().copied())));
         while let Some(node) = next.pop() {

@@ -1,18 +1,15 @@
-//! The `sh:rule`s of shapes, and their conditions.
+//! The `sh:rule`s of shapes.
 
 use std::collections::HashSet;
 
 use oxrdf::vocab::rdf;
-use oxrdf::{NamedNode, Term};
 
 use super::Compiler;
 use super::graph::Node;
 use super::program::Scope;
-use super::shape::{Effect, Read};
 use crate::SyntaxError;
-use crate::rule::syntax::defaults;
 use crate::rule::syntax::sparql::Translator;
-use crate::rule::{Arg, Atom, Body, Condition, Relation};
+use crate::rule::{Arg, Atom, Body, Relation};
 
 impl Compiler<'_> {
     pub fn add_rules(&mut self) -> Result<(), SyntaxError> {
@@ -143,105 +140,5 @@ impl Compiler<'_> {
             &query.pattern,
             None,
         )
-    }
-
-    /// Makes the rules from `first` on that derive triples ask for the conditions of `rule`.
-    fn add_conditions(
-        &mut self,
-        scope: &Scope,
-        rule: Node,
-        target: &Atom,
-        first: usize,
-    ) -> Result<(), SyntaxError> {
-        let derives_triples = |it: &crate::rule::Rule| it.heads[0].relation == Relation::Triples;
-        for condition in self.graph.values(rule, "condition") {
-            self.graph.resource(condition, "condition").map_err(|it| self.draft.error(it))?;
-            let rules = self.draft.rules.rules[first..].iter().filter(|it| derives_triples(it));
-            let heads = Vec::from_iter(rules.flat_map(|it| it.heads.clone()));
-            let keys = self.undoing(condition, &heads)?;
-            let scope = keys.first().map_or_else(|| scope.clone(), |key| self.scope_without(key));
-            let conforms =
-                self.conformance(&scope, condition, [Body::of([target.clone()])], &"this".into());
-            for rule in self.draft.rules.rules[first..].iter_mut().filter(|it| derives_triples(it))
-            {
-                rule.body.conditions.push(conforms.clone());
-                let new = Vec::from_iter(
-                    keys.iter().filter(|it| !rule.manner.default_for.contains(it)).cloned(),
-                );
-                rule.manner.default_for.extend(new);
-            }
-        }
-        Ok(())
-    }
-
-    /// The condition that `node` conforms to a shape. `askers` must give it every value that it can have.
-    pub fn conformance(
-        &mut self,
-        scope: &Scope,
-        shape: Node,
-        askers: impl IntoIterator<Item = Body>,
-        node: &Arg,
-    ) -> Condition {
-        self.roots(scope).conditions.push(shape);
-        let row = [Arg::from(self.id(shape)), node.clone()];
-        let [focus, rejected] = ["focus", "rejected"].map(|it| self.atom(scope, it, row.clone()));
-        self.draft.opaque.extend([&focus, &rejected].map(|it| it.relation.clone()));
-        let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, None);
-        askers.into_iter().for_each(|body| translator.add(vec![focus.clone()], body));
-        Condition::Not(Body::of([rejected]))
-    }
-
-    fn scope_without(&mut self, key: &Term) -> Scope {
-        let count = self.default_scopes.len();
-        let number = *self.default_scopes.entry(key.clone()).or_insert(count);
-        Scope { without: Some(key.clone()), ..Scope::new(&format!("default{number}x")) }
-    }
-
-    /// The keys of the heads that could make a node stop conforming to the condition. With one,
-    /// the rule is a default.
-    fn undoing(&mut self, condition: Node, heads: &[Atom]) -> Result<Vec<Term>, SyntaxError> {
-        // Each shape with the effect on it that would break the condition.
-        let (mut next, mut seen, mut keys) =
-            (vec![(condition, Effect::Breaks)], HashSet::new(), Vec::new());
-        while let Some((node, harm)) = next.pop() {
-            if !seen.insert((node, harm)) {
-                continue;
-            }
-            let shape = self.shape(node)?;
-            let harmful = || {
-                shape
-                    .reads
-                    .iter()
-                    .filter(|it| [harm, Effect::Either].contains(&it.1) || harm == Effect::Either)
-            };
-            for key in heads
-                .iter()
-                .filter(|head| harmful().any(|it| it.0.includes(head)))
-                .map(defaults::key)
-            {
-                keys.extend((!keys.contains(&key)).then_some(key));
-            }
-            next.extend(shape.all_inner().map(|inner| match (inner.effect, harm) {
-                (Effect::Mends, _) => (inner.node, harm),
-                (Effect::Breaks, Effect::Breaks) => (inner.node, Effect::Mends),
-                (Effect::Breaks, Effect::Mends) => (inner.node, Effect::Breaks),
-                _ => (inner.node, Effect::Either),
-            }));
-        }
-        Ok(keys)
-    }
-}
-
-impl Read {
-    fn includes(&self, head: &Atom) -> bool {
-        let Arg::Constant(predicate) = &head.args[1] else { return false };
-        match self {
-            Self::Predicate(it) => {
-                NamedNode::try_from(predicate.clone()).is_ok_and(|own| own == *it)
-            }
-            Self::Classes => *predicate == rdf::TYPE.into(),
-            Self::Query(query) => query.pattern.to_string().contains(&predicate.to_string()),
-            Self::Anything => true,
-        }
     }
 }

@@ -35,13 +35,22 @@ pub(super) struct Shape {
     pub path: Option<Path>,
     /// The values of `sh:property`, whose results are the shape's own.
     pub properties: Vec<Node>,
-    /// The other shapes that its values are checked against.
-    pub inner: Vec<Inner>,
     pub queries: Vec<QueryUse>,
     /// Each `sh:expression`, with the number of its constraint.
     pub expressions: Vec<(Term, Node)>,
-    /// What a new triple can do to a node's conformance, other than through inner shapes.
+    pub clauses: Vec<Clause>,
+}
+
+/// What one value of one parameter asks for.
+#[derive(Clone, Default)]
+pub(super) struct Clause {
+    /// Their numbers. An `sh:property` has none.
+    pub constraints: Vec<Term>,
+    /// What a new triple can do to it, other than through inner shapes.
     pub reads: Vec<(Read, Effect)>,
+    pub inner: Vec<Inner>,
+    /// It only asks that each value conform to each inner shape.
+    pub is_conjunction: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +69,18 @@ pub(super) enum Effect {
     Either,
 }
 
+impl Effect {
+    /// On a whole, where more of the part has the effect `link`.
+    pub fn through(self, link: Self) -> Self {
+        match (self, link) {
+            (Self::Either, _) | (_, Self::Either) => Self::Either,
+            _ if self == link => Self::Mends,
+            _ => Self::Breaks,
+        }
+    }
+}
+
+#[derive(Clone)]
 pub(super) enum Read {
     Predicate(NamedNode),
     Classes,
@@ -81,6 +102,8 @@ pub(super) struct Reading<'c, 'g> {
     pub node: Node,
     pub id: Term,
     pub shape: Shape,
+    /// The one at hand.
+    pub clause: Clause,
     /// What all its constraints have in common.
     model: Check,
 }
@@ -104,7 +127,7 @@ impl Compiler<'_> {
         self.blank_ids.entry(shape).or_insert(fresh).clone()
     }
 
-    fn fresh_id(&mut self) -> Term {
+    pub fn fresh_id(&mut self) -> Term {
         self.last_id += 1;
         Literal::from(self.last_id).into()
     }
@@ -131,7 +154,9 @@ impl Compiler<'_> {
             annotations: Vec::new(),
         };
         let (id, shape) = (self.id(node), Shape { path: path.clone(), ..Shape::default() });
-        let mut reading = Reading { compiler: self, graph, node, id: id.clone(), shape, model };
+        let clause = Clause::default();
+        let mut reading =
+            Reading { compiler: self, graph, node, id: id.clone(), shape, clause, model };
         reading.check_names()?;
         reading.core_constraints()?;
         reading.query_constraints()?;
@@ -148,10 +173,14 @@ impl Shape {
         self.constraints.is_empty() && self.properties.is_empty()
     }
 
+    /// The shapes that its constraints check values against.
+    pub fn inner(&self) -> impl Iterator<Item = &Inner> {
+        self.clauses.iter().filter(|it| !it.constraints.is_empty()).flat_map(|it| &it.inner)
+    }
+
     /// The inner shapes, and the properties as such.
     pub fn all_inner(&self) -> impl Iterator<Item = Inner> {
-        let property = |&node| Inner { node, effect: Effect::Mends, needs_all: false };
-        self.inner.iter().copied().chain(self.properties.iter().map(property))
+        self.clauses.iter().flat_map(|it| it.inner.iter().copied())
     }
 }
 
@@ -177,11 +206,19 @@ impl Reading<'_, '_> {
 
     pub fn add_check(&mut self, check: Check, effect: Effect) -> Term {
         let predicates = self.shape.path.iter().flat_map(Path::predicates);
-        self.shape.reads.extend(predicates.map(|it| (Read::Predicate(it.clone()), effect)));
+        self.clause.reads.extend(predicates.map(|it| (Read::Predicate(it.clone()), effect)));
         let number = Term::from(Literal::from(self.compiler.constraints.len() as i64));
         self.compiler.constraints.push(check);
         self.shape.constraints.push(number.clone());
+        self.clause.constraints.push(number.clone());
         number
+    }
+
+    pub fn end_clause(&mut self) {
+        let clause = std::mem::take(&mut self.clause);
+        if !clause.constraints.is_empty() || !clause.inner.is_empty() {
+            self.shape.clauses.push(clause);
+        }
     }
 
     pub fn doubt(&mut self, message: impl std::fmt::Display) {

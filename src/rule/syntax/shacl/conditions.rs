@@ -1,0 +1,215 @@
+//! The conditions of rules, and which of their constraints make a rule a default.
+
+use std::collections::HashSet;
+
+use oxrdf::Term;
+use oxrdf::vocab::rdf;
+use spargebra::algebra::{Expression, GraphPattern};
+
+use super::Compiler;
+use super::graph::Node;
+use super::program::{Demand, Scope};
+use super::shape::{Clause, Effect, Read};
+use crate::SyntaxError;
+use crate::rule::syntax::defaults;
+use crate::rule::syntax::sparql::Translator;
+use crate::rule::{Arg, Atom, Body, Condition, Relation, Rule};
+
+impl Compiler<'_> {
+    /// Makes the rules from `first` on that derive triples ask for the conditions of `rule`.
+    pub(super) fn add_conditions(
+        &mut self,
+        scope: &Scope,
+        rule: Node,
+        target: &Atom,
+        first: usize,
+    ) -> Result<(), SyntaxError> {
+        let derives_triples = |it: &Rule| it.heads[0].relation == Relation::Triples;
+        for condition in self.graph.values(rule, "condition") {
+            self.graph.resource(condition, "condition").map_err(|it| self.draft.error(it))?;
+            let rules = self.draft.rules.rules[first..].iter().filter(|it| derives_triples(it));
+            let heads = Vec::from_iter(rules.flat_map(|it| it.heads.clone()));
+            let keys = self.undoing(condition, &heads)?;
+            let askers = [Body::of([target.clone()])];
+            let tests = match keys.first() {
+                None => vec![self.conformance(scope, condition, askers, &"this".into())],
+                Some(key) => {
+                    self.conformance_of_default(scope, condition, (key, &heads), target)?
+                }
+            };
+            for rule in self.draft.rules.rules[first..].iter_mut().filter(|it| derives_triples(it))
+            {
+                rule.body.conditions.extend(tests.clone());
+                let new = Vec::from_iter(
+                    keys.iter().filter(|it| !rule.manner.default_for.contains(it)).cloned(),
+                );
+                rule.manner.default_for.extend(new);
+            }
+        }
+        Ok(())
+    }
+
+    /// Only the constraints that the heads could break are blind to them. The others may lead the
+    /// rule from node to node, as in "if it has no value and its parent has one".
+    fn conformance_of_default(
+        &mut self,
+        scope: &Scope,
+        condition: Node,
+        (key, heads): (&Term, &[Atom]),
+        target: &Atom,
+    ) -> Result<Vec<Condition>, SyntaxError> {
+        let (mut at_risk, mut safe) = (Vec::new(), Vec::new());
+        for (demand, clauses) in self.conjuncts(condition)? {
+            let reads_data = clauses.iter().any(|it| !it.reads.is_empty() || !it.inner.is_empty());
+            match reads_data && self.undoing_clauses(clauses, heads)?.is_empty() {
+                true => safe.push(demand),
+                false => at_risk.push(demand),
+            }
+        }
+        let (blind, this) = (self.scope_without(key), Arg::from("this"));
+        let askers = [Body::of([target.clone()])];
+        if safe.is_empty() {
+            return Ok(vec![self.conformance(&blind, condition, askers, &this)]);
+        }
+        let tests = [(&blind, at_risk), (scope, safe)].map(|(scope, demands)| {
+            let id = self.fresh_id();
+            self.roots(scope).demands.extend(demands.into_iter().map(|it| (id.clone(), it)));
+            self.conformance(scope, condition, askers.clone(), &this);
+            Condition::Not(Body::of([self.atom(scope, "rejected", [id.into(), this.clone()])]))
+        });
+        Ok(tests.into())
+    }
+
+    /// What must each hold of a node for it to conform.
+    fn conjuncts(&mut self, condition: Node) -> Result<Vec<(Demand, Vec<Clause>)>, SyntaxError> {
+        let (mut next, mut seen, mut found) = (vec![condition], HashSet::new(), Vec::new());
+        while let Some(node) = next.pop() {
+            if !seen.insert(node) {
+                continue;
+            }
+            let shape = self.shape(node)?;
+            let of_values = shape.clauses.iter().filter(|it| it.constraints.is_empty());
+            if shape.path.is_some() && !shape.properties.is_empty() {
+                found.push((Demand::Properties(node), of_values.cloned().collect()));
+            }
+            for clause in &shape.clauses {
+                if shape.path.is_none() && clause.is_conjunction {
+                    next.extend(clause.inner.iter().map(|it| it.node));
+                } else {
+                    let demands =
+                        clause.constraints.iter().map(|it| Demand::Constraint(node, it.clone()));
+                    found.extend(demands.map(|it| (it, vec![clause.clone()])));
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// The condition that `node` conforms to a shape. `askers` must give it every value that it can have.
+    pub fn conformance(
+        &mut self,
+        scope: &Scope,
+        shape: Node,
+        askers: impl IntoIterator<Item = Body>,
+        node: &Arg,
+    ) -> Condition {
+        self.roots(scope).conditions.push(shape);
+        let row = [Arg::from(self.id(shape)), node.clone()];
+        let [focus, rejected] = ["focus", "rejected"].map(|it| self.atom(scope, it, row.clone()));
+        self.draft.opaque.extend([&focus, &rejected].map(|it| it.relation.clone()));
+        let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, None);
+        askers.into_iter().for_each(|body| translator.add(vec![focus.clone()], body));
+        Condition::Not(Body::of([rejected]))
+    }
+
+    fn scope_without(&mut self, key: &Term) -> Scope {
+        let count = self.default_scopes.len();
+        let number = *self.default_scopes.entry(key.clone()).or_insert(count);
+        Scope { without: Some(key.clone()), ..Scope::new(&format!("default{number}x")) }
+    }
+
+    /// The keys of the heads that could make a node stop conforming to the condition. With one,
+    /// the rule is a default.
+    pub(super) fn undoing(
+        &mut self,
+        condition: Node,
+        heads: &[Atom],
+    ) -> Result<Vec<Term>, SyntaxError> {
+        let clauses = self.shape(condition)?.clauses.clone();
+        self.undoing_clauses(clauses, heads)
+    }
+
+    fn undoing_clauses(
+        &mut self,
+        clauses: Vec<Clause>,
+        heads: &[Atom],
+    ) -> Result<Vec<Term>, SyntaxError> {
+        // Each with the effect on it that would break the condition.
+        let mut next = Vec::from_iter(clauses.into_iter().map(|it| (it, Effect::Breaks)));
+        let (mut seen, mut keys) = (HashSet::new(), Vec::new());
+        while let Some((clause, harm)) = next.pop() {
+            for head in heads {
+                let mut effects = clause.reads.iter().filter_map(|it| it.0.effect_of(head, it.1));
+                let key = defaults::key(head);
+                if effects.any(|it| it == harm || [it, harm].contains(&Effect::Either))
+                    && !keys.contains(&key)
+                {
+                    keys.push(key);
+                }
+            }
+            for inner in &clause.inner {
+                let harm = harm.through(inner.effect);
+                if seen.insert((inner.node, harm)) {
+                    next.extend(
+                        self.shape(inner.node)?.clauses.iter().map(|it| (it.clone(), harm)),
+                    );
+                }
+            }
+        }
+        Ok(keys)
+    }
+}
+
+impl Read {
+    /// Of a triple that `head` gives, if it reads one. `usual` is that of one more match.
+    fn effect_of(&self, head: &Atom, usual: Effect) -> Option<Effect> {
+        let Arg::Constant(Term::NamedNode(predicate)) = &head.args[1] else { return None };
+        match self {
+            Self::Predicate(it) => (it == predicate).then_some(usual),
+            Self::Classes => (*predicate == rdf::TYPE).then_some(usual),
+            Self::Query(query) => {
+                Some(usual.through(in_pattern(&query.pattern, &predicate.to_string())?))
+            }
+            Self::Anything => Some(usual),
+        }
+    }
+}
+
+/// `Mends` if more triples with the IRI can only add solutions, and `Breaks` if they can only take some away.
+fn in_pattern(pattern: &GraphPattern, iri: &str) -> Option<Effect> {
+    match pattern {
+        GraphPattern::Join { left, right } | GraphPattern::Union { left, right } => {
+            together(in_pattern(left, iri), in_pattern(right, iri))
+        }
+        GraphPattern::Filter { expr, inner } => {
+            together(in_pattern(inner, iri), in_test(expr, iri))
+        }
+        GraphPattern::Bgp { .. } | GraphPattern::Path { .. } => {
+            pattern.to_string().contains(iri).then_some(Effect::Mends)
+        }
+        _ => pattern.to_string().contains(iri).then_some(Effect::Either),
+    }
+}
+
+fn in_test(test: &Expression, iri: &str) -> Option<Effect> {
+    match test {
+        Expression::And(a, b) | Expression::Or(a, b) => together(in_test(a, iri), in_test(b, iri)),
+        Expression::Not(negated) => Some(in_test(negated, iri)?.through(Effect::Breaks)),
+        Expression::Exists(pattern) => in_pattern(pattern, iri),
+        _ => test.to_string().contains(iri).then_some(Effect::Either),
+    }
+}
+
+fn together(a: Option<Effect>, b: Option<Effect>) -> Option<Effect> {
+    a.into_iter().chain(b).reduce(|a, b| if a == b { a } else { Effect::Either })
+}
