@@ -238,6 +238,16 @@ fn a_hyphen_after_a_set_of_characters_is_itself() {
 }
 
 #[test]
+fn an_argument_without_a_value_counts_as_left_out() {
+    let shapes = ":f a sh:SPARQLFunction ; sh:parameter [ sh:path :x ], [ sh:path :y ; sh:optional true ] ;
+            sh:select 'SELECT (COALESCE($y, ?v, 0) AS ?r) { OPTIONAL { $x :p ?v } }' .
+        :S sh:targetSubjectsOf :p ; sh:sparql [ sh:select
+            'SELECT $this (:f(?x, ?y) AS ?value) { OPTIONAL { $this :x ?x } OPTIONAL { $this :y ?y } }' ] .";
+    let data = ":a :p 5 ; :x :a . :b :p 5 ; :x :b ; :y 7 . :c :p 5 .";
+    assert_eq!(results(shapes, data), [":a 5 SPARQL", ":b 7 SPARQL", ":c SPARQL"]);
+}
+
+#[test]
 fn a_query_may_have_dozens_of_optional_parts() {
     let each = |part: &str| String::from_iter((0..40).map(|n| part.replace('#', &n.to_string())));
     let data = ":a :p3 1 ; :p39 2 . :b :p7 3 .";

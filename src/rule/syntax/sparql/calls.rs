@@ -53,12 +53,48 @@ impl<'a> Translator<'a> {
         }
         let names = function.parameters.iter().map(|it| it.0.clone());
         self.calls.push(name.clone());
-        let cases = match computed(function, names.clone().zip(args.iter().cloned()).collect()) {
+        let cases = match computed(function, names.zip(args.iter().cloned()).collect()) {
             Some(value) => self.cases(body, &value, outer),
-            None => self.look_up(body, function, &Vec::from_iter(names.zip(args)), outer),
+            None => self.look_up_those_bound(body, function, args, outer),
         };
         self.calls.pop();
         cases
+    }
+
+    /// An argument without a value counts as left out.
+    fn look_up_those_bound(
+        &mut self,
+        body: Body,
+        function: &Function,
+        args: &[Expression],
+        outer: &Body,
+    ) -> Cases {
+        let matched = Body::of([&outer.atoms[..], &body.atoms].concat()).bound();
+        let (mut cases, mut open) = (Vec::new(), vec![(body, Vec::new())]);
+        for ((name, is_optional), arg) in function.parameters.iter().zip(args) {
+            let is_sure = match arg {
+                Expression::Variable(it) => matched.contains(&self.name(it)),
+                other => matches!(other, Expression::NamedNode(_) | Expression::Literal(_)),
+            };
+            for (mut body, given) in std::mem::take(&mut open) {
+                if !is_sure {
+                    let test = self.expression(&has_value(arg.clone()), &body, outer)?;
+                    let without =
+                        body.clone().with(Condition::Filter(expression::not(test.clone())));
+                    match is_optional {
+                        true => open.push((without, given.clone())),
+                        false => cases.push((without, expression::error())),
+                    }
+                    body = body.with(Condition::Filter(test));
+                }
+                open.push((body, [given, vec![(name.clone(), arg)]].concat()));
+            }
+            self.draft.limit_alternatives(open.len())?;
+        }
+        for (body, given) in open {
+            cases.extend(self.look_up(body, function, &given, outer)?);
+        }
+        Ok(cases)
     }
 
     fn look_up(
