@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Test;
 use crate::error::Location;
-use crate::rule::AggregateFunction;
+use crate::rule::{AggregateFunction, RULE_CONSTANT, RULE_NAME};
 use crate::term::TermId;
 
 pub(crate) type Var = usize;
@@ -194,6 +194,12 @@ impl Clause {
             is_users: *is_users,
             ..Self::default()
         }
+    }
+
+    /// Where it stands for many rules, the variables that are constants in each.
+    pub(super) fn parameters(&self) -> Vars {
+        let is_one = |name: &str| name == RULE_NAME || name.starts_with(RULE_CONSTANT);
+        (0..self.variables.len()).filter(|&var| is_one(&self.variables[var])).collect()
     }
 
     pub(super) fn is_monotone(&self) -> bool {

@@ -119,11 +119,13 @@ impl Chooser<'_> {
             true => 0,
             false => sequence.iter().position(|&at| is_in_loop(at)).unwrap_or(sequence.len() - 1),
         };
+        let parameters = step.clause.parameters();
         let drafts = (first..sequence.len()).map(|turn| {
             let (changed, given) = (sequence[turn], vars_of([atom_at(step, sequence[turn])]));
             let others = (0..body.len()).filter(|&at| at != changed).map(|at| &body[at]);
-            let routes =
-                orders::for_variables(&Vec::from_iter(others), &given).into_iter().map(|order| {
+            let routes = orders::for_variables(&Vec::from_iter(others), &given, &parameters)
+                .into_iter()
+                .map(|order| {
                     let others = sequence.iter().enumerate().filter(|&(other, _)| other != turn);
                     let lookups = others.map(|(other, &at)| Lookup {
                         sees_changes: other < turn,

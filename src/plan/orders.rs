@@ -10,8 +10,8 @@ const MOST_ORDERS: usize = 4;
 
 /// The first is the one to start with. There are others where the atoms form a cycle, which can be
 /// followed from either end: one end may soon lead to a hub that the other only has to check.
-pub(super) fn for_variables(atoms: &[&Atom], given: &Vars) -> Vec<Vec<Var>> {
-    let start = Binding::new(atoms, given);
+pub(super) fn for_variables(atoms: &[&Atom], given: &Vars, parameters: &Vars) -> Vec<Vec<Var>> {
+    let start = Binding::new(atoms, given, parameters);
     let mut entries: Vec<usize> = (0..atoms.len())
         .filter(|&atom| start.reached_at[atom].is_some())
         .filter_map(|atom| start.best(|own| own.len() > 1 && own.contains(&atom)))
@@ -28,26 +28,37 @@ pub(super) fn for_variables(atoms: &[&Atom], given: &Vars) -> Vec<Vec<Var>> {
 }
 
 #[derive(Clone)]
-struct Binding {
+struct Binding<'a> {
+    atoms: &'a [&'a Atom],
+    parameters: &'a Vars,
     /// Each variable that has no value yet with the atoms that have it, in order of appearance.
     waiting: Vec<(Var, Vec<usize>)>,
     /// By atom, how many variables were bound when the latest of its own was.
     reached_at: Vec<Option<usize>>,
 }
 
-impl Binding {
-    fn new(atoms: &[&Atom], given: &Vars) -> Self {
-        let mut binding = Self { waiting: Vec::new(), reached_at: vec![None; atoms.len()] };
+impl<'a> Binding<'a> {
+    fn new(atoms: &'a [&'a Atom], given: &Vars, parameters: &'a Vars) -> Self {
+        let mut binding =
+            Self { atoms, parameters, waiting: Vec::new(), reached_at: vec![None; atoms.len()] };
         for (at, var) in
             atoms.iter().enumerate().flat_map(|(at, it)| it.vars().map(move |var| (at, var)))
         {
             match binding.waiting.iter_mut().find(|it| it.0 == var) {
-                _ if given.contains(&var) => binding.reached_at[at] = Some(0),
+                _ if given.contains(&var) => binding.reach(at, var, 0),
                 Some((_, own)) => own.push(at),
                 None => binding.waiting.push((var, vec![at])),
             }
         }
         binding
+    }
+
+    /// A parameter is mostly a predicate or a class, and so narrows down only the table that has it.
+    fn reach(&mut self, atom: usize, var: Var, bound: usize) {
+        let is_parameter = |var: Var| self.parameters.contains(&var);
+        if !is_parameter(var) || self.atoms[atom].vars().all(is_parameter) {
+            self.reached_at[atom] = Some(bound);
+        }
     }
 
     /// Of the waiting variables whose atoms are `eligible`. Best is one that many atoms can already
@@ -79,7 +90,7 @@ impl Binding {
         let mut order = Vec::new();
         while let Some((var, own)) = next.map(|at| self.waiting.remove(at)) {
             order.push(var);
-            own.into_iter().for_each(|atom| self.reached_at[atom] = Some(order.len()));
+            own.into_iter().for_each(|atom| self.reach(atom, var, order.len()));
             next = self.best(|_| true);
         }
         order

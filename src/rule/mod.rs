@@ -15,8 +15,8 @@ use std::sync::Arc;
 pub(crate) use built_in::{BuiltInRelation, BuiltInTest};
 pub(crate) use checks::{Annotation, Check, Checks, Detail, Path, PathOperator, marks_of_rules};
 pub(crate) use model::{
-    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Manner, RULE_NAME,
-    Relation, Rule, Variables,
+    Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Manner,
+    RULE_CONSTANT, RULE_NAME, Relation, Rule, Variables,
 };
 pub use profile::Profile;
 pub use shapes::Shapes;

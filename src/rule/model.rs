@@ -13,6 +13,8 @@ pub(crate) type Variables = BTreeSet<String>;
 
 /// In an ordered rule that stands for many, the variable whose value is the name of each.
 pub(crate) const RULE_NAME: &str = "ruleName";
+/// How the variables of such a rule start that stand for the constants of each.
+pub(crate) const RULE_CONSTANT: &str = "ruleConstant";
 
 /// Whenever `body` holds, each of `heads` does. A rule with an empty body states facts. One without
 /// heads says that its body must never hold.

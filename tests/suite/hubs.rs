@@ -181,6 +181,34 @@ mod work {
         (changes.count(), most("probes", &run.stderr))
     }
 
+    #[test]
+    fn the_queries_of_shapes_do_not_pair_each_focus_node_with_each_match() {
+        let data = each(1000, |n| {
+            format!(":x{n} a :T ; :g0 :G0 ; :p0 :y{n} . :y{n} :q0 :z{n} . :z{n} :r0 1 .")
+        });
+        let (rule, check) = (
+            "sh:rule [ sh:construct 'CONSTRUCT { $this :out# 1 }",
+            "sh:sparql [ sh:select 'SELECT $this",
+        );
+        let for_both = [
+            "$this :p# ?y FILTER NOT EXISTS { ?y :q# ?z FILTER EXISTS { ?z :r# ?n } }",
+            "$this :p# ?y { ?y :q# ?z FILTER EXISTS { ?z :r# ?n } } UNION { ?y :r# ?z } FILTER isLiteral(?z)",
+            "$this :p# ?y OPTIONAL { ?y :q# ?z } OPTIONAL { ?z :r# ?n } FILTER (!BOUND(?n))",
+            "$this :g# :G# ; :p# ?y . ?o :g# :G# ; :p# ?y FILTER (?o != $this)",
+            // CHAIN
+        ];
+        for (pattern, form, count) in for_both
+            .iter()
+            .flat_map(|it| [(it, rule, 1), (it, rule, 20), (it, check, 1), (it, check, 20)])
+        {
+            let shape = format!(":S# sh:targetClass :T ; {form} {{ {pattern} }}' ] .");
+            let shapes =
+                crate::shacl::SH.to_owned() + &each(count, |n| shape.replace('#', &n.to_string()));
+            let (inferred, probes) = measure("probes", "--shapes rules.dlog", &shapes, &data);
+            assert!(inferred == 0 && probes < 500_000, "{probes} for {count} of {shape}");
+        }
+    }
+
     fn each(count: usize, text: impl Fn(usize) -> String) -> String {
         (0..count).map(text).collect()
     }

@@ -9,7 +9,7 @@ use std::hash::Hash;
 use oxrdf::{Literal, Term};
 
 use crate::rule::syntax::draft::Draft;
-use crate::rule::{Arg, Atom, Body, Condition, Manner, RULE_NAME, Rule};
+use crate::rule::{Arg, Atom, Body, Condition, Manner, RULE_CONSTANT, RULE_NAME, Rule};
 use forms::{Form, replace_constants};
 
 /// Fewer keep their constants, which tell the planner what they read and write.
@@ -47,8 +47,8 @@ fn as_rows(group: Vec<(Rule, Vec<Term>)>, draft: &mut Draft) -> Vec<Rule> {
     let (mut columns, mut places) = (Vec::<(Arg, usize)>::new(), 0..);
     for part in [&mut heads, &mut rule.body] {
         part.rename(&|name| {
-            if name == RULE_NAME {
-                name.clone_from(&spare);
+            if name == RULE_NAME || name.starts_with(RULE_CONSTANT) {
+                name.insert_str(0, &spare);
             }
         });
         replace_constants(part, &mut |first| {
@@ -56,7 +56,7 @@ fn as_rows(group: Vec<(Rule, Vec<Term>)>, draft: &mut Draft) -> Vec<Rule> {
             let is_same = |other: usize| group.iter().all(|it| it.1[at] == it.1[other]);
             let known = columns.iter().find(|it| is_same(it.1)).map(|it| it.0.clone());
             known.or_else(|| {
-                let variable = Arg::Variable(draft.fresh_variable());
+                let variable = Arg::Variable(format!("{RULE_CONSTANT}{}", columns.len() + 1));
                 columns.push((variable.clone(), at));
                 Some(variable)
             })
