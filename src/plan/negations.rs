@@ -2,6 +2,7 @@
 //!
 //! In `h(?a) :- p(?a, ?h), q(?c, ?h), NOT bad(?c)`, the negation is checked on a whole match, so there
 //! is one for each `?a` and `?c`. With `q` less `bad` as a relation, `?c` only has to have some value.
+//! So too where nothing links the atom to some other, as each of its rows then goes with each of those.
 
 use super::clause::vars_of;
 use super::{Atom, Clause, Plan};
@@ -24,11 +25,21 @@ pub(super) fn apply_to_their_atoms(plan: &mut Plan, clauses: &mut Vec<Clause>) {
 /// Whether a negation of this atom's variables keeps one that no head needs, beside another side.
 fn would_pair(plan: &Plan, clause: &Clause, index: usize) -> bool {
     let (atom, concluded) = (&clause.body[index], vars_of(&clause.heads));
-    let negated = clause.negated.iter().filter(|it| it.vars().all(|var| atom.has(var)));
+    let negated = vars_of(clause.negated.iter().filter(|it| it.vars().all(|var| atom.has(var))));
     let has_other_side = |spare| {
         clause.body.iter().any(|other| !other.has(spare) && other.vars().any(|it| !atom.has(it)))
     };
     // An atom that leaves its predicate or class open would be stored for every triple.
     atom.shape_var(plan.rdf_type).is_none()
-        && vars_of(negated).difference(&concluded).copied().any(has_other_side)
+        && (negated.difference(&concluded).copied().any(has_other_side)
+            || !negated.is_empty() && !links_all(clause, atom))
+}
+
+fn links_all(clause: &Clause, start: &Atom) -> bool {
+    let mut reached = vars_of([start]);
+    let mut apart = Vec::from_iter(clause.body.iter().filter(|it| it.vars().next().is_some()));
+    while let Some(at) = apart.iter().position(|it| it.vars().any(|var| reached.contains(&var))) {
+        reached.extend(apart.swap_remove(at).vars());
+    }
+    apart.is_empty()
 }
