@@ -40,9 +40,10 @@ fn node_expressions() {
             "[ <http://datashapes.org/sparql#multiply> ([ sh:path :n ] [ :plus ([ sh:path :n ] 4) ]) ]",
             "5, 6, 10, 12",
         ),
+        ("[ :plus (3 [ sh:path :none ]) ]", "3"),
     ] {
         let shapes = format!(
-            ":plus a sh:SPARQLFunction ; sh:parameter [ sh:path :b ], [ sh:path :a ] ; sh:select 'SELECT ($a + $b AS ?r) {{}}' .
+            ":plus a sh:SPARQLFunction ; sh:parameter [ sh:path :b ; sh:optional true ], [ sh:path :a ] ; sh:select 'SELECT ($a + COALESCE($b, 0) AS ?r) {{}}' .
              :S sh:targetNode :a ; sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :r ; sh:object {expression} ] ."
         );
         assert_eq!(inferred(&shapes, data), graph(&format!(":a :r {objects} .")), "{expression}");

@@ -127,6 +127,10 @@ impl Evaluation<'_, '_> {
         depth: usize,
     ) -> Result<Tuples, SyntaxError> {
         let nodes = self.nodes(expression, depth)?;
+        self.extended(known, &nodes)
+    }
+
+    fn extended(&self, known: Tuples, nodes: &Nodes) -> Result<Tuples, SyntaxError> {
         self.compiler.draft.limit_alternatives(known.len() * nodes.len())?;
         let pairs = known.iter().flat_map(|it| nodes.iter().map(move |next| (it, next.clone())));
         let joined = pairs.map(|((body, args), (mut more, node))| {
@@ -307,11 +311,21 @@ impl Evaluation<'_, '_> {
             return self.unsupported(node);
         };
         let mut tuples = vec![(self.only("this").0, Vec::new())];
-        for argument in self.checked(graph.list(arguments, "object"))? {
-            tuples = self.combined(tuples, argument, depth)?;
+        let function = self.checked(graph.iri(function, "object"))?;
+        let defined = self.compiler.sparql.functions.get(&function).and_then(|it| it.as_ref().ok());
+        for (at, argument) in self.checked(graph.list(arguments, "object"))?.into_iter().enumerate()
+        {
+            let mut nodes = self.nodes(argument, depth)?;
+            let is_optional = defined.and_then(|it| it.parameters.get(at)).is_some_and(|it| it.1);
+            if is_optional && argument.kind() == Kind::Blank {
+                let [any, unbound] = [(); 2].map(|()| self.fresh());
+                let some = Body::of([Atom::helper(&self.stored(argument, depth)?, ["this", &any])]);
+                let (seed, unbound) = self.only(&unbound);
+                nodes.push((seed.with(Condition::Not(some)), unbound));
+            }
+            tuples = self.extended(tuples, &nodes)?;
         }
-        let (function, result, mut found) =
-            (self.checked(graph.iri(function, "object"))?, self.fresh(), Vec::new());
+        let (result, mut found) = (self.fresh(), Vec::new());
         for (body, args) in tuples {
             let value = self.applied(&function, &args)?;
             let bodies = self.translator().bind(body, &value, &result, &Body::default())?;
