@@ -195,6 +195,8 @@ mod work {
             "$this :p# ?y { ?y :q# ?z FILTER EXISTS { ?z :r# ?n } } UNION { ?y :r# ?z } FILTER isLiteral(?z)",
             "$this :p# ?y OPTIONAL { ?y :q# ?z } OPTIONAL { ?z :r# ?n } FILTER (!BOUND(?n))",
             "$this :g# :G# ; :p# ?y . ?o :g# :G# ; :p# ?y FILTER (?o != $this)",
+            "$this :p# ?y { SELECT $this ?y (COUNT(?z) AS ?n) { ?y :q# ?z } GROUP BY $this ?y } FILTER (?n > 1)",
+            "$this :p# ?y { SELECT DISTINCT $this ?y { ?y :q# ?z } } FILTER isLiteral(?y)",
             "OPTIONAL { $this :p0 ?y } OPTIONAL { ?y :q0 ?z } FILTER (?z = :z#x)",
         ];
         for (pattern, form, count) in for_both

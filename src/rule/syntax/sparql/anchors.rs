@@ -26,6 +26,15 @@ impl Translator<'_> {
         if !all.is_empty() && all.iter().all(is_connected) { all } else { vec![alone] }
     }
 
+    /// Takes out the seed, if it only repeats their matches for each of its rows. Says if it did.
+    pub(super) fn drop_idle_seed(&self, bodies: &mut [Body]) -> bool {
+        let is_idle = self.are_general(&*bodies) && !bodies.iter().all(is_connected);
+        if is_idle {
+            bodies.iter_mut().for_each(|it| *it = self.unseeded(std::mem::take(it)));
+        }
+        is_idle
+    }
+
     /// Whether the bodies have the same matches for each row of the seed.
     pub(super) fn are_general<'b>(&self, bodies: impl IntoIterator<Item = &'b Body>) -> bool {
         let prebound = self.prebound();

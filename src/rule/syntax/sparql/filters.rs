@@ -5,7 +5,6 @@ use std::iter::repeat;
 use oxrdf::Literal;
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
-use super::anchors::is_connected;
 use super::bodies::{MAX_NODES, definition, has_value, has_variable, spelled_out};
 use super::patterns::{Alternatives, Translator};
 use crate::SyntaxError;
@@ -111,10 +110,9 @@ impl Translator<'_> {
             true => self.anchored(body.clone(), outer),
             false => self.anchored(outer.clone().and(body.clone()), &Body::default()),
         };
-        if !contexts.iter().all(is_connected) && self.are_general(found.iter().chain(&contexts)) {
+        if self.are_general(&found) && self.drop_idle_seed(&mut contexts) {
             columns = &columns - &self.prebound();
-            [found, contexts] =
-                [found, contexts].map(|all| all.into_iter().map(|it| self.unseeded(it)).collect());
+            found = found.into_iter().map(|it| self.unseeded(it)).collect();
         }
         let holds = Atom::helper(&self.draft.fresh_helper("exists"), &columns);
         for (context, it) in contexts.iter().flat_map(|it| repeat(it).zip(&found)) {

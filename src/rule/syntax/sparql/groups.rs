@@ -43,6 +43,9 @@ impl Translator<'_> {
             let bind = |it| self.bind(it, &or_unbound(input.clone()), column, &Body::default());
             bodies = bodies.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?.concat();
         }
+        if self.drop_idle_seed(&mut bodies) {
+            group.retain(|it| !self.prebound().contains(it));
+        }
         // A computed value tells no two solutions apart.
         let matched = |it: &Body| {
             Vec::from_iter(it.bound().into_iter().filter(|name| definition(it, name).is_none()))

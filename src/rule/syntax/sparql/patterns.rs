@@ -393,8 +393,9 @@ impl<'a> Translator<'a> {
 
     fn distinct(&mut self, bodies: Vec<Body>, visible: &Variables, outer: &Body) -> Vec<Body> {
         let mut helpers: BTreeMap<Variables, (String, Variables)> = BTreeMap::new();
+        let mut bodies = Vec::from_iter(bodies.into_iter().map(|it| with_context(it, outer)));
+        self.drop_idle_seed(&mut bodies);
         for body in bodies {
-            let body = with_context(body, outer);
             let columns = &body.bound() & visible;
             let (name, fallible) = (helpers.entry(columns.clone()))
                 .or_insert_with(|| (self.draft.fresh_helper("distinct"), Variables::new()));
