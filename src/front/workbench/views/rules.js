@@ -41,7 +41,7 @@ export function rules(parameters) {
       return { total: matching.length, items: matching.slice(offset, offset + limit) };
     },
     show: table,
-    empty: "No rule matches.",
+    empty: "No rule matches. The rules of shapes are not listed here.",
     key: "from",
   });
   filter.addEventListener("input", () => [
