@@ -141,6 +141,8 @@ fn query(group: impl Strategy<Value = String> + 'static) -> impl Strategy<Value 
         }),
         1 => (total(), group(), select(&["", "OPTIONAL"][..]), triple()).prop_map(|(total, it, optional, triple)| {
             let totals = format!("{{ SELECT $this ({total} AS ?t) {it} GROUP BY $this }}").replace("?b", "?c").replace("?t)", "?b)");
+            // A total need not be in the graph, so a path from it must take a step.
+            let triple = triple.replace('*', "+").replace(":q?", ":q");
             format!("SELECT $this (?a AS ?value) {{ {BOUND} {totals} {optional} {{ {BOUND} {triple} }} }}")
         }),
         1 => (group(), select(&["?a", "?b", "?a + 1"][..])).prop_map(|(it, value)| {
