@@ -192,6 +192,7 @@ fn thousands_of_shapes_of_one_form_have_the_plan_of_a_few() {
                     [ sh:select 'SELECT $this {{ OPTIONAL {{ $this :p{n} ?x }} }} GROUP BY $this HAVING (SUM(?x) > {n})' ] ;
                  sh:property [ sh:path :p{n} ; sh:qualifiedValueShape [ sh:class :D{n} ] ; sh:qualifiedMinCount 1 ] ;
                  sh:rule [ sh:subject sh:this ; sh:predicate :tag ; sh:object :t{n} ; sh:condition [ sh:class :E{n} ] ],
+                    [ sh:subject sh:this ; sh:predicate rdf:type ; sh:object :F{n} ; sh:condition [ sh:not [ sh:class :G{n} ] ] ],
                     [ sh:construct 'CONSTRUCT {{ ?y :r{n} $this }} WHERE {{ $this :p{n}/:q* ?y FILTER (?y != :t{n}) }}' ] ."
             )
         };

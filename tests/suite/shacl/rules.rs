@@ -89,7 +89,7 @@ fn defaults_give_way_to_values() {
         assert_eq!(reasoner.inferred(), graph(":q :way :one ."));
     }
     let family = ":S sh:targetClass :Item ; sh:rule [ sh:subject sh:this ; sh:predicate rdf:type ; sh:object :Car ;
-        sh:condition [ sh:not [ sh:class :Vehicle ] ] ] .";
+        sh:condition [ sh:not [ sh:class :Vehicle ] ] ] . :Car rdfs:subClassOf :Vehicle .";
     let data = ":Car rdfs:subClassOf :Vehicle . :a a :Item . :b a :Item, :Vehicle .";
     assert_eq!(inferred(family, data), graph(":a a :Car ."));
 }
@@ -115,6 +115,7 @@ fn only_the_negation_of_a_condition_is_blind_to_its_rule() {
     let query = "SELECT $this { FILTER NOT EXISTS { $this :parent/:on true } }";
     for condition in [
         format!("sh:property {lacks}, {inherits}"),
+        format!("sh:property {lacks} ; sh:expression [ sh:exists [ sh:path (:parent :on) ] ]"),
         format!("sh:and ({inherits} [ sh:node [ sh:not [ sh:path :on ; sh:minCount 1 ] ] ])"),
         format!("sh:sparql [ sh:select '{query}' ] ; sh:not [ sh:hasValue :d ]"),
         format!("sh:sparql [ sh:select '{query}' ] ; sh:property {lacks}"),
@@ -131,6 +132,30 @@ fn only_the_negation_of_a_condition_is_blind_to_its_rule() {
         reasoner.edit(":a :on true .", ":e :on true .");
         assert_eq!(reasoner.inferred(), graph(":f :on true ."), "{condition}");
     }
+}
+
+#[test]
+fn to_negate_another_value_or_class_makes_no_default() {
+    for (predicate, lacks) in [
+        (":status", "sh:not [ sh:path :status ; sh:hasValue # ]"),
+        ("rdf:type", "sh:not [ sh:class # ]"),
+        ("rdf:type", "sh:sparql [ sh:select 'SELECT $this { $this a # }' ]"),
+    ] {
+        let rule = |value: &str, unless: &str| {
+            let condition = lacks.replace('#', unless);
+            format!(
+                ":S sh:targetNode :a ; sh:rule [ sh:subject sh:this ; sh:predicate {predicate} ; sh:object {value} ; sh:condition [ {condition} ] ] ."
+            )
+        };
+        let text = rule(":paid", ":cancelled") + &rule(":overdue", ":paid");
+        assert_eq!(inferred(&text, ""), graph(&format!(":a {predicate} :paid .")), "{lacks}");
+    }
+    let spreads = ":S sh:targetSubjectsOf :parent ; sh:rule [ sh:subject sh:this ; sh:predicate rdf:type ; sh:object :Bad ;
+        sh:condition [ sh:path :parent ; sh:node [ sh:class :Bad ; sh:not [ sh:class :Exempt ] ] ] ] .";
+    assert_eq!(
+        inferred(spreads, ":a a :Bad . :b :parent :a . :c :parent :b ."),
+        graph(":b a :Bad . :c a :Bad .")
+    );
 }
 
 #[test]

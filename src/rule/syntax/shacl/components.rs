@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use oxrdf::Term;
 
+use super::effects::{Effect, Read};
 use super::graph::{Checked, Graph, Node};
 use super::queries::{Parameter, Query, local_name, places};
-use super::shape::{Effect, QueryUse, Read, Reading};
+use super::shape::{QueryUse, Reading};
 use crate::rule::{Annotation, Check, Detail, Path};
 use crate::term::sh;
 

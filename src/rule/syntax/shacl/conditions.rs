@@ -3,13 +3,12 @@
 use std::collections::HashSet;
 
 use oxrdf::Term;
-use oxrdf::vocab::rdf;
-use spargebra::algebra::{Expression, GraphPattern};
 
 use super::Compiler;
+use super::effects::Effect;
 use super::graph::Node;
 use super::program::{Demand, Scope};
-use super::shape::{Clause, Effect, Read};
+use super::shape::Clause;
 use crate::SyntaxError;
 use crate::rule::syntax::defaults;
 use crate::rule::syntax::sparql::Translator;
@@ -149,7 +148,8 @@ impl Compiler<'_> {
         let (mut seen, mut keys) = (HashSet::new(), Vec::new());
         while let Some((clause, harm)) = next.pop() {
             for head in heads {
-                let mut effects = clause.reads.iter().filter_map(|it| it.0.effect_of(head, it.1));
+                let mut effects =
+                    clause.reads.iter().filter_map(|it| it.0.effect_of(head, it.1, self.graph));
                 let key = defaults::key(head);
                 if effects.any(|it| it == harm || [it, harm].contains(&Effect::Either))
                     && !keys.contains(&key)
@@ -168,48 +168,4 @@ impl Compiler<'_> {
         }
         Ok(keys)
     }
-}
-
-impl Read {
-    /// Of a triple that `head` gives, if it reads one. `usual` is that of one more match.
-    fn effect_of(&self, head: &Atom, usual: Effect) -> Option<Effect> {
-        let Arg::Constant(Term::NamedNode(predicate)) = &head.args[1] else { return None };
-        match self {
-            Self::Predicate(it) => (it == predicate).then_some(usual),
-            Self::Classes => (*predicate == rdf::TYPE).then_some(usual),
-            Self::Query(query) => {
-                Some(usual.through(in_pattern(&query.pattern, &predicate.to_string())?))
-            }
-            Self::Anything => Some(usual),
-        }
-    }
-}
-
-/// `Mends` if more triples with the IRI can only add solutions, and `Breaks` if they can only take some away.
-fn in_pattern(pattern: &GraphPattern, iri: &str) -> Option<Effect> {
-    match pattern {
-        GraphPattern::Join { left, right } | GraphPattern::Union { left, right } => {
-            together(in_pattern(left, iri), in_pattern(right, iri))
-        }
-        GraphPattern::Filter { expr, inner } => {
-            together(in_pattern(inner, iri), in_test(expr, iri))
-        }
-        GraphPattern::Bgp { .. } | GraphPattern::Path { .. } => {
-            pattern.to_string().contains(iri).then_some(Effect::Mends)
-        }
-        _ => pattern.to_string().contains(iri).then_some(Effect::Either),
-    }
-}
-
-fn in_test(test: &Expression, iri: &str) -> Option<Effect> {
-    match test {
-        Expression::And(a, b) | Expression::Or(a, b) => together(in_test(a, iri), in_test(b, iri)),
-        Expression::Not(negated) => Some(in_test(negated, iri)?.through(Effect::Breaks)),
-        Expression::Exists(pattern) => in_pattern(pattern, iri),
-        _ => test.to_string().contains(iri).then_some(Effect::Either),
-    }
-}
-
-fn together(a: Option<Effect>, b: Option<Effect>) -> Option<Effect> {
-    a.into_iter().chain(b).reduce(|a, b| if a == b { a } else { Effect::Either })
 }

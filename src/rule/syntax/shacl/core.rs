@@ -2,9 +2,10 @@
 
 use oxrdf::{Literal, NamedNode, Term};
 
+use super::effects::Effect::{self, Breaks, Either, Mends};
+use super::effects::Read;
 use super::graph::{Checked, Node};
-use super::shape::Effect::{self, Breaks, Either, Mends};
-use super::shape::{Inner, Read, Reading};
+use super::shape::{Inner, Reading};
 use crate::rule::{Check, Detail, Path};
 use crate::term::function::Pattern;
 use crate::term::sh;
@@ -92,7 +93,7 @@ impl Reading<'_, '_> {
                 }
                 require("class", format!("is not an instance of {}", shown()), vec![term()]);
                 self.add("wanted", [term()]);
-                self.clause.reads.push((Read::Classes, Mends));
+                self.clause.reads.push((Read::Instances(value), Mends));
                 if !value.is_iri() {
                     self.doubt("the value of sh:class must be an IRI");
                 }
@@ -183,6 +184,9 @@ impl Reading<'_, '_> {
             "hasValue" => {
                 let description = format!("The value {} is missing", graph.brief(value));
                 self.require((name, "hasValue"), Mends, description, [graph.term(value)]);
+                if let Some(Path::Predicate(it)) = &self.shape.path {
+                    self.clause.reads = vec![(Read::Value(it.clone(), graph.term(value)), Mends)];
+                }
             }
             "uniqueLang" if graph.is_true(self.node, name)? => {
                 self.require(
@@ -292,9 +296,12 @@ impl Reading<'_, '_> {
                 };
                 let number = self.add_check(check, Breaks);
                 self.add("isQuery", [number.clone()]);
+                let is_path = |&it: &Node| graph.names_at(it) == ["path"];
+                let effect =
+                    if graph.values(value, "exists").iter().any(is_path) { Mends } else { Either };
                 for path in graph.values_within(value, "path") {
                     let path = graph.path(path)?;
-                    let read = |it: &NamedNode| (Read::Predicate(it.clone()), Either);
+                    let read = |it: &NamedNode| (Read::Predicate(it.clone()), effect);
                     self.clause.reads.extend(path.predicates().into_iter().map(read));
                 }
                 self.shape.expressions.push((number, value));

@@ -8,6 +8,7 @@ mod components;
 mod conditions;
 mod core;
 mod documents;
+mod effects;
 mod expressions;
 mod fold;
 mod graph;

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use oxrdf::{Literal, NamedNode, Term};
+use oxrdf::{Literal, Term};
 
 use super::Compiler;
+use super::effects::{Effect, Read};
 use super::graph::{Checked, Graph, Node};
 use super::queries::Query;
 use crate::SyntaxError;
@@ -60,32 +61,6 @@ pub(super) struct Inner {
     pub effect: Effect,
     /// It is negated or counted, and so must be on a lower level.
     pub needs_all: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Effect {
-    Mends,
-    Breaks,
-    Either,
-}
-
-impl Effect {
-    /// On a whole, where more of the part has the effect `link`.
-    pub fn through(self, link: Self) -> Self {
-        match (self, link) {
-            (Self::Either, _) | (_, Self::Either) => Self::Either,
-            _ if self == link => Self::Mends,
-            _ => Self::Breaks,
-        }
-    }
-}
-
-#[derive(Clone)]
-pub(super) enum Read {
-    Predicate(NamedNode),
-    Classes,
-    Query(Rc<Query>),
-    Anything,
 }
 
 pub(super) struct QueryUse {
