@@ -135,6 +135,14 @@ fn only_the_negation_of_a_condition_is_blind_to_its_rule() {
 }
 
 #[test]
+fn only_the_negation_of_a_filter_shape_is_blind_to_its_rule() {
+    let text = ":S sh:targetSubjectsOf :parent ; sh:rule [ sh:predicate :on ; sh:object true ; sh:subject [ sh:filterShape
+        [ sh:property [ sh:path :on ; sh:maxCount 0 ], [ sh:path (:parent :on) ; sh:minCount 1 ] ] ] ] .";
+    let data = ":a :on true . :b :parent :a . :c :parent :b . :d :parent :c ; :on false .";
+    assert_eq!(inferred(text, data), graph(":b :on true . :c :on true ."));
+}
+
+#[test]
 fn to_negate_another_value_or_class_makes_no_default() {
     for (predicate, lacks) in [
         (":status", "sh:not [ sh:path :status ; sh:hasValue # ]"),

@@ -29,11 +29,12 @@ impl Compiler<'_> {
             let rules = self.draft.rules.rules[first..].iter().filter(|it| derives_triples(it));
             let heads = Vec::from_iter(rules.flat_map(|it| it.heads.clone()));
             let keys = self.undoing(condition, &heads)?;
-            let askers = [Body::of([target.clone()])];
+            let (asker, this) = (Body::of([target.clone()]), Arg::from("this"));
             let tests = match keys.first() {
-                None => vec![self.conformance(scope, condition, askers, &"this".into())],
+                None => vec![self.conformance(scope, condition, &asker, &this)],
                 Some(key) => {
-                    self.conformance_of_default(scope, condition, (key, &heads), target)?
+                    let scopes = [&self.scope_without(key), scope];
+                    self.conformance_of_default(scopes, condition, &heads, (&asker, &this))?
                 }
             };
             for rule in self.draft.rules.rules[first..].iter_mut().filter(|it| derives_triples(it))
@@ -50,12 +51,12 @@ impl Compiler<'_> {
 
     /// Only the constraints that the heads could break are blind to them. The others may lead the
     /// rule from node to node, as in "if it has no value and its parent has one".
-    fn conformance_of_default(
+    pub(super) fn conformance_of_default(
         &mut self,
-        scope: &Scope,
+        [blind, seeing]: [&Scope; 2],
         condition: Node,
-        (key, heads): (&Term, &[Atom]),
-        target: &Atom,
+        heads: &[Atom],
+        (asker, node): (&Body, &Arg),
     ) -> Result<Vec<Condition>, SyntaxError> {
         let (mut at_risk, mut safe) = (Vec::new(), Vec::new());
         for (demand, clauses) in self.conjuncts(condition)? {
@@ -65,16 +66,14 @@ impl Compiler<'_> {
                 false => at_risk.push(demand),
             }
         }
-        let (blind, this) = (self.scope_without(key), Arg::from("this"));
-        let askers = [Body::of([target.clone()])];
         if safe.is_empty() {
-            return Ok(vec![self.conformance(&blind, condition, askers, &this)]);
+            return Ok(vec![self.conformance(blind, condition, asker, node)]);
         }
-        let tests = [(&blind, at_risk), (scope, safe)].map(|(scope, demands)| {
+        let tests = [(blind, at_risk), (seeing, safe)].map(|(scope, demands)| {
             let id = self.fresh_id();
             self.roots(scope).demands.extend(demands.into_iter().map(|it| (id.clone(), it)));
-            self.conformance(scope, condition, askers.clone(), &this);
-            Condition::Not(Body::of([self.atom(scope, "rejected", [id.into(), this.clone()])]))
+            self.conformance(scope, condition, asker, node);
+            Condition::Not(Body::of([self.atom(scope, "rejected", [id.into(), node.clone()])]))
         });
         Ok(tests.into())
     }
@@ -104,20 +103,19 @@ impl Compiler<'_> {
         Ok(found)
     }
 
-    /// The condition that `node` conforms to a shape. `askers` must give it every value that it can have.
+    /// The condition that `node` conforms to a shape. `asker` must give it every value that it can have.
     pub fn conformance(
         &mut self,
         scope: &Scope,
         shape: Node,
-        askers: impl IntoIterator<Item = Body>,
+        asker: &Body,
         node: &Arg,
     ) -> Condition {
         self.roots(scope).conditions.push(shape);
         let row = [Arg::from(self.id(shape)), node.clone()];
         let [focus, rejected] = ["focus", "rejected"].map(|it| self.atom(scope, it, row.clone()));
         self.draft.opaque.extend([&focus, &rejected].map(|it| it.relation.clone()));
-        let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, None);
-        askers.into_iter().for_each(|body| translator.add(vec![focus.clone()], body));
+        Translator::for_shapes(&mut self.draft, self.sparql, None).add(vec![focus], asker.clone());
         Condition::Not(Body::of([rejected]))
     }
 

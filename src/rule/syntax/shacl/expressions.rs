@@ -50,18 +50,28 @@ struct Evaluation<'c, 'g> {
     /// Its last column has the focus nodes, and no other column has a variable.
     seed: &'c Atom,
     parts: usize,
+    /// Of the rule that it is for, if any.
+    heads: Vec<Atom>,
+    /// Those that the rule is a default for.
+    keys: Vec<Term>,
 }
 
 impl Compiler<'_> {
-    /// Each of `known`, with each node of one more expression.
-    pub fn combined(
+    /// What the three expressions of a rule give, and the keys that its filter shapes make it a default for.
+    pub fn triples(
         &mut self,
-        known: Tuples,
         scope: &Scope,
         seed: &Atom,
-        expression: Node,
-    ) -> Result<Tuples, SyntaxError> {
-        Evaluation { compiler: self, scope, seed, parts: 0 }.combined(known, expression, 0)
+        expressions: &[Node],
+        head: Atom,
+    ) -> Result<(Tuples, Vec<Term>), SyntaxError> {
+        let mut evaluation = Evaluation { heads: vec![head], ..Evaluation::new(self, scope, seed) };
+        let mut tuples = vec![(Body::of([seed.clone()]), Vec::new())];
+        for &expression in expressions {
+            let nodes = evaluation.nodes(expression, 0)?;
+            tuples = evaluation.extended(tuples, &nodes)?;
+        }
+        Ok((tuples, evaluation.keys))
     }
 
     /// `sh:expression`, which must give `true` and nothing else.
@@ -77,8 +87,7 @@ impl Compiler<'_> {
             let value = Body::of([compiler.atom(scope, "value", row)]);
             let seed = Atom::helper(&compiler.draft.fresh_helper("tested"), ["this"]);
             compiler.draft.add(vec![seed.clone()], value.clone());
-            let given =
-                Evaluation { compiler, scope, seed: &seed, parts: 0 }.stored(expression, 0)?;
+            let given = Evaluation::new(compiler, scope, &seed).stored(expression, 0)?;
             let row =
                 [constraint.clone().into(), "focus".into(), "this".into(), Arg::from(UNBOUND)];
             let (fault, yes) =
@@ -99,7 +108,11 @@ impl Compiler<'_> {
     }
 }
 
-impl Evaluation<'_, '_> {
+impl<'c, 'g> Evaluation<'c, 'g> {
+    fn new(compiler: &'c mut Compiler<'g>, scope: &'c Scope, seed: &'c Atom) -> Self {
+        Self { compiler, scope, seed, parts: 0, heads: Vec::new(), keys: Vec::new() }
+    }
+
     fn translator(&mut self) -> Translator<'_> {
         Translator::for_shapes(
             &mut self.compiler.draft,
@@ -118,16 +131,6 @@ impl Evaluation<'_, '_> {
 
     fn only(&self, node: impl Into<Arg>) -> (Body, Arg) {
         (Body::of([self.seed.clone()]), node.into())
-    }
-
-    fn combined(
-        &mut self,
-        known: Tuples,
-        expression: Node,
-        depth: usize,
-    ) -> Result<Tuples, SyntaxError> {
-        let nodes = self.nodes(expression, depth)?;
-        self.extended(known, &nodes)
     }
 
     fn extended(&self, known: Tuples, nodes: &Nodes) -> Result<Tuples, SyntaxError> {
@@ -188,24 +191,7 @@ impl Evaluation<'_, '_> {
                 }
             }
             "filterShape" => {
-                let shape = self.checked(graph.resource(operand, name))?;
-                if self.scope.filters.contains(&node) {
-                    return self.checked(Err(format!(
-                        "the filter shape {} depends on itself",
-                        graph.name(shape)
-                    )));
-                }
-                let filters = [&self.scope.filters[..], &[node]].concat();
-                // Its focus nodes may depend on other filters, so it cannot share their relations.
-                let scope = Scope {
-                    filters,
-                    name: self.compiler.draft.fresh_helper("filter") + "x",
-                    ..self.scope.clone()
-                };
-                for (body, input) in self.input(node, depth)? {
-                    let conforms = self.compiler.conformance(&scope, shape, [body.clone()], &input);
-                    found.push((body.with(conforms), input));
-                }
+                found = self.filtered(node, self.checked(graph.resource(operand, name))?, depth)?;
             }
             "union" => {
                 for member in self.checked(graph.list(operand, name))? {
@@ -288,6 +274,40 @@ impl Evaluation<'_, '_> {
             _ => return self.unsupported(node),
         }
         self.compiler.draft.limit_alternatives(found.len())?;
+        Ok(found)
+    }
+
+    fn filtered(&mut self, node: Node, shape: Node, depth: usize) -> Result<Nodes, SyntaxError> {
+        if self.scope.filters.contains(&node) {
+            let name = self.compiler.graph.name(shape);
+            return self.checked(Err(format!("the filter shape {name} depends on itself")));
+        }
+        let filters = [&self.scope.filters[..], &[node]].concat();
+        // Its focus nodes may depend on other filters, so it cannot share their relations.
+        let name = self.compiler.draft.fresh_helper("filter") + "x";
+        let scope = Scope { filters, name, ..self.scope.clone() };
+        let keys = self.compiler.undoing(shape, &self.heads)?;
+        let blind = keys.first().map(|key| Scope {
+            name: format!("{}x", scope.name),
+            without: Some(key.clone()),
+            ..scope.clone()
+        });
+        if !keys.is_empty() {
+            self.keys = keys;
+        }
+        let mut found = Vec::new();
+        for (body, input) in self.input(node, depth)? {
+            let tests = match &blind {
+                Some(blind) => self.compiler.conformance_of_default(
+                    [blind, &scope],
+                    shape,
+                    &self.heads,
+                    (&body, &input),
+                )?,
+                None => vec![self.compiler.conformance(&scope, shape, &body, &input)],
+            };
+            found.push((tests.into_iter().fold(body, Body::with), input));
+        }
         Ok(found)
     }
 

@@ -10,6 +10,7 @@ use super::program::Scope;
 use crate::SyntaxError;
 use crate::rule::syntax::sparql::Translator;
 use crate::rule::{Arg, Atom, Body, Relation};
+use crate::term::sh;
 
 impl Compiler<'_> {
     pub fn add_rules(&mut self) -> Result<(), SyntaxError> {
@@ -94,20 +95,13 @@ impl Compiler<'_> {
         let parts = ["subject", "predicate", "object"].map(|name| graph.required(rule, name));
         let parts: Result<Vec<Node>, _> = parts.into_iter().collect();
         let parts = parts.map_err(|it| self.draft.error(it))?;
-        let as_written =
-            |&it: &Node| if it.is_iri() { graph.term(it).into() } else { Arg::from("any") };
+        let as_written = |&it: &Node| match graph.term(it) {
+            term if term.is_blank_node() || term == sh::iri("this").into() => Arg::from("any"),
+            term => term.into(),
+        };
         let head =
-            [Atom { relation: Relation::Triples, args: parts.iter().map(as_written).collect() }];
-        // A filter shape can make the rule a default, as a condition can.
-        let mut keys = Vec::new();
-        for filter in parts.iter().flat_map(|&it| graph.values_within(it, "filterShape")) {
-            keys = Some(self.undoing(filter, &head)?).filter(|it| !it.is_empty()).unwrap_or(keys);
-        }
-        let scope = Scope { without: keys.first().cloned(), ..scope.clone() };
-        let mut partial = vec![(Body::of([target.clone()]), Vec::new())];
-        for expression in parts {
-            partial = self.combined(partial, &scope, target, expression)?;
-        }
+            Atom { relation: Relation::Triples, args: parts.iter().map(as_written).collect() };
+        let (partial, keys) = self.triples(scope, target, &parts, head)?;
         let first = self.draft.rules.rules.len();
         let mut translator = Translator::for_shapes(&mut self.draft, self.sparql, None);
         partial.into_iter().for_each(|(body, args)| {
