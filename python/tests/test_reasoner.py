@@ -17,6 +17,14 @@ from entail import Reasoner
 ENDLESS = PREFIXES + ":n[?x, ?m] :- :n[?x, ?n], BIND(?n + 1 AS ?m) ."
 
 
+@pytest.fixture
+def ctrl_c_raises():
+    # A shell's background job ignores SIGINT, and Python then installs no handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 def test_a_commit_returns_the_change_and_a_preview_makes_none():
     reasoner = Reasoner("rdfs-core")
     reasoner.load(turtle(":tom a :Cat ."))
@@ -112,7 +120,7 @@ def test_a_file_is_replaced_only_by_complete_output(tmp_path):
     assert len(Graph().parse(path, format="turtle")) == 1
 
 
-def test_ctrl_c_stops_reasoning_while_other_threads_run():
+def test_ctrl_c_stops_reasoning_while_other_threads_run(ctrl_c_raises):
     reasoner = Reasoner(rules_text=ENDLESS, max_invented=10**12)
     reasoner.commit([(E.a, E.p, E.b)])
     # The timer's thread needs the GIL, or this would never end.
@@ -198,7 +206,7 @@ def test_a_conclusion_with_a_literal_as_subject_is_explained():
     assert all(map(reasoner.explain, reasoner.inconsistencies()[0].triples))
 
 
-def test_ctrl_c_stops_reading_an_idle_pipe():
+def test_ctrl_c_stops_reading_an_idle_pipe(ctrl_c_raises):
     ends = os.pipe()
     threading.Timer(0.3, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
