@@ -30,7 +30,7 @@ impl ShapesDocument {
                 let source = format.into_iter().fold(source, Source::with_format);
                 let mut graph = merged([source])?;
                 // Any JSON is JSON-LD, and would take the place of the shapes without a word.
-                if graph.closure()?.facts().next().is_none() {
+                if graph.closure()?.is_empty() {
                     return Err(Error::Invalid(format!(
                         "{name} holds no triples, and so no shapes"
                     )));

@@ -40,8 +40,9 @@ impl Translator<'_> {
         }
         for (column, input) in &inputs {
             bodies = self.ready_for(bodies, input, &Body::default())?;
-            let bind = |it| self.bind(it, &or_unbound(input.clone()), column, &Body::default());
-            bodies = bodies.into_iter().map(bind).collect::<Result<Vec<_>, _>>()?.concat();
+            let value = or_unbound(input.clone());
+            bodies =
+                self.each(bodies, |this, it| this.bind(it, &value, column, &Body::default()))?;
         }
         if self.drop_idle_seed(&mut bodies) {
             group.retain(|it| !self.prebound().contains(it));
