@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Test;
 use crate::error::Location;
-use crate::rule::{AggregateFunction, RULE_CONSTANT, RULE_NAME};
+use crate::rule::{AggregateFunction, is_rule_parameter};
 use crate::term::TermId;
 
 pub(crate) type Var = usize;
@@ -198,8 +198,7 @@ impl Clause {
 
     /// Where it stands for many rules, the variables that are constants in each.
     pub(super) fn parameters(&self) -> Vars {
-        let is_one = |name: &str| name == RULE_NAME || name.starts_with(RULE_CONSTANT);
-        (0..self.variables.len()).filter(|&var| is_one(&self.variables[var])).collect()
+        (0..self.variables.len()).filter(|&var| is_rule_parameter(&self.variables[var])).collect()
     }
 
     pub(super) fn is_monotone(&self) -> bool {

@@ -16,7 +16,7 @@ pub(crate) use built_in::{BuiltInRelation, BuiltInTest};
 pub(crate) use checks::{Annotation, Check, Checks, Detail, Path, PathOperator, marks_of_rules};
 pub(crate) use model::{
     Aggregate, AggregateFunction, AggregateResult, Arg, Atom, Body, Condition, Manner,
-    RULE_CONSTANT, RULE_NAME, Relation, Rule, Variables,
+    RULE_CONSTANT, RULE_NAME, Relation, Rule, Variables, is_rule_parameter,
 };
 pub use profile::Profile;
 pub use shapes::Shapes;

@@ -16,6 +16,11 @@ pub(crate) const RULE_NAME: &str = "ruleName";
 /// How the variables of such a rule start that stand for the constants of each.
 pub(crate) const RULE_CONSTANT: &str = "ruleConstant";
 
+/// Whether a variable has one of those names.
+pub(crate) fn is_rule_parameter(name: &str) -> bool {
+    name == RULE_NAME || name.starts_with(RULE_CONSTANT)
+}
+
 /// Whenever `body` holds, each of `heads` does. A rule with an empty body states facts. One without
 /// heads says that its body must never hold.
 #[derive(Clone, Debug)]

@@ -9,7 +9,9 @@ use std::hash::Hash;
 use oxrdf::{Literal, Term};
 
 use crate::rule::syntax::draft::Draft;
-use crate::rule::{Arg, Atom, Body, Condition, Manner, RULE_CONSTANT, RULE_NAME, Rule};
+use crate::rule::{
+    Arg, Atom, Body, Condition, Manner, RULE_CONSTANT, RULE_NAME, Rule, is_rule_parameter,
+};
 use forms::{Form, replace_constants};
 
 /// Fewer keep their constants, which tell the planner what they read and write.
@@ -47,7 +49,7 @@ fn as_rows(group: Vec<(Rule, Vec<Term>)>, draft: &mut Draft) -> Vec<Rule> {
     let (mut columns, mut places) = (Vec::<(Arg, usize)>::new(), 0..);
     for part in [&mut heads, &mut rule.body] {
         part.rename(&|name| {
-            if name == RULE_NAME || name.starts_with(RULE_CONSTANT) {
+            if is_rule_parameter(name) {
                 name.insert_str(0, &spare);
             }
         });
