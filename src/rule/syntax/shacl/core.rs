@@ -1,6 +1,6 @@
 //! Reads the constraints of SHACL Core, each into the rows that `constraints.dlog` has a rule for.
 
-use oxrdf::{Literal, NamedNode, Term};
+use oxrdf::{Literal, Term};
 
 use super::effects::Effect::{self, Breaks, Either, Mends};
 use super::effects::Read;
@@ -244,10 +244,7 @@ impl Reading<'_, '_> {
                 }
                 self.shape.properties.push(value);
                 self.clause.inner.push(Inner { node: value, effect: Mends, needs_all: false });
-                let predicates = self.shape.path.iter().flat_map(Path::predicates);
-                self.clause
-                    .reads
-                    .extend(predicates.map(|it| (Read::Predicate(it.clone()), Breaks)));
+                self.clause.read_path(self.shape.path.as_ref(), Breaks);
             }
             "node" => {
                 let inner = self.inner(value, name, Mends, false)?;
@@ -300,9 +297,7 @@ impl Reading<'_, '_> {
                 let effect =
                     if graph.values(value, "exists").iter().any(is_path) { Mends } else { Either };
                 for path in graph.values_within(value, "path") {
-                    let path = graph.path(path)?;
-                    let read = |it: &NamedNode| (Read::Predicate(it.clone()), effect);
-                    self.clause.reads.extend(path.predicates().into_iter().map(read));
+                    self.clause.read_path(Some(&graph.path(path)?), effect);
                 }
                 self.shape.expressions.push((number, value));
             }

@@ -54,6 +54,13 @@ pub(super) struct Clause {
     pub is_conjunction: bool,
 }
 
+impl Clause {
+    pub fn read_path(&mut self, path: Option<&Path>, effect: Effect) {
+        let predicates = path.into_iter().flat_map(Path::predicates);
+        self.reads.extend(predicates.map(|it| (Read::Predicate(it.clone()), effect)));
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Inner {
     pub node: Node,
@@ -180,8 +187,7 @@ impl Reading<'_, '_> {
     }
 
     pub fn add_check(&mut self, check: Check, effect: Effect) -> Term {
-        let predicates = self.shape.path.iter().flat_map(Path::predicates);
-        self.clause.reads.extend(predicates.map(|it| (Read::Predicate(it.clone()), effect)));
+        self.clause.read_path(self.shape.path.as_ref(), effect);
         let number = Term::from(Literal::from(self.compiler.constraints.len() as i64));
         self.compiler.constraints.push(check);
         self.shape.constraints.push(number.clone());
