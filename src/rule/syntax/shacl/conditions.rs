@@ -30,13 +30,9 @@ impl Compiler<'_> {
             let heads = Vec::from_iter(rules.flat_map(|it| it.heads.clone()));
             let keys = self.undoing(condition, &heads)?;
             let (asker, this) = (Body::of([target.clone()]), Arg::from("this"));
-            let tests = match keys.first() {
-                None => vec![self.conformance(scope, condition, &asker, &this)],
-                Some(key) => {
-                    let scopes = [&self.scope_without(key), scope];
-                    self.conformance_of_default(scopes, condition, &heads, (&asker, &this))?
-                }
-            };
+            let blind = keys.first().map(|key| self.scope_without(key));
+            let tests =
+                self.conformance_tests(scope, blind.as_ref(), condition, &heads, (&asker, &this))?;
             for rule in self.draft.rules.rules[first..].iter_mut().filter(|it| derives_triples(it))
             {
                 rule.body.conditions.extend(tests.clone());
@@ -49,15 +45,19 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    /// Only the constraints that the heads could break are blind to them. The others may lead the
-    /// rule from node to node, as in "if it has no value and its parent has one".
-    pub(super) fn conformance_of_default(
+    /// A default has a `blind` scope, but only for the constraints that its heads could break. The
+    /// others may lead the rule from node to node, as in "if it has no value and its parent has one".
+    pub(super) fn conformance_tests(
         &mut self,
-        [blind, seeing]: [&Scope; 2],
+        seeing: &Scope,
+        blind: Option<&Scope>,
         condition: Node,
         heads: &[Atom],
         (asker, node): (&Body, &Arg),
     ) -> Result<Vec<Condition>, SyntaxError> {
+        let Some(blind) = blind else {
+            return Ok(vec![self.conformance(seeing, condition, asker, node)]);
+        };
         let (mut at_risk, mut safe) = (Vec::new(), Vec::new());
         for (demand, clauses) in self.conjuncts(condition)? {
             let reads_data = clauses.iter().any(|it| !it.reads.is_empty() || !it.inner.is_empty());
@@ -104,13 +104,7 @@ impl Compiler<'_> {
     }
 
     /// The condition that `node` conforms to a shape. `asker` must give it every value that it can have.
-    pub fn conformance(
-        &mut self,
-        scope: &Scope,
-        shape: Node,
-        asker: &Body,
-        node: &Arg,
-    ) -> Condition {
+    fn conformance(&mut self, scope: &Scope, shape: Node, asker: &Body, node: &Arg) -> Condition {
         self.roots(scope).conditions.push(shape);
         let row = [Arg::from(self.id(shape)), node.clone()];
         let [focus, rejected] = ["focus", "rejected"].map(|it| self.atom(scope, it, row.clone()));

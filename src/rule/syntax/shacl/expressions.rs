@@ -297,15 +297,13 @@ impl<'c, 'g> Evaluation<'c, 'g> {
         }
         let mut found = Vec::new();
         for (body, input) in self.input(node, depth)? {
-            let tests = match &blind {
-                Some(blind) => self.compiler.conformance_of_default(
-                    [blind, &scope],
-                    shape,
-                    &self.heads,
-                    (&body, &input),
-                )?,
-                None => vec![self.compiler.conformance(&scope, shape, &body, &input)],
-            };
+            let tests = self.compiler.conformance_tests(
+                &scope,
+                blind.as_ref(),
+                shape,
+                &self.heads,
+                (&body, &input),
+            )?;
             found.push((tests.into_iter().fold(body, Body::with), input));
         }
         Ok(found)
