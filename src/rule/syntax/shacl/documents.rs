@@ -85,8 +85,13 @@ impl ShapesGraph {
         quads.filter(|it| predicates.contains(&it.0[1])).map(|(quad, at)| (quad[0], at)).collect()
     }
 
-    /// Those of a document, or else of the inserted triples, and those on which all others agree.
-    pub(super) fn prefixes_in(&self, document: Option<usize>) -> Prefixes {
+    /// Those of a document, or else of the inserted triples.
+    pub(super) fn prefixes_in(&self, document: Option<usize>) -> &Prefixes {
+        document.map_or(&self.declared, |at| &self.documents[at].prefixes)
+    }
+
+    /// Those on which no two documents disagree.
+    pub(super) fn agreed_prefixes(&self) -> Prefixes {
         let all = || self.documents.iter().map(|it| &it.prefixes).chain([&self.declared]);
         let mut prefixes = Prefixes::default();
         for (name, iri) in self.prefixes.iter() {
@@ -94,7 +99,6 @@ impl ShapesGraph {
                 prefixes.declare(name, iri);
             }
         }
-        prefixes.update(document.map_or(&self.declared, |at| &self.documents[at].prefixes));
         prefixes
     }
 

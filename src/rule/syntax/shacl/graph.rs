@@ -22,6 +22,8 @@ pub(super) type Checked<T> = Result<T, String>;
 pub(super) struct Graph<'a> {
     pub source: &'a ShapesGraph,
     pub prefixes: Prefixes,
+    /// What a query may use beside those of its own document.
+    pub agreed_prefixes: Prefixes,
     /// Sorted.
     pub triples: Vec<IdTriple>,
     /// The predicates in SHACL's namespace that occur, by their local names and the reverse.
@@ -49,12 +51,22 @@ impl<'a> Graph<'a> {
             own_names.iter().map(|(&id, name)| (name.clone(), id)).collect();
         let forms = QUERY_FORMS.iter().filter_map(|it| own_ids.get(*it).copied());
         let origins = source.origins(&Vec::from_iter(forms));
-        let mut prefixes = source.prefixes.clone();
-        if prefixes.get("sh").is_none() {
-            prefixes.declare("sh", sh::NAMESPACE);
-        }
-        let mut graph =
-            Self { source, prefixes, triples, own_ids, own_names, wholes: HashMap::new(), origins };
+        let with_sh = |mut prefixes: Prefixes| {
+            if prefixes.get("sh").is_none() {
+                prefixes.declare("sh", sh::NAMESPACE);
+            }
+            prefixes
+        };
+        let mut graph = Self {
+            source,
+            prefixes: with_sh(source.prefixes.clone()),
+            agreed_prefixes: with_sh(source.agreed_prefixes()),
+            triples,
+            own_ids,
+            own_names,
+            wholes: HashMap::new(),
+            origins,
+        };
         graph.wholes = graph.find_wholes();
         graph
     }

@@ -154,10 +154,8 @@ impl Graph<'_> {
         origin: Option<usize>,
         declared: &BTreeMap<String, String>,
     ) -> Prefixes {
-        let mut prefixes = self.source.prefixes_in(origin);
-        if prefixes.get("sh").is_none() {
-            prefixes.declare("sh", sh::NAMESPACE);
-        }
+        let mut prefixes = self.agreed_prefixes.clone();
+        prefixes.update(self.source.prefixes_in(origin));
         declared.iter().for_each(|(prefix, namespace)| prefixes.declare(prefix, namespace));
         prefixes
     }
