@@ -1,4 +1,5 @@
 // Runs the real server and real Chromium. ENTAIL names the binary, and CHROMIUM the browser.
+// WORKBENCH names a folder whose files stand in for those that are compiled into the binary.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
@@ -44,6 +45,21 @@ export async function serve(t, args, listen = "127.0.0.1:0", env = {}) {
   return { url, kill, update, text, address: new URL(url).host };
 }
 
+/** The server's own headers stay, so that its content security policy still applies. */
+async function serveWorkbenchFrom(folder, context, server) {
+  const headers = Object.fromEntries((await fetch(server.url)).headers);
+  for (const name of ["content-length", "content-type", "content-encoding"]) delete headers[name];
+  const fileOf = ({ pathname }) =>
+    join(folder, pathname === "/" ? "index.html" : pathname.slice("/workbench/".length));
+  await context.route(
+    (url) =>
+      url.origin === server.url &&
+      /^\/($|workbench\/)/.test(url.pathname) &&
+      existsSync(fileOf(url)),
+    (route) => route.fulfill({ headers, path: fileOf(new URL(route.request().url())) }),
+  );
+}
+
 /** Fails the test on a script error, a breach of the policy, or a request to anywhere else. */
 export async function open(t, server, link = "", options = {}) {
   const context = await browser.newContext({
@@ -51,6 +67,7 @@ export async function open(t, server, link = "", options = {}) {
     locale: "en-GB",
     ...options,
   });
+  if (process.env.WORKBENCH) await serveWorkbenchFrom(process.env.WORKBENCH, context, server);
   const page = await context.newPage();
   const faults = [];
   page.setDefaultTimeout(20_000);
