@@ -9,7 +9,7 @@
  * @typedef {{ rule: string, triples: Triple[], asserted?: Triple[], steps?: Step[] }} Inconsistency
  * @typedef {{ graph: string | null, triples: number }} Graph
  * @typedef {{ term: string, uses: number, children: number }} TreeNode
- * @typedef {{ term: string, predicate: string | null, object: string | null }} Hit
+ * @typedef {{ term: string, predicate: string | null, object: string | null, name?: string }} Hit Its name is in Manchester syntax.
  * @typedef {{ name: string | null, document: string, line: number, given: string[], inferred: string[] }} Rule
  * @typedef {{ rules: Rule[], profiles: string[], language: string, text: string }} Rules
  * @typedef {{ conforms: boolean, shapes_well_formed: boolean, total: number, results: ValidationResult[] }} Validation

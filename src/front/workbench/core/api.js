@@ -56,8 +56,9 @@ export async function request(path, parameters, init = {}) {
  * @template T
  * @param {string} path
  * @param {Parameters} [parameters]
+ * @param {AbortSignal} [signal]
  * @returns {Promise<T>}
  */
-export async function get(path, parameters = {}) {
-  return (await request(path, parameters)).json();
+export async function get(path, parameters = {}, signal) {
+  return (await request(path, parameters, { signal })).json();
 }

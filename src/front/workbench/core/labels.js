@@ -24,7 +24,28 @@ on("data", () => {
  */
 export function withLabel(term, show) {
   show(known.get(term) ?? "");
-  if (current.has(term) || term.length > LONGEST_REQUEST) return;
+  if (needsAsking(term)) ask(term, show);
+}
+
+/**
+ * The term's label, or "" if it has none.
+ * @param {string} term
+ * @returns {Promise<string>}
+ */
+export async function labelOf(term) {
+  return needsAsking(term) ? new Promise((resolve) => ask(term, resolve)) : (known.get(term) ?? "");
+}
+
+/** @param {string} term */
+function needsAsking(term) {
+  return !current.has(term) && term.length <= LONGEST_REQUEST;
+}
+
+/**
+ * @param {string} term
+ * @param {(label: string) => void} show
+ */
+function ask(term, show) {
   if (wanted.size === 0) setTimeout(fetchWanted);
   wanted.set(term, [...(wanted.get(term) ?? []), show]);
 }
@@ -42,9 +63,11 @@ async function fetchWanted() {
       // The names alone will do, and the header shows that the server is away.
       () => undefined,
     );
-    for (const term of labels ? batch : []) {
-      known.set(term, labels?.[term] ?? "");
-      current.add(term);
+    for (const term of batch) {
+      if (labels) {
+        known.set(term, labels[term] ?? "");
+        current.add(term);
+      }
       waiting.get(term)?.forEach((show) => show(known.get(term) ?? ""));
     }
   }

@@ -8,6 +8,9 @@ export const RDF_TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
 /** @type {Record<string, string>} */
 const ESCAPES = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
 
+/** The local names that need no escape in any syntax. Turtle lacks three of Latin-1's letters. */
+const PLAIN_LOCAL = /^(?!-|.*[ªµº])[\p{L}\p{Nd}_-]+$/u;
+
 /** @param {string} term */
 export function iriOf(term) {
   return /^<[^<]/.test(term) ? term.slice(1, -1) : undefined;
@@ -54,6 +57,22 @@ export function split(iri) {
 export function shortName(term) {
   const iri = iriOf(term);
   return iri === undefined ? term : split(iri).join("");
+}
+
+/**
+ * An IRI as it can be typed where only these prefixes are known.
+ * @param {string} iri
+ * @param {Record<string, string>} prefixes
+ * @param {string} [preferred] The prefix to use, if it fits.
+ */
+export function written(iri, prefixes, preferred) {
+  const names = Object.entries(prefixes)
+    .filter(([, namespace]) => iri.startsWith(namespace))
+    .map(([prefix, namespace]) => ({ prefix, local: iri.slice(namespace.length) }))
+    .filter(({ local }) => PLAIN_LOCAL.test(local))
+    .sort((a, b) => a.local.length - b.local.length);
+  const name = names.find(({ prefix }) => prefix === preferred) ?? names[0];
+  return name ? `${name.prefix}:${name.local}` : `<${iri}>`;
 }
 
 /** @param {Triple} triple */

@@ -1,8 +1,11 @@
-// A text box with line numbers, which shows an error at its line.
+// A text box with line numbers, colours and completion, which shows an error at its line.
 
+/** @import { Syntax } from "../core/syntax.js" */
 /** @import { Write } from "../types.js" */
 import { ApiError } from "../core/api.js";
 import { button, el, errorBox, fill } from "../core/dom.js";
+import { Colours } from "./colours.js";
+import { completion } from "./completion.js";
 import { commitNow, preview } from "./preview.js";
 
 /** @type {Map<string, string>} Unsent text, kept while the user looks elsewhere. */
@@ -13,19 +16,47 @@ export class Editor {
   #mark = el("div", { class: "mark", hidden: true });
   #problem = el("div");
   #lines = 0;
+  #dialect;
+  #colours;
+  #completion;
 
   /**
    * @param {string} label
-   * @param {{ draft: string, rows: number, placeholder?: string }} options
+   * @param {object} options
+   * @param {string} options.draft
+   * @param {number} options.rows
+   * @param {string} [options.placeholder]
+   * @param {Syntax} [options.syntax]
+   * @param {boolean} [options.knowsPrefixes] Whether the dataset's prefixes need no declaration.
    */
-  constructor(label, { draft, rows, placeholder }) {
+  constructor(
+    label,
+    {
+      draft,
+      rows,
+      placeholder,
+      syntax = "turtle",
+      knowsPrefixes = syntax === "sparql" || syntax === "manchester",
+    },
+  ) {
     this.draft = draft;
     const plain = { spellcheck: "false", autocapitalize: "off", wrap: "off" };
     this.area = el("textarea", { "aria-label": label, rows, placeholder, ...plain });
+    this.#dialect = { syntax, knowsPrefixes };
+    this.#colours = new Colours(this.area);
+    this.#completion = completion(this.area, this.#dialect);
     this.element = el(
       "div",
       {},
-      el("div", "editor", this.#gutter, this.#mark, this.area),
+      el(
+        "div",
+        "editor",
+        this.#gutter,
+        this.#mark,
+        this.#colours.element,
+        this.area,
+        this.#completion.element,
+      ),
       this.#problem,
     );
     this.area.addEventListener("input", () => {
@@ -41,6 +72,12 @@ export class Editor {
     return this.area.value;
   }
 
+  /** @param {Syntax} syntax */
+  set syntax(syntax) {
+    this.#dialect.syntax = syntax;
+    this.#colours.update(syntax);
+  }
+
   get hasDraft() {
     return drafts.has(this.draft);
   }
@@ -51,7 +88,10 @@ export class Editor {
    */
   reset(text) {
     drafts.delete(this.draft);
-    if (text !== this.text) this.area.value = text;
+    if (text !== this.text) {
+      this.#completion.close();
+      this.area.value = text;
+    }
     this.#update();
   }
 
@@ -134,6 +174,7 @@ export class Editor {
       this.#gutter.textContent = Array.from({ length: lines }, (_, index) => index + 1).join("\n");
     }
     this.#lines = lines;
+    this.#colours.update(this.#dialect.syntax);
     this.clearError();
   }
 

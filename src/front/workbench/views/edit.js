@@ -53,10 +53,20 @@ export function edit() {
 function triplesCard() {
   const placeholder =
     "# Turtle. The dataset's prefixes need no declaration.\n<urn:example:tom> a <urn:example:Cat> .";
-  const editor = new Editor("Triples", { draft: "edit", rows: 7, placeholder });
+  const editor = new Editor("Triples", {
+    draft: "edit",
+    rows: 7,
+    placeholder,
+    knowsPrefixes: true,
+  });
   const mode = choice("Action", MODES);
   mode.select.value = lastMode;
-  mode.select.addEventListener("change", () => (lastMode = mode.select.value));
+  const followMode = () => {
+    lastMode = mode.select.value;
+    editor.syntax = lastMode === "update" ? "sparql" : "turtle";
+  };
+  mode.select.addEventListener("change", followMode);
+  followMode();
   function write() {
     const update = { method: "POST", path: "update", type: "application/sparql-update" };
     if (mode.select.value === "update")

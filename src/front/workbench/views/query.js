@@ -25,7 +25,7 @@ WHERE { ?thing a ?class }`;
  */
 export function query(parameters) {
   const linked = parameters.get("query");
-  const editor = new Editor("SPARQL", { draft: "query", rows: 8 });
+  const editor = new Editor("SPARQL", { draft: "query", rows: 8, syntax: "sparql" });
   if (linked !== null || !editor.hasDraft) editor.reset(linked ?? EXAMPLE);
   const infers = el("input", { type: "checkbox", checked: parameters.get("infer") !== "false" });
   const [results, timing] = [

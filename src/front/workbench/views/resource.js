@@ -77,6 +77,7 @@ function addForm(term) {
   const editor = new Editor("A predicate and an object", {
     draft: term,
     rows: 2,
+    knowsPrefixes: true,
     placeholder: 'rdfs:comment "A predicate and an object, in Turtle"',
   });
   const write = () => ({

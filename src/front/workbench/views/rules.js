@@ -50,7 +50,12 @@ export function rules(parameters) {
     list.refresh(),
   ]);
 
-  const editor = new Editor("Your rules", { draft: "rules", rows: 8, placeholder: EXAMPLE });
+  const editor = new Editor("Your rules", {
+    draft: "rules",
+    rows: 8,
+    placeholder: EXAMPLE,
+    syntax: "rules",
+  });
   editor.area.readOnly = session.summary.read_only;
   const language = choice("Language", LANGUAGES);
   async function refresh() {
