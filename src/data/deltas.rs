@@ -58,6 +58,8 @@ pub(crate) struct Deltas {
     pub triples: Vec<Delta>,
     /// Triples that RDF does not allow. These are complete only if the engine keeps them.
     pub generalized: Vec<Delta>,
+    /// Triples that stay as they were, but name a node that has become anonymous or ceased to be.
+    pub shifted: Vec<Delta>,
     /// Quads of named graphs, and whether each was added.
     pub named: Vec<(IdQuad, bool)>,
 }
@@ -65,7 +67,7 @@ pub(crate) struct Deltas {
 impl HoldsTerms for Vec<Deltas> {
     fn mark(&self, marks: &mut Marks) {
         for share in self {
-            share.triples.iter().for_each(|delta| marks.mark(&delta.triple));
+            share.triples.iter().chain(&share.shifted).for_each(|delta| marks.mark(&delta.triple));
             share.named.iter().for_each(|(quad, _)| marks.mark(quad));
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::{rdf, rdfs};
 
-use super::{CHUNK, Delta, Deltas, Rows, Status};
+use super::{AnonymousAround, CHUNK, Delta, Deltas, Rows, Status};
 use crate::Error;
 use crate::term::{Dictionary, IdQuad, IdTriple, TermId, owl};
 
@@ -14,6 +14,8 @@ use crate::term::{Dictionary, IdQuad, IdTriple, TermId, owl};
 pub(crate) struct Filter {
     pub origin: Origin,
     pub hidden: Option<Arc<Trivial>>,
+    /// Inferred triples that name one of these are hidden too.
+    pub anonymous: Option<AnonymousAround>,
     pub graphs: Graphs,
 }
 
@@ -47,8 +49,12 @@ pub(crate) enum Side {
 
 impl Filter {
     /// The data without its consequences.
-    pub const ASSERTED: Self =
-        Self { origin: Origin::Asserted, hidden: None, graphs: Graphs::Kept(TermId::NONE) };
+    pub const ASSERTED: Self = Self {
+        origin: Origin::Asserted,
+        hidden: None,
+        anonymous: None,
+        graphs: Graphs::Kept(TermId::NONE),
+    };
 
     pub fn shows(&self, triple: IdTriple, status: Status) -> bool {
         self.graph(triple, status).is_some()
@@ -58,14 +64,22 @@ impl Filter {
         self.graphs != Graphs::Merged && self.origin != Origin::Inferred
     }
 
+    /// Those of the change that can bear on this view.
+    pub fn deltas<'a>(&self, change: &'a [Deltas]) -> impl Iterator<Item = &'a [Delta]> + use<'a> {
+        let shifted = change.iter().filter({
+            let hides_anonymous = self.anonymous.is_some();
+            move |_| hides_anonymous
+        });
+        change.iter().map(|it| &it.triples[..]).chain(shifted.map(|it| &it.shifted[..]))
+    }
+
     /// One side of the change, as this view sees it.
     pub fn rows<'a>(&'a self, change: &'a [Deltas], side: Side) -> impl Rows + 'a {
-        let shares = || change.iter();
-        let with_named = shares().filter(|_| self.shows_named());
+        let with_named = change.iter().filter(|_| self.shows_named());
         FilteredRows {
             view: self,
             side,
-            triples: shares().flat_map(|share| share.triples.chunks(CHUNK)).collect(),
+            triples: self.deltas(change).flat_map(|deltas| deltas.chunks(CHUNK)).collect(),
             named: with_named.flat_map(|share| share.named.chunks(CHUNK)).collect(),
         }
     }
@@ -77,20 +91,29 @@ impl Filter {
         &Delta { triple, before, after }: &Delta,
         side: Side,
     ) -> Option<(IdQuad, Status)> {
-        let (without, with) = if side == Side::Added { (before, after) } else { (after, before) };
-        let (graph, [subject, predicate, object]) = (self.graph(triple, with)?, triple);
-        (self.graph(triple, without) != Some(graph))
+        let (other, without, with) = match side {
+            Side::Added => (Side::Removed, before, after),
+            Side::Removed => (Side::Added, after, before),
+        };
+        let (graph, [subject, predicate, object]) = (self.graph_at(side, triple, with)?, triple);
+        (self.graph_at(other, triple, without) != Some(graph))
             .then_some(([subject, predicate, object, graph], with))
     }
 
     /// Where a triple shows, leaving aside the named graphs that assert it.
     #[inline]
     pub fn graph(&self, triple: IdTriple, status: Status) -> Option<TermId> {
+        self.graph_at(Side::Added, triple, status)
+    }
+
+    #[inline]
+    fn graph_at(&self, side: Side, triple: IdTriple, status: Status) -> Option<TermId> {
         if status.is_hidden() && self.origin != Origin::Asserted {
             return None;
         } else if status.is_inferred() {
             let graph = if let Graphs::Kept(graph) = self.graphs { graph } else { TermId::NONE };
-            let is_hidden = self.hidden.as_ref().is_some_and(|it| it.contains(triple));
+            let is_hidden = self.hidden.as_ref().is_some_and(|it| it.contains(triple))
+                || self.anonymous.as_ref().is_some_and(|it| it.at(side).is_named_by(triple));
             return (!is_hidden && self.origin != Origin::Asserted).then_some(graph);
         }
         let is_shown = match self.graphs {

@@ -7,7 +7,7 @@ use oxrdf::NamedNode;
 use super::commit::{Lifetime, new_serial};
 use super::setup::{LazyTrivial, Setup};
 use super::{Reasoner, Validation, unused};
-use crate::data::{Edits, Trivial};
+use crate::data::{Edits, Signs, Trivial};
 use crate::engine::{Engine, LargeGroup, Listener, Options, Outcome, Work};
 use crate::limits::MAX_WORKERS;
 use crate::plan::{Plan, PlanListing, Usage};
@@ -22,6 +22,7 @@ pub struct ReasonerBuilder {
     rules: Vec<Rules>,
     workers: Option<usize>,
     datatypes: Datatypes,
+    tracks_anonymous: bool,
     inferred_graph: Option<NamedNode>,
     options: Options,
     cancellation: Cancellation,
@@ -104,6 +105,13 @@ impl ReasonerBuilder {
         self
     }
 
+    /// Follows which blank nodes are anonymous, so that each [`Change`](crate::Change) is exact in a view
+    /// [that hides those](crate::View::with_anonymous). Every commit then lists its change.
+    pub fn with_anonymous_tracking(mut self) -> Self {
+        self.tracks_anonymous = true;
+        self
+    }
+
     /// Sets the graph that inferred triples are shown in, where graphs are kept.
     pub fn with_inferred_graph(mut self, graph: impl Into<NamedNode>) -> Self {
         self.inferred_graph = Some(graph.into());
@@ -183,6 +191,7 @@ impl ReasonerBuilder {
             sh_rule: dictionary.intern(&sh::iri("rule"))?,
             usage: unused::Usage::new(&rules, &plan, &dictionary)?,
             trivial: self.trivial(first.as_ref(), &plan, &dictionary)?,
+            signs: Signs::new(&dictionary)?,
             plan,
             dictionary,
             workers,
@@ -202,6 +211,7 @@ impl ReasonerBuilder {
             findings: Default::default(),
             first_warnings: Vec::new(),
             index: None,
+            anonymous: (self.tracks_anonymous && !is_single).then(Default::default),
             serial: new_serial(),
             trial: None,
             lifetime: if is_single { Lifetime::OneCommitLeft } else { Lifetime::ManyCommits },
@@ -209,7 +219,7 @@ impl ReasonerBuilder {
             documents_loaded: Some(0),
         };
         if let Some(outcome) = first {
-            reasoner.first_warnings = reasoner.take_in(outcome)?.news.warnings.clone();
+            reasoner.first_warnings = reasoner.take_in(outcome, false)?.news.warnings.clone();
         }
         Ok(reasoner)
     }

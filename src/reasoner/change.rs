@@ -5,9 +5,10 @@ use std::{fmt, io};
 
 use oxrdf::Triple;
 
+use super::anonymous::LazyAnonymous;
 use super::setup::Setup;
 use super::{Fact, News, ValidationResult, View, Warning};
-use crate::data::{CHUNK, Delta, Deltas, EditLog, Filter, Rows, Side};
+use crate::data::{Anonymous, AnonymousAround, CHUNK, Delta, Deltas, EditLog, Filter, Rows, Side};
 use crate::io::{Block, Writer, format_lines};
 use crate::snapshot::Indexed;
 use crate::term::Prefixes;
@@ -29,8 +30,9 @@ pub struct Change {
     pub(super) news: Arc<News>,
     pub(super) prefixes: Arc<Prefixes>,
     pub(super) view: View,
-    /// Keeps the terms in use, where the reasoner does not know of `deltas`.
-    pub(super) _holder: Option<Indexed>,
+    pub(super) anonymous: LazyAnonymous,
+    /// The snapshot that it is a part of, which keeps its terms in use.
+    pub(super) whole: Option<Indexed>,
 }
 
 impl Change {
@@ -110,7 +112,7 @@ impl Change {
 
     /// Writes it as one transaction of RDF Patch, removals first.
     pub fn write_patch(&self, mut out: impl io::Write + Send) -> Result<(), Error> {
-        let filter = self.setup.filter(self.view);
+        let filter = self.filter(self.view);
         self.write_with(&mut out, &|writer, out| {
             out.write_all(b"TX .\n")?;
             writer.lines(&filter.rows(&self.deltas, Side::Removed), Some(b'D'), out)?;
@@ -122,7 +124,7 @@ impl Change {
     /// The same text, unsorted, in pieces of whole lines that are made as they are asked for.
     pub fn into_patch(self) -> impl Iterator<Item = Vec<u8>> + Send + 'static {
         const PIECE_BYTES: usize = 1 << 17;
-        let filter = self.setup.filter(self.view);
+        let filter = self.filter(self.view);
         let chunks = filter.rows(&self.deltas, Side::Added).chunks();
         let sides = [(Side::Removed, b'D'), (Side::Added, b'A')].into_iter();
         let mut parts = sides.flat_map(move |side| (0..chunks).map(move |index| (side, index)));
@@ -145,7 +147,7 @@ impl Change {
 
     /// Writes what was added as a document.
     pub fn write_added(&self, format: Format, mut out: impl io::Write + Send) -> Result<(), Error> {
-        let filter = self.setup.filter_for(format, self.view);
+        let filter = self.filter(self.view.for_format(format));
         let rows = filter.rows(&self.deltas, Side::Added);
         self.write_with(&mut out, &|writer, out| {
             writer.document(&rows, format, &self.prefixes, out)
@@ -179,16 +181,31 @@ impl Change {
             .map_err(|error| Error::io(OUTPUT, error))
     }
 
+    pub(super) fn around(self, anonymous: Option<AnonymousAround>) -> Self {
+        Self { anonymous: anonymous.map_or(self.anonymous, |it| Arc::new(it.into())), ..self }
+    }
+
+    fn filter(&self, view: View) -> Filter {
+        let from_own_triples = || {
+            let marked = self.all().flat_map(|it| self.setup.signs.marked(it.triple));
+            AnonymousAround::constant(match &self.whole {
+                Some(index) => index.anonymous(&self.setup.signs),
+                None => Anonymous::of(marked),
+            })
+        };
+        self.setup.filter(view, || self.anonymous.get_or_init(from_own_triples).clone())
+    }
+
     pub(super) fn all(&self) -> impl Iterator<Item = &Delta> {
         self.deltas.iter().flat_map(|share| &share.triples)
     }
 
     pub(super) fn facts(&self, view: View, side: Side) -> impl Iterator<Item = Fact<'_>> {
-        let (filter, dictionary) = (self.setup.filter(view), &*self.setup.dictionary);
+        let (filter, dictionary) = (self.filter(view), &*self.setup.dictionary);
         let shares = filter.shows_named().then(|| self.deltas.iter()).into_iter().flatten();
         let named =
             shares.flat_map(|share| &share.named).filter(move |it| it.1 == (side == Side::Added));
-        (self.all().filter_map(move |delta| filter.side(delta, side)))
+        (filter.deltas(&self.deltas).flatten().filter_map(move |delta| filter.side(delta, side)))
             .map(|(quad, status)| Fact::new(quad, status.is_inferred(), dictionary))
             .chain(named.map(|it| Fact::new(it.0, false, dictionary)))
     }

@@ -61,7 +61,7 @@ impl Reasoner {
         )?;
         let unrun = self.setup.unrun_rules(&edits);
         let outcome = self.engine.commit(edits, report || self.needs_report(), work)?;
-        let mut change = self.take_in(outcome)?;
+        let mut change = self.take_in(outcome, true)?;
         unrun.into_iter().for_each(|it| Arc::make_mut(&mut change.news).warnings.push(it));
         if is_last {
             self.lifetime = Lifetime::Committed;
@@ -72,14 +72,19 @@ impl Reasoner {
     /// Commits the inverse of the latest change.
     pub(super) fn take_back(&mut self, change: &Change) -> Result<(), Error> {
         let outcome = self.engine.take_back(inverse(&change.deltas).net(), self.needs_report())?;
-        self.take_in(outcome).map(drop)
+        self.take_in(outcome, false).map(drop)
     }
 
     fn needs_report(&self) -> bool {
-        self.index.is_some() || self.size.is_some()
+        self.index.is_some() || self.size.is_some() || self.anonymous.is_some()
     }
 
-    pub(super) fn take_in(&mut self, Outcome { deltas, rows }: Outcome) -> Result<Change, Error> {
+    /// Unless the change `is_shown` to someone, it may lack what only a view needs.
+    pub(super) fn take_in(
+        &mut self,
+        Outcome { mut deltas, rows }: Outcome,
+        is_shown: bool,
+    ) -> Result<Change, Error> {
         if let Some((limit, size)) = &mut self.size {
             let changed = || deltas.iter().flat_map(|share| &share.triples);
             let grown = *size
@@ -101,7 +106,8 @@ impl Reasoner {
         let results = self.validation.update(&mut rows, &context);
         let mut news = News { results, ..self.findings.update(rows, &context) };
         news.add_warnings(std::mem::take(&mut self.first_warnings));
-        Ok(self.change(deltas, news))
+        let anonymous = self.track_anonymous(&mut deltas, is_shown)?;
+        Ok(self.change(deltas, news).around(anonymous))
     }
 
     pub(super) fn change(&mut self, deltas: Vec<Deltas>, news: News) -> Change {
@@ -113,7 +119,8 @@ impl Reasoner {
             news: Arc::new(news),
             prefixes: Arc::clone(&self.prefixes),
             view: View::default(),
-            _holder: None,
+            anonymous: self.tracked_anonymous(),
+            whole: None,
         }
     }
 }

@@ -58,8 +58,10 @@ impl Reasoner {
     ) -> Result<Exported<W>, Error> {
         self.recover()?;
         self.engine.cancellation.check()?;
+        let anonymous = view.hides_anonymous.then(|| self.find_anonymous()).transpose()?;
         if view.is_sorted || !format.is_line_based() {
             let closure = self.closure()?.with_view(view);
+            anonymous.into_iter().for_each(|it| _ = closure.0.anonymous.set(it));
             let cancellation = &self.engine.cancellation;
             let written = closure.write(format, Cancellable(&mut writer, cancellation));
             cancellation.check().and(written)?;
@@ -67,7 +69,8 @@ impl Reasoner {
             return Ok(Exported { writer, triples, inferred });
         }
         let shared = Arc::new(Mutex::new(Output { totals: Ok([0, 0]), out: writer }));
-        self.write_lines(&self.setup.filter_for(format, view), Arc::clone(&shared) as _)?;
+        let filter = self.setup.filter(view.for_format(format), || anonymous.unwrap_or_default());
+        self.write_lines(&filter, Arc::clone(&shared) as _)?;
         let shared = Arc::into_inner(shared)
             .ok_or_else(|| Error::Engine("a worker is still writing".into()))?;
         let Output { totals, out: mut writer } = shared.into_inner();

@@ -1,5 +1,6 @@
 //! The public API: a reasoner, its transactions and their results.
 
+mod anonymous;
 mod blanks;
 mod builder;
 mod change;
@@ -69,6 +70,7 @@ pub struct Reasoner {
     first_warnings: Vec<Warning>,
     /// Kept up to date from the first time that it is asked for.
     index: Option<Indexed>,
+    anonymous: Option<anonymous::Tracker>,
     /// Names the present state. No two states of any reasoners share one.
     serial: u64,
     /// The commits that a transaction has made to look ahead, and has not kept.
@@ -129,6 +131,18 @@ impl Reasoner {
 
     /// With the edits of a trial.
     fn present_snapshot(&mut self) -> Result<Snapshot, Error> {
+        Ok(Snapshot {
+            setup: Arc::clone(&self.setup),
+            index: self.present_index()?,
+            serial: self.serial,
+            validation: self.validation.clone(),
+            prefixes: Arc::clone(&self.prefixes),
+            anonymous: self.tracked_anonymous(),
+            view: View::default(),
+        })
+    }
+
+    fn present_index(&mut self) -> Result<Indexed, Error> {
         let index = match self.index.take() {
             Some(index) => index,
             None => {
@@ -138,14 +152,7 @@ impl Reasoner {
                 index
             }
         };
-        Ok(Snapshot {
-            setup: Arc::clone(&self.setup),
-            index: self.index.insert(index).clone(),
-            serial: self.serial,
-            validation: self.validation.clone(),
-            prefixes: Arc::clone(&self.prefixes),
-            view: View::default(),
-        })
+        Ok(self.index.insert(index).clone())
     }
 
     /// Each way in which the data contradicts the rules. Reasoning goes on regardless.
@@ -209,7 +216,9 @@ impl Reasoner {
             return change;
         }
         let deltas = self.cluster.gather(Arc::unwrap_or_clone(change.deltas));
-        self.change(deltas, Arc::unwrap_or_clone(change.news)).with_view(change.view)
+        let gathered = self.change(deltas, Arc::unwrap_or_clone(change.news));
+        let anonymous = if self.anonymous.is_some() { change.anonymous } else { Arc::default() };
+        Change { view: change.view, anonymous, ..gathered }
     }
 }
 

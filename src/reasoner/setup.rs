@@ -3,8 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::View;
-use crate::Format;
-use crate::data::{Filter, Graphs, Trivial};
+use crate::data::{AnonymousAround, Filter, Graphs, Signs, Trivial};
 use crate::plan::Plan;
 use crate::term::{Dictionary, TermId};
 
@@ -21,19 +20,17 @@ pub(super) struct Setup {
     pub sh_rule: TermId,
     pub usage: super::unused::Usage,
     pub trivial: LazyTrivial,
+    pub signs: Signs,
 }
 
 impl Setup {
-    pub fn filter(&self, view: View) -> Filter {
+    pub fn filter(&self, view: View, anonymous: impl FnOnce() -> AnonymousAround) -> Filter {
         let keeps_graphs = view.keeps_graphs == Some(true);
         Filter {
             origin: view.origin,
             hidden: view.hides_trivial.then(|| Arc::clone(&self.trivial)),
+            anonymous: view.hides_anonymous.then(anonymous),
             graphs: if keeps_graphs { Graphs::Kept(self.inferred_graph) } else { Graphs::Merged },
         }
-    }
-
-    pub fn filter_for(&self, format: Format, view: View) -> Filter {
-        self.filter(view.with_graphs(format.has_graphs() && view.keeps_graphs != Some(false)))
     }
 }

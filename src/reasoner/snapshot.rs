@@ -5,9 +5,10 @@ use std::{fmt, io};
 
 use oxrdf::{GraphNameRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, Triple, TripleRef};
 
+use super::anonymous::LazyAnonymous;
 use super::setup::Setup;
 use super::{Change, Closure, Fact, Statistics, StoredTerm, Validation, View};
-use crate::data::{Delta, Deltas, Filter, Status};
+use crate::data::{AnonymousAround, Delta, Deltas, Filter, Status};
 use crate::query::Evaluation;
 use crate::snapshot::{Indexed, ids_of};
 use crate::term::{IdTriple, Kind, Prefixes, TermId};
@@ -22,6 +23,7 @@ pub struct Snapshot {
     pub(super) serial: u64,
     pub(super) validation: Validation,
     pub(super) prefixes: Arc<Prefixes>,
+    pub(super) anonymous: LazyAnonymous,
     pub(super) view: View,
 }
 
@@ -48,10 +50,13 @@ impl Snapshot {
         &self.validation
     }
 
-    /// The number of triples. It is known at once, unless the view hides trivial ones.
+    /// The number of triples. It is known at once, unless the view hides some inferences.
     pub fn len(&self) -> usize {
         match self.view.origin {
-            _ if self.view.hides_trivial || self.setup.hides_members => {
+            _ if self.view.hides_trivial
+                || self.view.hides_anonymous
+                || self.setup.hides_members =>
+            {
                 self.shown([None; 3]).count()
             }
             Origin::Any => self.index.asserted + self.index.inferred,
@@ -98,7 +103,12 @@ impl Snapshot {
     }
 
     fn merging_filter(&self) -> Filter {
-        self.setup.filter(self.view.with_graphs(false))
+        self.filter(self.view.with_graphs(false))
+    }
+
+    fn filter(&self, view: View) -> Filter {
+        let find = || AnonymousAround::constant(self.index.anonymous(&self.setup.signs));
+        self.setup.filter(view, || self.anonymous.get_or_init(find).clone())
     }
 
     /// The facts with this very subject, predicate and object, where given. Unlike in
@@ -111,11 +121,8 @@ impl Snapshot {
         graph: Option<GraphNameRef<'_>>,
     ) -> impl Iterator<Item = Fact<'a>> + use<'a> {
         let dictionary = &*self.setup.dictionary;
-        let filter = self.setup.filter(if graph.is_some() {
-            self.view.with_graphs(true)
-        } else {
-            self.view
-        });
+        let filter =
+            self.filter(if graph.is_some() { self.view.with_graphs(true) } else { self.view });
         // A graph that is not known gets an id that no quad has.
         let graph = graph.map(|name| match term_of(name) {
             Some(name) => dictionary.find(name).unwrap_or(TermId::DERIVED),
@@ -237,7 +244,8 @@ impl Snapshot {
             news: Arc::default(),
             prefixes: Arc::clone(&self.prefixes),
             view: self.view,
-            _holder: Some(self.index.clone()),
+            anonymous: Arc::clone(&self.anonymous),
+            whole: Some(self.index.clone()),
         })
     }
 

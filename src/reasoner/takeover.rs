@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::findings::Turnover;
 use super::{Change, News, Reasoner, Transaction, ValidationResult};
 use crate::Error;
-use crate::data::{Delta, EditLog, Filter, Rows, Side};
+use crate::data::{AnonymousAround, Delta, EditLog, Filter, Rows, Side};
 use crate::snapshot::Indexed;
 
 impl Transaction<'_> {
@@ -30,8 +30,14 @@ impl Transaction<'_> {
         let (after, [mut deltas]) = (reasoner.snapshot()?.index, closure);
         let named = after.named_quads([None; 4]).filter(|&quad| !before.asserts(quad));
         deltas.named = named.map(|quad| (quad, true)).collect();
+        let anonymous = reasoner.anonymous.as_ref().map(|tracker| {
+            AnonymousAround::new(before.anonymous(&reasoner.setup.signs), tracker.nodes.clone())
+        });
         deltas.triples.retain_mut(|delta| {
             (delta.before, delta.after) = (delta.after, after.status(delta.triple));
+            if delta.before == delta.after && anonymous.iter().any(|it| it.shifts(delta.triple)) {
+                deltas.shifted.push(*delta);
+            }
             delta.before != delta.after
         });
         let all = after.exact_matches([None; 3]);
@@ -42,6 +48,6 @@ impl Transaction<'_> {
         let [earlier, later] =
             [&old.validation, &reasoner.validation].map(|it| it.results().cloned().collect());
         let results = Turnover::between_by(earlier, later, ValidationResult::finding);
-        Ok(reasoner.change(vec![deltas], News { warnings, results, ..news }))
+        Ok(reasoner.change(vec![deltas], News { warnings, results, ..news }).around(anonymous))
     }
 }

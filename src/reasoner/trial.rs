@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::commit::Lifetime;
 use super::findings::{Context, Turnover, sort_inconsistencies};
 use super::{Change, News, Reasoner, Validation, Warning};
-use crate::data::{Delta, Deltas, EditLog};
+use crate::data::{AnonymousAround, Delta, Deltas, EditLog, Side};
 use crate::engine::Work;
 use crate::snapshot::Indexed;
 use crate::term::{IdQuad, IdTriple, Prefixes, TermId};
@@ -100,7 +100,7 @@ impl Reasoner {
         let mut named: HashMap<IdQuad, bool> = HashMap::new();
         let mut news = News::default();
         for change in changes {
-            for delta in change.all() {
+            for delta in change.all().chain(change.deltas.iter().flat_map(|it| &it.shifted)) {
                 triples.entry(delta.triple).or_insert(*delta).after = delta.after;
             }
             for &(quad, added) in change.deltas.iter().flat_map(|share| &share.named) {
@@ -121,12 +121,25 @@ impl Reasoner {
             let all = || self.findings.malformed_lists(&Context::of(&self.setup));
             malformed.get_or_insert_with(all).remove(axiom)
         });
-        let triples = triples.into_values().filter(|it| it.before != it.after).collect();
-        let deltas = Deltas { triples, named: named.into_iter().collect(), ..Deltas::default() };
+        let anonymous = || {
+            let (first, last) =
+                (changes.first()?.anonymous.get()?, changes.last()?.anonymous.get()?);
+            Some(AnonymousAround::new(
+                first.at(Side::Removed).clone(),
+                last.at(Side::Added).clone(),
+            ))
+        };
+        let anonymous = self.anonymous.as_ref().and_then(|_| anonymous());
+        let (triples, mut shifted): (_, Vec<_>) =
+            triples.into_values().partition(|it| it.before != it.after);
+        shifted
+            .retain(|it| it.after.is_inferred() && anonymous.iter().any(|at| at.shifts(it.triple)));
+        let deltas =
+            Deltas { triples, shifted, named: named.into_iter().collect(), ..Deltas::default() };
         let results = Turnover::between(news.results.resolved, news.results.new);
         let news =
             News { warnings: news.warnings, results, ..News::between(&news.resolved, &news.found) };
-        self.change(vec![deltas], news)
+        self.change(vec![deltas], news).around(anonymous)
     }
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use oxrdf::TermRef;
 
-use crate::data::{Deltas, Status};
+use crate::data::{Anonymous, Deltas, Signs, Status};
 use crate::term::{Dictionary, HoldsTerms, IdQuad, IdTriple, TermId};
 use index::Index;
 
@@ -130,6 +130,11 @@ impl Indexed {
         };
         let is_graph = || self.named_quads([None, None, None, Some(id)]).next().is_some();
         if id.is_literal() { is_at(2) } else { is_at(1) || is_at(0) || is_at(2) || is_graph() }
+    }
+
+    /// This reads every triple.
+    pub fn anonymous(&self, signs: &Signs) -> Anonymous {
+        Anonymous::of(self.exact_matches([None; 3]).flat_map(|(triple, _)| signs.marked(triple)))
     }
 
     /// At least the number of matches.

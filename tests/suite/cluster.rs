@@ -75,7 +75,7 @@ fn data() -> Folder {
 
 const PROGRAMS: [&str; 6] = [
     "--profile rdfs-core --inferred-only",
-    "--profile rdfs --hide-trivial",
+    "--profile rdfs --hide-trivial --hide-anonymous",
     "--profile rdfs-plus --inferred-graph urn:inferred",
     "--profile owl-rl --max-triples 900000",
     "--profile rdfs-core --rules rules.dlog --rules invent.n3",
@@ -98,6 +98,20 @@ fn the_shares_make_up_the_closure_of_one_process() {
         assert_eq!(runs.iter().map(|run| run.stderr.as_str()).collect::<String>(), alone.stderr);
         assert!(runs.iter().all(|run| run.status == 0 && run.stdout.len() * 2 * processes > alone.stdout.len()));
     }
+}
+
+#[test]
+fn all_processes_learn_that_a_node_has_become_anonymous() {
+    let links: String = (0..40).map(|n| format!(":a{n} :p _:cell . ")).collect();
+    let data = format!(":p rdfs:subPropertyOf :q . {links}");
+    let folder = with_hosts(Folder::new().with_prefixed("data.ttl", &data), 2);
+    let row = "_:f1_cell <http://www.w3.org/1999/02/22-rdf-syntax-ns#first> <urn:x> .";
+    let edits = format!("TX .\nA {row}\nTC .\nTX .\nD {row}\nTC .\n");
+    let arguments = "stream data.ttl --profile rdfs-core --inferred-only --hide-anonymous --sorted";
+    let printed = together(&folder, &[arguments; 2], &edits).remove(0).clean();
+    assert_eq!(printed, folder.pipe(arguments, &edits).clean());
+    let rows = Vec::from_iter(printed.split_terminator("TC .\n").map(|it| it.lines().count() - 1));
+    assert_eq!((rows, printed.matches("\nD ").count()), (vec![40; 3], 40));
 }
 
 #[test]

@@ -281,6 +281,9 @@ pub(super) struct SelectionOptions {
     /// Leave out inferences that hold of anything, such as x rdf:type rdfs:Resource
     #[arg(long)]
     pub hide_trivial: bool,
+    /// Leave out inferences that name an anonymous class, a restriction or a list's cell
+    #[arg(long)]
+    pub hide_anonymous: bool,
 }
 
 #[derive(Args)]

@@ -42,7 +42,7 @@ impl ClusterOptions {
         let InputOptions { files, input_format, base, skip_invalid, reasoning } = input;
         let follows_imports = reasoning.imports.found.catalog.is_some();
         let ViewOptions { selection, inferred_graph, sorted, .. } = view;
-        let shown = (selection.inferred_only, selection.hide_trivial, inferred_graph, sorted);
+        let shown = (selection.view(), inferred_graph, sorted);
         let membership = Membership::new(hosts, index)
             .with_timeout(self.peer_timeout)
             .with_agreement("command or output format", &job)

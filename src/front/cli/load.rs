@@ -247,6 +247,9 @@ impl ViewOptions {
         if self.representatives {
             builder = builder.with_representatives();
         }
+        if self.selection.hide_anonymous {
+            builder = builder.with_anonymous_tracking();
+        }
         self.inferred_graph.iter().cloned().fold(builder, ReasonerBuilder::with_inferred_graph)
     }
 
@@ -262,6 +265,9 @@ impl ViewOptions {
 impl SelectionOptions {
     pub fn view(&self) -> View {
         let origin = if self.inferred_only { Origin::Inferred } else { Origin::Any };
-        View::default().with_origin(origin).with_trivial(!self.hide_trivial)
+        View::default()
+            .with_origin(origin)
+            .with_trivial(!self.hide_trivial)
+            .with_anonymous(!self.hide_anonymous)
     }
 }

@@ -34,6 +34,9 @@ pub(super) struct ServeOptions {
     /// Leave out trivial inferences, unless a request says hide-trivial=false
     #[arg(long)]
     hide_trivial: bool,
+    /// Leave out inferences about anonymous classes, unless a request says hide-anonymous=false
+    #[arg(long)]
+    hide_anonymous: bool,
     /// Log each request
     #[arg(long, short)]
     verbose: bool,
@@ -126,6 +129,7 @@ pub(super) fn run(options: &ServeOptions, console: &Console) -> Result<Answer, E
         max_body: safety.max_body,
         query_timeout: safety.query_timeout,
         hides_trivial: options.hide_trivial,
+        hides_anonymous: options.hide_anonymous,
         base: input.base.as_ref().map(|base| base.as_str().to_owned()),
     };
     server::serve(listener, live, options).map(|()| Answer::Yes)

@@ -80,7 +80,10 @@ impl Program {
     }
 
     fn with(self, builder: ReasonerBuilder) -> Result<(Arc<Self>, Reasoner), Error> {
-        Ok((Arc::new(self), builder.with_proofs().build()?))
+        Ok((
+            Arc::new(self),
+            builder.with_proofs().with_anonymous_tracking().with_rule_costs().build()?,
+        ))
     }
 }
 

@@ -70,9 +70,12 @@ impl Call {
             Some("only") => Origin::Inferred,
             Some(_) => return Err(Problem::bad_request("infer is true, false or only")),
         };
-        let hides_trivial =
-            self.parameters.flag("hide-trivial")?.unwrap_or(self.app.options.hides_trivial);
-        Ok(Selection { origin, hides_trivial })
+        let (given, options) = (|name| self.parameters.flag(name), &self.app.options);
+        Ok(Selection {
+            origin,
+            hides_trivial: given("hide-trivial")?.unwrap_or(options.hides_trivial),
+            hides_anonymous: given("hide-anonymous")?.unwrap_or(options.hides_anonymous),
+        })
     }
 
     /// The server's URL, as the client knows it.
@@ -133,13 +136,15 @@ impl Drop for Interest {
 pub(super) struct Selection {
     pub origin: Origin,
     pub hides_trivial: bool,
+    pub hides_anonymous: bool,
 }
 
 impl Selection {
-    pub const NAMES: [&str; 2] = ["infer", "hide-trivial"];
+    pub const NAMES: [&str; 3] = ["infer", "hide-trivial", "hide-anonymous"];
 
     pub fn triples(self) -> View {
-        View::default().with_origin(self.origin).with_trivial(!self.hides_trivial)
+        let view = View::default().with_origin(self.origin).with_trivial(!self.hides_trivial);
+        view.with_anonymous(!self.hides_anonymous)
     }
 
     /// Asserted data keeps its graphs, so that the changes can be applied to a copy of it.

@@ -47,6 +47,7 @@ pub(crate) struct Options {
     pub max_body: usize,
     pub query_timeout: Duration,
     pub hides_trivial: bool,
+    pub hides_anonymous: bool,
     /// For relative IRIs, where a request gives none.
     pub base: Option<String>,
 }
