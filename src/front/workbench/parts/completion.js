@@ -48,7 +48,8 @@ export function completion(area, dialect) {
     const found = await suggestions(typing, dialect, signal);
     if (signal.aborted) return;
     if (area.selectionStart !== caret) return list.close();
-    const whole = found.filter((it) => it.text === typedFor(it));
+    // What is typed in full comes first, so that Tab leaves it alone.
+    const whole = found.filter((it) => it.start === found[0].start && it.text === typedFor(it));
     const options = [...whole, ...found.filter((it) => !whole.includes(it))];
     if (!isAskedFor && options.length === whole.length) return list.close();
     const chosen = list.options[list.active]?.text;
