@@ -22,14 +22,18 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files![
     "app.js" "icon.svg"
     "core/api.js" "core/dom.js" "core/feed.js" "core/labels.js" "core/router.js" "core/session.js"
-    "core/caret.js" "core/suggestions.js" "core/syntax.js" "core/terms.js" "core/writes.js"
-    "parts/colours.js" "parts/completion.js" "parts/listbox.js"
+    "core/captions.js" "core/caret.js" "core/links.js"
+    "core/suggestions.js" "core/syntax.js" "core/terms.js" "core/writes.js"
+    "parts/colours.js" "parts/completion.js" "parts/listbox.js" "parts/neighbours.js"
+    "parts/neighbours/column.js" "parts/neighbours/drawing.js" "parts/neighbours/keys.js"
+    "parts/neighbours/layout.js" "parts/neighbours/model.js" "parts/neighbours/text.js"
+    "parts/neighbours/viewport.js"
     "parts/change.js" "parts/dialog.js" "parts/download.js" "parts/editor.js" "parts/files.js" "parts/header.js"
     "parts/ignored.js" "parts/paged.js" "parts/preview.js" "parts/proof.js" "parts/results.js" "parts/shapes.js"
     "parts/toast.js" "parts/tree.js" "parts/triples.js"
     "views/activity.js" "views/browse.js" "views/edit.js" "views/graph.js"
     "views/problems.js" "views/query.js" "views/resource.js" "views/rules.js" "views/search.js" "views/why.js"
-    "styles/base.css" "styles/editor.css" "styles/layout.css" "styles/parts.css"
+    "styles/base.css" "styles/editor.css" "styles/layout.css" "styles/neighbours.css" "styles/parts.css"
 ];
 
 pub(super) fn has(path: &str) -> bool {

@@ -20,6 +20,21 @@ export function el(tag, attributes = {}, ...children) {
   return element;
 }
 
+/**
+ * @param {keyof SVGElementTagNameMap} tag
+ * @param {Record<string, string | number | undefined>} attributes
+ * @param {Child[]} children
+ * @returns {SVGElement}
+ */
+export function svg(tag, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value !== undefined) element.setAttribute(name, String(value));
+  }
+  element.append(...nodes(children));
+  return element;
+}
+
 /** @param {(Child | Child[])[]} children */
 function nodes(children) {
   return children.flat().flatMap((child) => (child ? [child] : []));

@@ -7,6 +7,7 @@ import { withLabel } from "../core/labels.js";
 import { selection } from "../core/session.js";
 import { iriOf, shortName, turtlePrefixes } from "../core/terms.js";
 import { Editor } from "../parts/editor.js";
+import { neighbours } from "../parts/neighbours.js";
 import { paged, refreshAll } from "../parts/paged.js";
 import { resultsCard } from "../parts/results.js";
 import { factList } from "../parts/triples.js";
@@ -24,6 +25,7 @@ export function resource(parameters) {
   const sections = [
     resultsCard("Problems", term),
     facts,
+    neighbours(term),
     section("Mentions", "object", { object: term }, false),
     section("Uses as a property", "predicate", { predicate: term }, false),
   ];
