@@ -21,7 +21,7 @@ import {
 test("an empty server offers a sample, and files load by picker and by drop", async (t) => {
   const { server, page, main } = await start(t, []);
   await press(main, "Load a sample");
-  await region(main, "Classes").getByRole("link", { name: ":Body" }).waitFor();
+  await region(main, "Classes").getByRole("link", { name: "Body", exact: true }).waitFor();
 
   await page.getByRole("link", { name: "Edit", exact: true }).click();
   const file = (name, buffer) => ({ name, mimeType: "application/octet-stream", buffer });
@@ -54,7 +54,7 @@ test("an edit is previewed, committed and undone", async (t) => {
   ];
   await box.fill(":Europa :moonOf :Jupiter .");
   await press(main, "Preview");
-  await rows(region(dialog, "Inferred"), ":Europa rdf:type :Body").waitFor();
+  await rows(region(dialog, "Inferred"), "Europa Type Body").waitFor();
   await press(dialog, "Cancel");
   assert.equal(await server.text("/data?format=ttl"), before);
   await box.press("Control+Enter");
@@ -64,7 +64,7 @@ test("an edit is previewed, committed and undone", async (t) => {
   await main.getByLabel("Action").selectOption("delete");
   await box.fill(`@prefix s: <${SOLAR}> .\ns:Io :moonOf :Jupiter .`);
   await press(main, "Commit");
-  await rows(region(commit(page, 3), "No longer inferred"), ":Io rdf:type :Moon").waitFor();
+  await rows(region(commit(page, 3), "No longer inferred"), "Io Type Moon").waitFor();
   await press(page.getByRole("banner"), "Undo");
   await atVersion(page, 4);
   await page.keyboard.press("Control+z");
@@ -151,7 +151,7 @@ test("the feed shows other clients' commits, and recovers after any restart", as
   await page.getByText("Commits up to v3 were missed").waitFor();
   await rows(main, ":Callisto :orbits").waitFor();
   await again.update("DELETE DATA { :Europa :moonOf :Jupiter }");
-  await rows(region(commit(page, 4), "Deleted"), ":Europa").waitFor();
+  await rows(region(commit(page, 4), "Deleted"), "Europa moonOf Jupiter").waitFor();
   await again.kill();
 
   await serve(t, [SAMPLE], server.address);

@@ -6,26 +6,26 @@ const OWL = [SAMPLE, "--profile", "owl-rl"];
 
 test("trees, pages and proofs are links that can be shared and gone back through", async (t) => {
   const { server, page, main } = await start(t, [SAMPLE]);
-  const planet = region(main, "Classes").locator(".node", { hasText: /^:Planet/ });
+  const planet = region(main, "Classes").locator(".node", { hasText: /^Planet/ });
   assert.equal(await planet.locator(".uses").innerText(), "2");
-  await region(main, "Properties").getByRole("link", { name: ":moonOf" }).waitFor();
+  await region(main, "Properties").getByRole("link", { name: "moonOf" }).waitFor();
   await planet.getByRole("link").click();
-  await rows(region(main, "Mentions"), /:Earth.*asserted/).waitFor();
-  await rows(region(main, "Mentions"), /:Jupiter.*inferred/)
+  await rows(region(main, "Members"), /Earth.*asserted/).waitFor();
+  await rows(region(main, "Members"), /Jupiter.*inferred/)
     .locator(".origin")
     .click();
 
   const proof = main.getByLabel("Proof");
-  await rows(proof, ":Jupiter rdf:type :Planet").waitFor();
+  await rows(proof, "Jupiter Type Planet").waitFor();
   assert.deepEqual((await proof.locator("li li .triple.asserted .terms").allInnerTexts()).sort(), [
-    ":GasGiant rdfs:subClassOf :Planet",
-    ":Jupiter rdf:type :GasGiant",
+    "GasGiant SubClassOf Planet",
+    "Jupiter Type GasGiant",
   ]);
   const shared = await open(t, server, new URL(page.url()).hash);
   await shared.getByRole("link", { name: "rdfs9" }).click();
   await shared.getByRole("rowheader", { name: "rdfs9" }).waitFor();
   await page.goBack();
-  await main.getByRole("heading", { name: ":Planet" }).waitFor();
+  await main.getByRole("heading", { name: "Planet" }).waitFor();
   await page.goBack();
   await region(main, "Classes").waitFor();
 });
@@ -69,8 +69,8 @@ test("an inconsistency shows as it happens, and deleting a cause ends it", async
   await main.getByText("The data is consistent").waitFor();
   await server.update("INSERT DATA { :Jupiter a :Star }");
   await page.getByRole("link", { name: /Problems ?1/ }).waitFor();
-  await rows(region(main, "Inconsistent by cax-dw"), ":GasGiant rdfs:subClassOf :Planet").waitFor();
-  await press(main, "Delete :Jupiter rdf:type :Star");
+  await rows(region(main, "Inconsistent by cax-dw"), "GasGiant SubClassOf Planet").waitFor();
+  await press(main, "Delete Jupiter Type Star");
   await page.getByRole("dialog").getByText("1 inconsistency resolved").waitFor();
   await press(page.getByRole("dialog"), "Commit");
   await main.getByText("The data is consistent").waitFor();
@@ -80,10 +80,7 @@ test("a refused write shows its proof", async (t) => {
   const { page, main } = await start(t, [...OWL, "--reject-inconsistent"], "#/edit");
   await main.getByLabel("Triples").fill(":Jupiter a :Star .");
   await press(main, "Commit");
-  await rows(
-    page.getByRole("dialog").getByLabel("Proof"),
-    ":Star owl:disjointWith :Planet",
-  ).waitFor();
+  await rows(page.getByRole("dialog").getByLabel("Proof"), "Star DisjointWith Planet").waitFor();
   assert.ok(await page.getByRole("dialog").getByRole("button", { name: "Commit" }).isDisabled());
 });
 
@@ -98,7 +95,7 @@ test("rules are edited, and each variable has a colour of its own", async (t) =>
   await main.getByRole("alert").getByText("Line 2,").waitFor();
   await box.fill((await box.inputValue()).replace("?p ->", "?p) ->"));
   await press(main, "Preview");
-  await rows(page.getByRole("dialog"), ":Io :near :Io").waitFor();
+  await rows(page.getByRole("dialog"), "Io near Io").waitFor();
   await press(page.getByRole("dialog"), "Commit");
   const row = main.getByRole("row", { name: /^siblings/ });
   await row.waitFor();

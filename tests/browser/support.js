@@ -41,8 +41,12 @@ export async function serve(t, args, listen = "127.0.0.1:0", env = {}) {
     const body = new URLSearchParams({ update: `PREFIX : <${SOLAR}> ${text}` });
     assert.ok((await fetch(`${url}/update`, { method: "POST", body })).ok);
   };
+  const addAxioms = async (body) => {
+    const response = await fetch(`${url}/axioms`, { method: "POST", body });
+    assert.ok(response.ok, await response.text());
+  };
   const text = async (path) => (await fetch(url + path)).text();
-  return { url, kill, update, text, address: new URL(url).host };
+  return { url, kill, update, addAxioms, text, address: new URL(url).host };
 }
 
 /** The server's own headers stay, so that its content security policy still applies. */
@@ -100,3 +104,10 @@ export const rows = (scope, text) => scope.locator(".triple").filter({ hasText: 
 export const atVersion = (page, version) =>
   page.getByText(`Version ${version}`, { exact: true }).waitFor();
 export const commit = (page, version) => page.getByLabel(`Commit ${version}`, { exact: true });
+
+export const CELLAR = ["tests/browser/cellar.ofn", "--profile", "owl-rl"];
+export const MARKUP = "<img src=x onerror=alert(1)>";
+export const cellarLink = (name) =>
+  `#/resource?term=${encodeURIComponent(`<http://example.org/cellar#${name}>`)}`;
+export const linkTo = (scope, name) => scope.getByRole("link", { name, exact: true });
+export const lines = (scope) => scope.locator(".triple .terms").allInnerTexts();

@@ -21,7 +21,7 @@ macro_rules! files {
 /// Each with its path.
 const FILES: &[(&str, &str)] = files![
     "app.js" "icon.svg"
-    "core/api.js" "core/dom.js" "core/feed.js" "core/labels.js" "core/router.js" "core/session.js"
+    "core/api.js" "core/dom.js" "core/feed.js" "core/readings.js" "core/router.js" "core/session.js"
     "core/captions.js" "core/caret.js" "core/links.js"
     "core/suggestions.js" "core/syntax.js" "core/terms.js" "core/writes.js"
     "parts/colours.js" "parts/completion.js" "parts/listbox.js" "parts/neighbours.js"
@@ -30,10 +30,13 @@ const FILES: &[(&str, &str)] = files![
     "parts/neighbours/viewport.js"
     "parts/change.js" "parts/dialog.js" "parts/download.js" "parts/editor.js" "parts/files.js" "parts/header.js"
     "parts/ignored.js" "parts/paged.js" "parts/preview.js" "parts/proof.js" "parts/results.js" "parts/shapes.js"
+    "parts/class.js" "parts/counted.js" "parts/inconsistencies.js" "parts/manchester.js"
+    "parts/phrase.js" "parts/rules.js"
     "parts/toast.js" "parts/tree.js" "parts/triples.js"
-    "views/activity.js" "views/browse.js" "views/edit.js" "views/graph.js"
+    "views/activity.js" "views/browse.js" "views/derived.js" "views/edit.js" "views/graph.js"
     "views/problems.js" "views/query.js" "views/resource.js" "views/rules.js" "views/search.js" "views/why.js"
     "styles/base.css" "styles/editor.css" "styles/layout.css" "styles/neighbours.css" "styles/parts.css"
+    "styles/owl.css"
 ];
 
 pub(super) fn has(path: &str) -> bool {

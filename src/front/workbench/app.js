@@ -1,6 +1,6 @@
 // Starts the workbench: shows the view that the link names, and keeps it current.
 
-/** @import { Triple, View } from "./types.js" */
+/** @import { Deletion, View } from "./types.js" */
 import { button, el, errorBox, fill } from "./core/dom.js";
 import { follow } from "./core/feed.js";
 import { currentRoute } from "./core/router.js";
@@ -14,6 +14,7 @@ import { complain, preview } from "./parts/preview.js";
 import { toasts } from "./parts/toast.js";
 import { activity, activityColumn } from "./views/activity.js";
 import { browse } from "./views/browse.js";
+import { derived } from "./views/derived.js";
 import { edit } from "./views/edit.js";
 import { graph } from "./views/graph.js";
 import { problems } from "./views/problems.js";
@@ -25,7 +26,19 @@ import { why } from "./views/why.js";
 
 /** @type {Map<string, (parameters: URLSearchParams) => View>} */
 const VIEWS = new Map(
-  Object.entries({ activity, browse, edit, graph, problems, query, resource, rules, search, why }),
+  Object.entries({
+    activity,
+    browse,
+    derived,
+    edit,
+    graph,
+    problems,
+    query,
+    resource,
+    rules,
+    search,
+    why,
+  }),
 );
 
 const main = el("main", { tabindex: -1 });
@@ -55,9 +68,8 @@ on("data", () => {
   (refreshView ?? showView)();
 });
 addEventListener("hashchange", () => refreshView && showView());
-addEventListener("delete-triple", (event) => {
-  const triple = /** @type {CustomEvent<Triple>} */ (event).detail;
-  deleting(triple).then(preview).catch(complain);
+addEventListener("delete-axiom", (event) => {
+  preview(deleting(/** @type {CustomEvent<Deletion>} */ (event).detail)).catch(complain);
 });
 addEventListener("beforeunload", (event) => {
   if ([...drafts].some(([name, text]) => name !== "query" && text.trim())) event.preventDefault();

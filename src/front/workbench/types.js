@@ -5,12 +5,22 @@
  * @typedef {{ subject: string, predicate: string, object: string }} Triple
  * @typedef {Triple & { graph?: string }} Quad
  * @typedef {Triple & { graphs: (string | null)[] }} Fact A fact with no graphs is inferred.
- * @typedef {{ triple: Triple | null, asserted: boolean, rule: string | null, premises: number[] }} Step
- * @typedef {{ rule: string, triples: Triple[], asserted?: Triple[], steps?: Step[] }} Inconsistency
+ * @typedef {{ text: string, term?: string, keyword?: boolean }} PhrasePart
+ * @typedef {{ readable: string, parts: PhrasePart[] }} Phrase In Manchester syntax.
+ * @typedef {Phrase & { label: string | null }} Reading Of a term.
+ * @typedef {Fact & Phrase} ReadFact
+ * @typedef {Phrase & { triple: Triple }} Axiom With the triple that stands for it.
+ * @typedef {Phrase & { triple: Triple | null, asserted: boolean, rule: string | null, sentence: string | null, premises: number[] }} Step
+ * @typedef {{ outline: Step[], minimal: boolean }} Proof
+ * @typedef {{ rule: string, sentence: string | null, triples: Triple[] } & Partial<Proof>} Inconsistency
+ * @typedef {{ count: number, axioms: Axiom[], inconsistencies: number[] }} Cause
+ * @typedef {{ is_class: boolean, empty: boolean, reasons: ReadFact[] }} ClassSummary
+ * @typedef {{ rule: string, seconds: number, rows: number, probes: number }} Cost
+ * @typedef {List<ReadFact> & { complete: boolean }} Derived
+ * @typedef {{ triple: Triple, title: string }} Deletion
  * @typedef {{ graph: string | null, triples: number }} Graph
- * @typedef {{ term: string, uses: number, children: number }} TreeNode
  * @typedef {{ term: string, predicate: string | null, object: string | null, name?: string }} Hit Its name is in Manchester syntax.
- * @typedef {{ name: string | null, document: string, line: number, given: string[], inferred: string[] }} Rule
+ * @typedef {{ name: string | null, sentence: string | null, document: string, line: number, given: string[], inferred: string[] }} Rule
  * @typedef {{ rules: Rule[], profiles: string[], language: string, text: string }} Rules
  * @typedef {{ conforms: boolean, shapes_well_formed: boolean, total: number, results: ValidationResult[] }} Validation
  * @typedef {Record<string, string | number | boolean | string[] | undefined>} Parameters
@@ -27,6 +37,18 @@
  */
 
 /**
+ * @typedef {object} TreeNode
+ * @property {string} term
+ * @property {string} readable
+ * @property {number} uses
+ * @property {number} children
+ * @property {Triple | null} inferred Its link to its parent, if that is not asserted.
+ * @property {{ term: string, readable: string }[]} equivalents
+ * @property {boolean} empty Whether it can have no member.
+ * @property {boolean} own False for the terms of OWL, RDF and borrowed vocabularies.
+ */
+
+/**
  * @typedef {object} ValidationResult
  * @property {string} focus
  * @property {string | null} path
@@ -35,7 +57,7 @@
  * @property {string} shape
  * @property {string} shape_name
  * @property {string | null} shape_label
- * @property {string} message
+ * @property {string} readable_message
  */
 
 /**
@@ -48,6 +70,10 @@
  * @property {List<Quad>} removed
  * @property {List<Quad>} asserted_added
  * @property {List<Quad>} asserted_removed
+ * @property {List<Axiom>} [axioms_added] A large change has no axioms.
+ * @property {List<Axiom>} [axioms_removed]
+ * @property {List<Axiom>} [hierarchy_added] Only the answer to a write has these.
+ * @property {List<Axiom>} [hierarchy_removed]
  * @property {List<Inconsistency>} new_inconsistencies
  * @property {List<Inconsistency>} resolved_inconsistencies
  * @property {List<ValidationResult>} new_validation_results

@@ -60,5 +60,5 @@ export async function request(path, parameters, init = {}) {
  * @returns {Promise<T>}
  */
 export async function get(path, parameters = {}, signal) {
-  return (await request(path, parameters, { signal })).json();
+  return (await request(path, { ...parameters, language: navigator.language }, { signal })).json();
 }

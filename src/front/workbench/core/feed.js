@@ -3,7 +3,7 @@
 
 /** @import { Change } from "../types.js" */
 import { ApiError, request } from "./api.js";
-import { announce, coalesced, loadSummary, on, selection, session } from "./session.js";
+import { announce, coalesced, inAxioms, loadSummary, on, selection, session } from "./session.js";
 
 const RECENT = 20;
 const KEPT = 200;
@@ -19,7 +19,7 @@ const reload = coalesced(() => loadSummary().catch(() => connection.abort()));
 
 /** @param {() => Promise<void>} signIn */
 export async function follow(signIn) {
-  on("trivial", () => {
+  on("selection", () => {
     place.dataset = "";
     connection.abort();
   });
@@ -58,7 +58,7 @@ async function listen(own) {
   const parameters = { format: "json", infer: "only", limit: 50, after: place.version };
   const response = await request(
     "changes",
-    { ...parameters, ...selection() },
+    { ...parameters, ...selection(), ...inAxioms() },
     { signal: own.signal },
   );
   session.isConnected = true;

@@ -23,10 +23,14 @@ export const session = {
   /** @type {number[]} The versions of this page's own commits that have not been undone. */
   undoable: [],
   isConnected: false,
-  showsTrivial: localStorage.getItem("entail-trivial") === "shown",
+  /** The kinds of inference that are hidden unless the user asks for them. */
+  shows: {
+    trivial: localStorage.getItem("entail-trivial") === "shown",
+    anonymous: localStorage.getItem("entail-anonymous") === "shown",
+  },
 };
 
-/** @typedef {"data" | "feed" | "trivial"} Topic */
+/** @typedef {"data" | "feed" | "selection"} Topic */
 
 const bus = new EventTarget();
 
@@ -43,16 +47,24 @@ export function announce(topic) {
   bus.dispatchEvent(new Event(topic));
 }
 
-/** The parameter that leaves trivial inferences out, or in. */
+/** The parameters that leave inferences out, or in. */
 export function selection() {
-  return { "hide-trivial": !session.showsTrivial };
+  return { "hide-trivial": !session.shows.trivial, "hide-anonymous": !session.shows.anonymous };
 }
 
-/** @param {boolean} isShown */
-export function showTrivial(isShown) {
-  session.showsTrivial = isShown;
-  localStorage.setItem("entail-trivial", isShown ? "shown" : "hidden");
-  announce("trivial");
+/** The parameters that have a change told in axioms. */
+export function inAxioms() {
+  return { readable: true, language: navigator.language };
+}
+
+/**
+ * @param {keyof typeof session.shows} kind
+ * @param {boolean} isShown
+ */
+export function showInferences(kind, isShown) {
+  session.shows[kind] = isShown;
+  localStorage.setItem(`entail-${kind}`, isShown ? "shown" : "hidden");
+  announce("selection");
   announce("data");
 }
 

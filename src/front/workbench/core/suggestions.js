@@ -4,7 +4,7 @@
 /** @import { Phrase, Typing } from "./caret.js" */
 /** @import { Syntax } from "./syntax.js" */
 import { get } from "./api.js";
-import { labelOf } from "./labels.js";
+import { labelOf } from "./readings.js";
 import { selection, session } from "./session.js";
 import { KEYWORDS } from "./syntax.js";
 import { iriOf, literalOf, split, written } from "./terms.js";

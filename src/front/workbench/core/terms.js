@@ -4,6 +4,7 @@
 import { session } from "./session.js";
 
 export const RDF_TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>";
+export const OWL_NOTHING = "<http://www.w3.org/2002/07/owl#Nothing>";
 
 /** @type {Record<string, string>} */
 const ESCAPES = { b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
@@ -14,6 +15,11 @@ const PLAIN_LOCAL = /^(?!-|.*[ªµº])[\p{L}\p{Nd}_-]+$/u;
 /** @param {string} term */
 export function iriOf(term) {
   return /^<[^<]/.test(term) ? term.slice(1, -1) : undefined;
+}
+
+/** @param {string} term */
+export function isBlank(term) {
+  return term.startsWith("_:");
 }
 
 /** @param {string} term */

@@ -1,9 +1,9 @@
 // Sends edits, for real or as a dry run.
 
-/** @import { Change, Fact, Page, Triple, Write } from "../types.js" */
-import { get, request } from "./api.js";
-import { loadSummary, selection, session } from "./session.js";
-import { shortName, spell } from "./terms.js";
+/** @import { Change, Deletion, Write } from "../types.js" */
+import { request } from "./api.js";
+import { inAxioms, loadSummary, selection, session } from "./session.js";
+import { spell } from "./terms.js";
 
 /**
  * @param {Write} write
@@ -15,7 +15,9 @@ async function send({ method, path, parameters, body, type, guard }, isDryRun) {
     "content-type": type ?? "application/octet-stream",
     ...(guard && { "if-match": `"${await guard()}"` }),
   };
-  const all = { ...parameters, ...selection(), "dry-run": isDryRun, infer: "only", limit: 200 };
+  const answer = { ...selection(), ...inAxioms(), infer: "only", limit: 200 };
+  // A write's own parameters win, since for rules `language` names their syntax.
+  const all = { ...answer, ...parameters, "dry-run": isDryRun };
   return (await request(path, all, { method, headers, body })).json();
 }
 
@@ -59,22 +61,10 @@ export function undoing(version) {
 }
 
 /**
- * Deletes the triple from every graph that asserts it.
- * @param {Triple} triple
- * @returns {Promise<Write>}
+ * Deletes the triple's whole axiom from every graph that asserts it.
+ * @param {Deletion} deletion
+ * @returns {Write}
  */
-export async function deleting({ subject, predicate, object }) {
-  const triple = { subject, predicate, object };
-  // A long literal does not fit in a URL.
-  const pattern = object.length > 2000 ? { subject, predicate, limit: 10_000 } : triple;
-  /** @type {Page<Fact>} */
-  const found = await get("browse/triples", { ...pattern, infer: false });
-  const graphs = found.items.find((it) => it.object === object)?.graphs ?? [];
-  return {
-    title: `Delete ${spell(triple, shortName).slice(0, 200)}`,
-    method: "PATCH",
-    path: "data",
-    type: "application/rdf-patch",
-    body: graphs.map((graph) => `D ${spell(triple)} ${graph ?? ""} .\n`).join(""),
-  };
+export function deleting({ triple, title }) {
+  return { title, method: "POST", path: "axioms/delete", type: "text/turtle", body: spell(triple) };
 }

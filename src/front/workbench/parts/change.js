@@ -1,12 +1,16 @@
 // What a commit did, or would do.
 
-/** @import { Change, Inconsistency, List, Quad, ValidationResult } from "../types.js" */
-import { count, el } from "../core/dom.js";
-import { href } from "../core/router.js";
-import { shortName } from "../core/terms.js";
-import { proofTree } from "./proof.js";
+/** @import { Axiom, Change, List, Quad, ValidationResult } from "../types.js" */
+import { button, count, el } from "../core/dom.js";
+import { isExpression, readingOf } from "../core/readings.js";
+import { isBlank, shortName, spell } from "../core/terms.js";
+import { phraseView, statementView } from "./phrase.js";
+import { inconsistencyView } from "./proof.js";
 import { resultList } from "./results.js";
-import { tripleRow, whyLink } from "./triples.js";
+import { row, whyLink } from "./triples.js";
+
+/** So that the hierarchy leaves room for the rest of a preview. */
+const FIRST_LINKS = 8;
 
 /** @param {number} seconds */
 export function duration(seconds) {
@@ -30,10 +34,15 @@ export function changeTotals(change) {
   const problems = (/** @type {List<unknown>} */ it) =>
     count(it.total, "inconsistency", "inconsistencies");
   const [broken, mended] = [change.new_validation_results, change.resolved_validation_results];
+  const { asserted_added: added, asserted_removed: removed } = change;
+  const axioms = [change.axioms_added ?? added, change.axioms_removed ?? removed];
+  const triples = added.total + removed.total;
+  const spelling =
+    triples === axioms[0].total + axioms[1].total ? "" : ` (${count(triples, "triple")})`;
   return el(
     "p",
     "totals",
-    pair("asserted", change.asserted_added, change.asserted_removed),
+    pair(`asserted${spelling}`, axioms[0], axioms[1]),
     pair("inferred", change.added, change.removed),
     found.total > 0 && el("span", "tag bad", problems(found)),
     resolved.total > 0 && el("span", "tag good", `${problems(resolved)} resolved`),
@@ -47,14 +56,27 @@ export function changeTotals(change) {
  * @param {{ isPreview?: boolean, most?: number }} options
  */
 export function changeLists(change, { isPreview = false, most = Infinity }) {
+  /** @type {(title: string, rows: HTMLElement[], total: number) => HTMLElement | false} */
+  const section = (title, rows, total) =>
+    listing(title, el("ul", "triples", rows), rows.length, total);
   /** @type {(title: string, list: List<Quad>, kind: string) => HTMLElement | false} */
-  const section = (title, { items, total }, kind) => {
+  const triples = (title, { items, total }, kind) => {
     const rows = items.slice(0, most).map((quad) => {
-      const graph = quad.graph && el("span", "origin", `in ${shortName(quad.graph)}`);
-      const why = kind === "added inferred" && !isPreview && whyLink(quad);
-      return tripleRow(quad, { kind, tools: [graph, why] });
+      const name = isBlank(quad.subject) || isBlank(quad.object) ? "this holds" : undefined;
+      const why = kind === "added inferred" && !isPreview && whyLink(quad, name);
+      return row(statementView(quad), { kind, tools: [graphsOf([quad]), why] });
     });
-    return listing(title, el("ul", "triples", rows), rows.length, total);
+    mergeRepeats(items.slice(0, most), rows);
+    return section(title, rows, total);
+  };
+  /** @type {(title: string, axioms: List<Axiom> | undefined, quads: List<Quad>, kind: string) => HTMLElement | false} */
+  const asserted = (title, axioms, quads, kind) => {
+    if (!axioms) return triples(title, quads, kind);
+    const rows = axioms.items.slice(0, most).map((axiom) => {
+      const copies = quads.items.filter((it) => spell(it) === spell(axiom.triple));
+      return row(phraseView(axiom), { kind, tools: [graphsOf(copies)] });
+    });
+    return section(title, rows, axioms.total);
   };
   /** @type {(title: string, list: List<ValidationResult>) => HTMLElement | false} */
   const results = (title, { items, total }) =>
@@ -62,13 +84,16 @@ export function changeLists(change, { isPreview = false, most = Infinity }) {
   return el(
     "div",
     "change",
-    change.new_inconsistencies.items.slice(0, Math.min(most, 5)).map(inconsistency),
+    hierarchy(change),
+    change.new_inconsistencies.items
+      .slice(0, Math.min(most, 5))
+      .map((it) => inconsistencyView(it, { canDelete: false })),
     results("New validation results", change.new_validation_results),
     results("Resolved", change.resolved_validation_results),
-    section("Asserted", change.asserted_added, "added asserted"),
-    section("Deleted", change.asserted_removed, "removed asserted"),
-    section("Inferred", change.added, "added inferred"),
-    section("No longer inferred", change.removed, "removed inferred"),
+    asserted("Asserted", change.axioms_added, change.asserted_added, "added asserted"),
+    asserted("Deleted", change.axioms_removed, change.asserted_removed, "removed asserted"),
+    triples("Inferred", change.added, "added inferred"),
+    triples("No longer inferred", change.removed, "removed inferred"),
   );
 }
 
@@ -83,19 +108,53 @@ function listing(title, list, shown, total) {
   return total > 0 && el("section", { "aria-label": title }, el("h3", {}, title), list, rest);
 }
 
-/** @param {Inconsistency} found */
-function inconsistency({ rule, triples, steps }) {
-  const title = `Inconsistent by ${rule}`;
-  return el(
-    "section",
-    { class: "contradiction", "aria-label": title },
-    el("h3", {}, steps ? title : el("a", { href: href("problems") }, title)),
-    steps
-      ? proofTree(steps, { canDelete: false })
-      : el(
-          "ul",
-          "triples",
-          triples.map((it) => tripleRow(it)),
-        ),
+/**
+ * An ontology has a copy of an expression for each use, so many inferences read the same.
+ * @param {Quad[]} quads
+ * @param {HTMLElement[]} rows One for each.
+ */
+async function mergeRepeats(quads, rows) {
+  const read = async (/** @type {string} */ term) => {
+    const reading = isBlank(term) ? await readingOf(term) : undefined;
+    return isExpression(reading) ? reading.readable : term;
+  };
+  const texts = await Promise.all(
+    quads.map(async ({ subject, predicate, object, graph = "" }) =>
+      (await Promise.all([subject, predicate, object, graph].map(read))).join(" "),
+    ),
   );
+  for (const text of new Set(texts)) {
+    const [first, ...repeats] = rows.filter((_, index) => texts[index] === text);
+    if (repeats.length === 0) continue;
+    repeats.forEach((it) => it.remove());
+    first.firstElementChild?.append(el("span", "note", count(repeats.length + 1, "time")));
+  }
+}
+
+/** @param {Quad[]} quads */
+function graphsOf(quads) {
+  const names = quads.flatMap(({ graph }) => (graph ? [shortName(graph)] : [])).join(", ");
+  return names && el("span", { class: "origin", title: names }, `in ${names}`);
+}
+
+/**
+ * The links that the trees gain and lose.
+ * @param {Change} change
+ */
+function hierarchy({ hierarchy_added: added, hierarchy_removed: removed }) {
+  if (!added || !removed) return false;
+  /** @type {(list: List<Axiom>, kind: string) => HTMLElement[]} */
+  const rowsOf = ({ items }, kind) => {
+    const rows = items.map((it) => row(phraseView(it), { kind }));
+    const rest = rows.splice(FIRST_LINKS);
+    function showRest() {
+      more.replaceWith(...rest);
+      rest[0].querySelector("a")?.focus();
+    }
+    const more = el("li", {}, button(`Show ${count(rest.length)} more`, showRest, "quiet"));
+    return rest.length > 0 ? [...rows, more] : rows;
+  };
+  const list = el("ul", "triples", rowsOf(added, "added"), rowsOf(removed, "removed"));
+  const shown = added.items.length + removed.items.length;
+  return listing("Direct links in the hierarchy", list, shown, added.total + removed.total);
 }

@@ -2,7 +2,7 @@
 
 import { button, count, el } from "../core/dom.js";
 import { currentRoute, href } from "../core/router.js";
-import { on, session, showTrivial } from "../core/session.js";
+import { on, session, showInferences } from "../core/session.js";
 import { undo } from "./preview.js";
 
 const VIEWS = {
@@ -14,7 +14,13 @@ const VIEWS = {
   activity: "Activity",
 };
 /** @type {Record<string, string>} The tab of each view that has none of its own. */
-const PARENTS = { resource: "browse", search: "browse", why: "browse", graph: "edit" };
+const PARENTS = {
+  resource: "browse",
+  search: "browse",
+  why: "browse",
+  graph: "edit",
+  derived: "rules",
+};
 
 export function header() {
   const home = el(
@@ -29,7 +35,7 @@ export function header() {
     home,
     tabs(),
     search(),
-    el("div", "controls", status(), trivial(), undoButton(), theme()),
+    el("div", "controls", status(), hiddenInferences(), undoButton(), theme()),
   );
 }
 
@@ -101,11 +107,25 @@ function status() {
   return element;
 }
 
-function trivial() {
-  const box = el("input", { type: "checkbox", checked: session.showsTrivial });
-  box.addEventListener("change", () => showTrivial(box.checked));
-  const title = "Show inferences that hold of anything, such as x rdf:type rdfs:Resource";
-  return el("label", { class: "check", title }, box, "Trivial");
+function hiddenInferences() {
+  /** @type {(kind: keyof typeof session.shows, text: string, title: string) => HTMLElement} */
+  const tick = (kind, text, title) => {
+    const box = el("input", { type: "checkbox", checked: session.shows[kind] });
+    box.addEventListener("change", () => showInferences(kind, box.checked));
+    return el("label", { class: "check", title }, box, text);
+  };
+  return [
+    tick(
+      "trivial",
+      "Trivial",
+      "Show inferences that hold of anything, such as x rdf:type rdfs:Resource",
+    ),
+    tick(
+      "anonymous",
+      "Anonymous",
+      "Show inferences about classes without a name, such as x Type orbits some Star",
+    ),
+  ];
 }
 
 function undoButton() {

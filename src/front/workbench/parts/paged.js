@@ -13,7 +13,7 @@ import { currentRoute, remember } from "../core/router.js";
  * @param {string} [options.key] The parameter of the link that keeps the place.
  * @param {number} [options.size]
  * @param {(error: unknown) => void} [options.onError]
- * @returns {Part}
+ * @returns {Part & { restart: () => Promise<void> }}
  */
 export function paged({ load, show, empty, key, size = 50, onError }) {
   const element = el("div", "paged", el("p", "muted", "Loading…"));
@@ -32,7 +32,8 @@ export function paged({ load, show, empty, key, size = 50, onError }) {
     const end = offset + items.length;
     const hasMore = more ?? end < (total ?? 0);
     if (offset === 0 && !hasMore) return undefined;
-    const range = `${count(offset + 1)}–${count(end)}${total ? ` of ${count(total)}` : ""}`;
+    const last = end > offset + 1 ? `–${count(end)}` : "";
+    const range = `${count(offset + 1)}${last}${total ? ` of ${count(total)}` : ""}`;
     return el(
       "div",
       "pager",
@@ -63,7 +64,7 @@ export function paged({ load, show, empty, key, size = 50, onError }) {
     }
   }
 
-  return { element, refresh };
+  return { element, refresh, restart: () => turn(0) };
 }
 
 /**

@@ -55,6 +55,11 @@ function report(change, write) {
   });
 }
 
+/** @param {Change} change */
+function keepsHierarchy(change) {
+  return change.hierarchy_added?.total === 0 && change.hierarchy_removed?.total === 0;
+}
+
 /**
  * @param {Write} write
  * @param {Change} change
@@ -92,6 +97,10 @@ async function decide(write, change) {
   const dialog = openDialog(
     write.title,
     isEmpty ? el("p", "notice", "This would change nothing.") : changeTotals(change),
+    write.path.startsWith("axioms") &&
+      !isEmpty &&
+      keepsHierarchy(change) &&
+      el("p", "muted", "The hierarchy stays as it is."),
     change.rejected && errorBox(`this server refuses a write that adds ${faults}`),
     ...(change.warnings ?? []).map((warning) => el("p", "notice warn", messageOf(warning))),
     el("div", "scroll", changeLists(change, { isPreview: true })),

@@ -1,18 +1,19 @@
-// A proof as a tree, from its conclusion down to asserted triples.
+// A proof as a tree, from its conclusion down to asserted axioms.
 
-/** @import { Step } from "../types.js" */
+/** @import { Inconsistency, Proof } from "../types.js" */
 import { button, el } from "../core/dom.js";
 import { href } from "../core/router.js";
-import { deleteButton, tripleRow } from "./triples.js";
+import { phraseView, statementView } from "./phrase.js";
+import { deleteButton, row } from "./triples.js";
 
 /** How much is drawn before the user asks for more. */
 const FIRST = { steps: 80, depth: 8, premises: 30 };
 
 /**
- * @param {Step[]} steps
+ * @param {Proof} proof
  * @param {{ canDelete: boolean }} options
  */
-export function proofTree(steps, { canDelete }) {
+export function proofTree({ outline: steps, minimal }, { canDelete }) {
   /** @type {Set<number>} A step that several others rest on is unfolded once. */
   const unfolded = new Set();
   let budget = FIRST.steps;
@@ -23,15 +24,20 @@ export function proofTree(steps, { canDelete }) {
    * @returns {HTMLElement}
    */
   function node(index, depth) {
-    const { triple, asserted, rule, premises } = steps[index];
-    const reason = asserted
-      ? el("span", "tag asserted", "asserted")
-      : el("a", { class: "tag inferred", href: ruleLink(rule ?? ""), title: "The rule" }, rule);
-    const tools = [reason, asserted && canDelete && triple && deleteButton(triple)];
-    const row = triple
-      ? tripleRow(triple, { kind: asserted ? "asserted" : "inferred", tools, tag: "div" })
-      : el("div", "triple false", el("b", "terms", "Contradiction"), el("span", "tools", tools));
-    const element = el("li", {}, row);
+    const step = steps[index];
+    const { triple, asserted, rule, sentence, premises } = step;
+    const tools = asserted
+      ? [
+          el("span", "tag asserted", "asserted"),
+          canDelete && triple && deleteButton(triple, step.readable),
+        ]
+      : [
+          el("a", { class: "tag inferred", href: ruleLink(rule ?? ""), title: "The rule" }, rule),
+          sentence && el("span", "sentence", sentence),
+        ];
+    const kind = !triple ? "false" : asserted ? "asserted" : "inferred";
+    const content = triple ? phraseView(step) : el("b", {}, "Contradiction");
+    const element = el("li", {}, row(content, { kind, tools, tag: "div" }));
     if (premises.length > 0) {
       const isOpen = !unfolded.has(index) && depth < FIRST.depth && budget > 0;
       unfolded.add(index);
@@ -62,7 +68,36 @@ export function proofTree(steps, { canDelete }) {
     return item;
   }
 
-  return el("ul", { class: "proof", "aria-label": "Proof" }, node(steps.length - 1, 0));
+  const doubt = "This proof is too large to check, so it may have axioms that it does not need.";
+  return el(
+    "div",
+    {},
+    el("ul", { class: "proof", "aria-label": "Proof" }, node(steps.length - 1, 0)),
+    !minimal && el("p", "notice warn", doubt),
+  );
+}
+
+/**
+ * With its proof, or else with the statements that clash and a link to where the proof is.
+ * @param {Inconsistency} found
+ * @param {{ canDelete: boolean }} options
+ */
+export function inconsistencyView({ rule, sentence, triples, outline, minimal = false }, options) {
+  const title = `Inconsistent by ${rule}`;
+  const clash = () => [
+    sentence && el("p", "sentence", sentence),
+    el(
+      "ul",
+      "triples",
+      triples.map((it) => row(statementView(it))),
+    ),
+  ];
+  return el(
+    "section",
+    { class: "contradiction", "aria-label": title },
+    el("h3", {}, outline ? title : el("a", { href: href("problems") }, title)),
+    outline ? proofTree({ outline, minimal }, options) : clash(),
+  );
 }
 
 /** @param {string} rule */

@@ -35,7 +35,7 @@ export function resultList(results, { showsFocus = true } = {}) {
  * @param {ValidationResult} result
  * @param {boolean} showsFocus
  */
-function row({ focus, path, value, severity, message }, showsFocus) {
+function row({ focus, path, value, severity, readable_message: message }, showsFocus) {
   const [word, colour] = SEVERITIES[severity] ?? [shortName(severity), ""];
   return el(
     "li",

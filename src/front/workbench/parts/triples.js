@@ -1,110 +1,159 @@
-// Terms and triples on screen.
+// Terms, triples and axioms as rows.
 
 /** @import { Child } from "../core/dom.js" */
-/** @import { Fact, Triple } from "../types.js" */
-import { button, el } from "../core/dom.js";
-import { withLabel } from "../core/labels.js";
+/** @import { Deletion, Fact, ReadFact, Triple } from "../types.js" */
+import { button, el, fill } from "../core/dom.js";
+import { isExpression, withReading } from "../core/readings.js";
 import { href } from "../core/router.js";
-import { RDF_TYPE, iriOf, literalOf, shortName, spell, split } from "../core/terms.js";
+import { RDF_TYPE, iriOf, isBlank, literalOf, shortName, spell, split } from "../core/terms.js";
+import { clipped, phraseView, resourceLink } from "./phrase.js";
 
-const LONG_TEXT = 280;
+/** @typedef {{ kind?: string, tools?: Child[], tag?: "li" | "div" }} RowOptions */
+
+const LONGEST_NAME = 200;
 
 /**
- * A resource links to its page here, and never to its IRI.
+ * A prefixed name with its label, a literal, or an expression in Manchester syntax.
  * @param {string} term
  * @returns {HTMLElement}
  */
 export function termView(term, { showsLabel = true } = {}) {
   const literal = literalOf(term);
   if (literal) return literalView(literal);
+  if (isBlank(term)) return blankView(term);
   const iri = iriOf(term);
-  const [lead, local] =
-    iri === undefined ? ["", term.replace(/^(_:.{6}).{4,}(.{6})$/, "$1…$2")] : split(iri);
-  const link = el(
-    "a",
-    { class: "term", href: href("resource", { term }), title: iri ?? term },
-    lead && el("span", "lead", el("bdi", {}, lead)),
-    local,
-  );
-  if (!showsLabel || term.startsWith("<<")) return link;
+  const [lead, local] = iri === undefined ? ["", term] : split(iri);
+  const link = resourceLink(term, lead && el("span", "lead", el("bdi", {}, lead)), local);
+  if (!showsLabel || iri === undefined) return link;
   const label = el("span", "label");
   const plain = (/** @type {string} */ text) => text.toLowerCase().replace(/[\s_-]/g, "");
-  withLabel(term, (text) => {
+  withReading(term, (reading) => {
+    const text = reading?.label ?? "";
     label.textContent = plain(text) === plain(local) ? "" : text.slice(0, 80);
   });
   return el("span", "named", link, label);
 }
 
-/** @param {{ value: string, language?: string, datatype?: string }} literal */
-function literalView({ value, language, datatype }) {
-  const text = el("bdi", {}, value.slice(0, LONG_TEXT));
-  const more = button(
-    "… more",
-    () => [text.append(value.slice(LONG_TEXT)), more.remove()],
-    "quiet",
+/** @param {string} term */
+function blankView(term) {
+  const element = el("span", "named", "…");
+  withReading(term, (reading) =>
+    fill(
+      element,
+      isExpression(reading)
+        ? phraseView(reading)
+        : resourceLink(term, term.replace(/^(_:.{6}).{4,}(.{6})$/, "$1…$2")),
+      el("span", "label", reading?.label?.slice(0, 80)),
+    ),
   );
-  const note = language ?? (datatype && shortName(datatype));
-  const kind = datatype ? "literal typed" : "literal";
-  return el("span", kind, text, value.length > LONG_TEXT && more, note && el("span", "note", note));
+  return element;
 }
 
-/** @param {Triple} triple */
-export function whyLink(triple) {
-  const name = `Why ${spell(triple, shortName).slice(0, 200)}`;
+/** @param {{ value: string, language?: string, datatype?: string }} literal */
+function literalView({ value, language, datatype }) {
+  const note = language ?? (datatype && shortName(datatype));
+  const kind = datatype ? "literal typed" : "literal";
+  return el("span", kind, clipped(value), note && el("span", "note", note));
+}
+
+/**
+ * @param {Triple} triple
+ * @param {string} [name] How it reads.
+ */
+export function whyLink(triple, name = spell(triple, shortName)) {
   const link = href("why", { triple: spell(triple) });
-  return el("a", { class: "tag inferred why", href: link, "aria-label": name }, "why?");
+  const label = `Why ${name.slice(0, LONGEST_NAME)}`;
+  return el("a", { class: "tag inferred why", href: link, "aria-label": label }, "why?");
+}
+
+/**
+ * Deletes the triple's whole axiom. The page handles the event, so that rows need know nothing of writing.
+ * @param {Triple} triple
+ * @param {string} [name] How it reads.
+ */
+export function deleteButton(triple, name = spell(triple, shortName)) {
+  /** @type {Deletion} */
+  const detail = { triple, title: `Delete ${name.slice(0, LONGEST_NAME)}` };
+  const ask = () => dispatchEvent(new CustomEvent("delete-axiom", { detail }));
+  return button("Delete", ask, { class: "quiet danger writes", "aria-label": detail.title });
 }
 
 /**
  * A row that holds a `whyLink` can be clicked anywhere.
- * @param {Triple} triple
- * @param {{ kind?: string, omit?: keyof Triple, tools?: Child[], tag?: "li" | "div" }} [options]
+ * @param {Child | Child[]} content
+ * @param {RowOptions} [options]
  */
-export function tripleRow(triple, { kind = "", omit, tools = [], tag = "li" } = {}) {
+export function row(content, { kind = "", tools = [], tag = "li" } = {}) {
+  const element = el(
+    tag,
+    `triple ${kind}`,
+    el("span", "terms", content),
+    el("span", "tools", tools),
+  );
+  element.addEventListener("click", (event) => {
+    const isOnControl = event.target instanceof Element && event.target.closest("a, button");
+    const why = element.querySelector("a.why");
+    if (why instanceof HTMLElement && !isOnControl && getSelection()?.isCollapsed) why.click();
+  });
+  return element;
+}
+
+/**
+ * @param {Triple} triple
+ * @param {RowOptions & { omit?: keyof Triple }} [options]
+ */
+export function tripleRow(triple, options = {}) {
   /** @type {(keyof Triple)[]} */
   const positions = ["subject", "predicate", "object"];
   const cells = positions
-    .filter((position) => position !== omit)
+    .filter((position) => position !== options.omit)
     .map((position) => {
       const showsLabel = position !== "predicate" || triple.predicate !== RDF_TYPE;
       return el("span", position, termView(triple[position], { showsLabel }), " ");
     });
-  const row = el(tag, `triple ${kind}`, el("span", "terms", cells), el("span", "tools", tools));
-  row.addEventListener("click", (event) => {
-    const isOnControl = event.target instanceof Element && event.target.closest("a, button");
-    const why = row.querySelector("a.why");
-    if (why instanceof HTMLElement && !isOnControl && getSelection()?.isCollapsed) why.click();
-  });
-  return row;
+  return row(cells, options);
 }
 
 /**
- * The page handles the event, so that rows need know nothing of writing.
- * @param {Triple} triple
+ * Says where a fact comes from, with "why?" if it is inferred and Delete if it is asserted.
+ * @param {Fact} fact
+ * @param {string} [name] How it reads.
+ * @returns {RowOptions}
  */
-export function deleteButton(triple) {
-  const name = `Delete ${spell(triple, shortName).slice(0, 200)}`;
-  const ask = () => dispatchEvent(new CustomEvent("delete-triple", { detail: triple }));
-  return button("Delete", ask, { class: "quiet danger writes", "aria-label": name });
+function origin(fact, name) {
+  if (fact.graphs.length === 0) {
+    return { kind: "inferred", tools: [el("span", "origin", "inferred"), whyLink(fact, name)] };
+  }
+  const graphs = fact.graphs.flatMap((graph) => (graph ? [shortName(graph)] : [])).join(", ");
+  const text = graphs ? `asserted in ${graphs}` : "asserted";
+  const where = el("span", { class: "origin", title: graphs }, text);
+  return { kind: "asserted", tools: [where, deleteButton(fact, name)] };
 }
 
 /**
- * @param {Fact[]} facts
- * @param {keyof Triple} [omit]
+ * Facts by their phrases.
+ * @param {ReadFact[]} facts
+ * @param {(fact: ReadFact) => string} [nameOf] The whole statement, if a phrase is only a part of it.
+ */
+export function axiomList(facts, nameOf = (fact) => fact.readable) {
+  const rows = facts.map((fact) => row(phraseView(fact), origin(fact, nameOf(fact))));
+  return el("ul", "triples facts", rows);
+}
+
+/**
+ * Facts in two columns. A mention in or of an expression reads as its axiom, once.
+ * @param {ReadFact[]} facts
+ * @param {keyof Triple} omit The position of the resource that they are about.
  */
 export function factList(facts, omit) {
+  /** @type {Set<string>} */
+  const axioms = new Set();
   const rows = facts.map((fact) => {
-    if (fact.graphs.length === 0) {
-      const tools = [el("span", "origin", "inferred"), whyLink(fact)];
-      return tripleRow(fact, { kind: "inferred", omit, tools });
-    }
-    const graphs = fact.graphs.flatMap((graph) => (graph ? [shortName(graph)] : [])).join(", ");
-    const origin = el(
-      "span",
-      { class: "origin", title: graphs },
-      graphs ? `asserted in ${graphs}` : "asserted",
-    );
-    return tripleRow(fact, { kind: "asserted", omit, tools: [origin, deleteButton(fact)] });
+    const hasBlank = isBlank(fact.subject) || isBlank(fact.object);
+    const options = origin(fact, hasBlank ? fact.readable : undefined);
+    if (omit !== "object" || !hasBlank) return tripleRow(fact, { ...options, omit });
+    const key = `${fact.graphs.length} ${fact.readable}`;
+    return !axioms.has(key) && axioms.add(key) && row(phraseView(fact), options);
   });
-  return el("ul", `triples columns without-${omit}`, rows);
+  return el("ul", `triples facts columns without-${omit}`, rows);
 }

@@ -21,6 +21,14 @@ const CAUSES = {
   undo: "Undo",
 };
 
+/** @param {Change} change */
+function titleOf({ cause, asserted_added }) {
+  // Deleting an axiom is a patch too.
+  return cause === "patch" && asserted_added.total === 0
+    ? "Deleted data"
+    : (CAUSES[cause] ?? cause);
+}
+
 /**
  * @param {Change} change
  * @param {number} most Triples in each list.
@@ -33,7 +41,7 @@ function commitCard(change, most) {
     "div",
     "row",
     el("span", "version", `v${version}`),
-    el("b", "grow", CAUSES[cause] ?? cause),
+    el("b", "grow", titleOf(change)),
     el("span", "muted", facts),
   );
   const element = el(

@@ -6,16 +6,16 @@ import { href } from "../core/router.js";
 import { session } from "../core/session.js";
 import { filePicker, sampleButton } from "../parts/files.js";
 import { refreshAll } from "../parts/paged.js";
-import { tree } from "../parts/tree.js";
+import { tree, treeLegend } from "../parts/tree.js";
 
 /** @returns {View} */
 export function browse() {
   const [classes, properties, figures] = [tree("classes"), tree("properties"), el("dl", "figures")];
   const trees = el(
     "div",
-    "pair",
-    card("Classes", classes.element),
-    card("Properties", properties.element),
+    {},
+    treeLegend(),
+    el("div", "pair", card("Classes", classes.element), card("Properties", properties.element)),
   );
   const welcome = el(
     "section",
@@ -38,7 +38,7 @@ export function browse() {
     const { asserted, triples, inconsistencies, ignored, profiles } = session.summary;
     const shown = {
       Asserted: count(asserted),
-      "Inferred, with trivial": count(triples - asserted),
+      "Inferred, with hidden": count(triples - asserted),
       Inconsistencies: count(inconsistencies),
       ...(ignored.total > 0 && {
         "Ignored axioms": el("a", { href: href("problems") }, count(ignored.total)),

@@ -1,4 +1,4 @@
-// Adds and deletes triples, and leads to the other ways of editing.
+// Adds axioms, adds and deletes triples, and leads to the other ways of editing.
 
 /** @import { Graph, View } from "../types.js" */
 import { get } from "../core/api.js";
@@ -9,6 +9,7 @@ import { iriOf, shortName, turtlePrefixes } from "../core/terms.js";
 import { downloadForm } from "../parts/download.js";
 import { Editor } from "../parts/editor.js";
 import { filePicker, sampleButton } from "../parts/files.js";
+import { axiomForm } from "../parts/manchester.js";
 import { paged } from "../parts/paged.js";
 
 const MODES = { add: "Add triples", delete: "Delete triples", update: "SPARQL update" };
@@ -39,6 +40,7 @@ export function edit() {
     {},
     el("h1", {}, "Edit"),
     session.summary.read_only && el("p", "notice", "This server is read-only."),
+    axiomsCard(),
     triplesCard(),
     card("Graphs", graphs.element, newGraphForm()),
     el("div", "pair", files, card("Download", downloadForm())),
@@ -48,6 +50,17 @@ export function edit() {
     return graphs.refresh();
   };
   return { title: "Edit", element, refresh };
+}
+
+function axiomsCard() {
+  const placeholder = `Planet SubClassOf orbits some Star
+Class: Host  EquivalentTo: Planet and (inverse moonOf some Moon)`;
+  const element = card(
+    "Add to the ontology",
+    axiomForm({ draft: "axioms", rows: 4, placeholder }).element,
+  );
+  element.classList.add("writes");
+  return element;
 }
 
 function triplesCard() {

@@ -1,35 +1,27 @@
-// The inconsistencies, each with its proof, what the rules ignore, and what the shapes find.
+// The inconsistencies, the classes that can have no member, what the rules ignore, and what the
+// shapes find.
 
-/** @import { Inconsistency, View } from "../types.js" */
-import { get } from "../core/api.js";
-import { card, el } from "../core/dom.js";
+/** @import { TreeNode, View } from "../types.js" */
+import { el } from "../core/dom.js";
+import { href } from "../core/router.js";
+import { OWL_NOTHING } from "../core/terms.js";
+import { countedCard } from "../parts/counted.js";
 import { ignoredCard } from "../parts/ignored.js";
-import { paged, refreshAll } from "../parts/paged.js";
-import { proofTree } from "../parts/proof.js";
+import { inconsistencies } from "../parts/inconsistencies.js";
+import { refreshAll } from "../parts/paged.js";
 import { resultsCard } from "../parts/results.js";
+import { childrenOf, nodeNames } from "../parts/tree.js";
+import { row } from "../parts/triples.js";
 
 /** @returns {View} */
 export function problems() {
-  const inconsistencies = paged({
-    load: async (range) => {
-      /** @type {{ total: number, inconsistencies: Inconsistency[] }} */
-      const page = await get("inconsistencies", range);
-      return { total: page.total, items: page.inconsistencies };
-    },
-    show: (found) =>
-      el(
-        "div",
-        {},
-        el("p", "muted writes", "Delete one of the asserted triples to break a proof."),
-        found.map(({ rule, steps }) =>
-          card(`Inconsistent by ${rule}`, steps && proofTree(steps, { canDelete: true })),
-        ),
-      ),
-    empty: "The data is consistent under the active rules.",
-    key: "from",
-    size: 10,
+  const emptyClasses = countedCard("Classes that can have no member", {
+    load: (range) => childrenOf("classes", OWL_NOTHING, range),
+    show: (nodes) => el("ul", "triples", nodes.map(emptyClass)),
+    key: "empty",
+    size: 20,
   });
-  const parts = [inconsistencies, ignoredCard(), resultsCard("Validation")];
+  const parts = [inconsistencies(), emptyClasses, ignoredCard(), resultsCard("Validation")];
   const element = el(
     "div",
     {},
@@ -37,4 +29,12 @@ export function problems() {
     parts.map((it) => it.element),
   );
   return { title: "Problems", element, refresh: () => refreshAll(parts) };
+}
+
+/** @param {TreeNode} node Its page has the reasons. */
+function emptyClass(node) {
+  const link = href("resource", { term: node.term });
+  const label = `Why ${node.readable} can have no member`;
+  const why = el("a", { class: "tag inferred why", href: link, "aria-label": label }, "why?");
+  return row(nodeNames(node), { tools: [why] });
 }

@@ -1,14 +1,18 @@
 // All that is known of one resource.
 
-/** @import { Fact, Page, Parameters, Triple, View } from "../types.js" */
+/** @import { ClassSummary, Part, ReadFact, Triple, View } from "../types.js" */
 import { get } from "../core/api.js";
-import { card, count, el } from "../core/dom.js";
-import { withLabel } from "../core/labels.js";
+import { caption } from "../core/captions.js";
+import { el, fill } from "../core/dom.js";
+import { isExpression, readingOf } from "../core/readings.js";
 import { selection } from "../core/session.js";
-import { iriOf, shortName, turtlePrefixes } from "../core/terms.js";
+import { iriOf, isBlank, shortName, turtlePrefixes } from "../core/terms.js";
+import { classCards, emptinessNotice } from "../parts/class.js";
+import { countedCard } from "../parts/counted.js";
 import { Editor } from "../parts/editor.js";
 import { neighbours } from "../parts/neighbours.js";
-import { paged, refreshAll } from "../parts/paged.js";
+import { refreshAll } from "../parts/paged.js";
+import { phraseView } from "../parts/phrase.js";
 import { resultsCard } from "../parts/results.js";
 import { factList } from "../parts/triples.js";
 
@@ -19,59 +23,79 @@ import { factList } from "../parts/triples.js";
 export function resource(parameters) {
   const term = parameters.get("term") ?? "";
   const iri = iriOf(term);
-  const heading = el("h1");
-  const facts = section("Facts", "subject", { subject: term }, true);
-  if (iri) facts.element.append(addForm(term));
+  const title = isBlank(term) ? "Blank node" : shortName(term);
+  const [heading, address] = [el("h1", {}, title), el("p", "address", iri && addressOf(iri))];
+  const [emptiness, description] = [emptinessNotice(), el("div")];
+  const problems = resultsCard("Problems", term);
+  const facts = section("Facts", "subject", term, "Nothing is said about it.");
+  if (iri) facts.fold.append(addForm(term));
+  const mentions = section("Mentions", "object", term);
   const sections = [
-    resultsCard("Problems", term),
     facts,
     neighbours(term),
-    section("Mentions", "object", { object: term }, false),
-    section("Uses as a property", "predicate", { predicate: term }, false),
+    mentions,
+    section("Uses as a property", "predicate", term),
   ];
-  const isOnWeb = iri && /^https?:\/\//.test(iri);
-  const address = isOnWeb
-    ? el("a", { href: iri, rel: "noreferrer", target: "_blank" }, iri)
-    : (iri ?? term);
-  function refresh() {
-    withLabel(term, (label) => (heading.textContent = label || shortName(term)));
-    return refreshAll(sections);
-  }
-  const element = el(
+  const body = el(
     "div",
-    {},
-    heading,
-    el("p", "address", address),
+    { hidden: true },
+    emptiness.element,
+    problems.element,
+    description,
     sections.map((it) => it.element),
   );
-  return { title: shortName(term), element, refresh };
+  /** @type {Part | undefined} */
+  let asClass;
+
+  async function showName() {
+    const reading = await readingOf(term);
+    const name = caption(term, reading);
+    fill(heading, isExpression(reading) ? phraseView(reading) : name);
+    if (!iri) fill(address, isExpression(reading) ? "It has no name of its own." : term);
+    if (heading.isConnected) document.title = `${name} · entail`;
+  }
+
+  async function showClass() {
+    if (!iri) return;
+    /** @type {ClassSummary} */
+    const summary = await get("browse/class", { term, ...selection() });
+    emptiness.show(summary);
+    if (summary.is_class === Boolean(asClass)) return;
+    asClass = summary.is_class ? classCards(term) : undefined;
+    fill(description, asClass?.element);
+    // On a class's page, these mostly repeat what is above them.
+    facts.fold.open = !asClass || parameters.has("subject");
+    mentions.fold.open = !asClass || parameters.has("object");
+  }
+
+  async function refresh() {
+    await Promise.all([showName(), showClass()]).finally(() => (body.hidden = false));
+    await refreshAll([...(asClass ? [asClass] : []), problems, ...sections]);
+  }
+  return { title, element: el("div", {}, heading, address, body), refresh };
+}
+
+/** @param {string} iri */
+function addressOf(iri) {
+  const isOnWeb = /^https?:\/\//.test(iri);
+  return isOnWeb ? el("a", { href: iri, rel: "noreferrer", target: "_blank" }, iri) : iri;
 }
 
 /**
  * @param {string} title
  * @param {keyof Triple} position The resource's.
- * @param {Parameters} pattern
- * @param {boolean} isAlwaysShown
+ * @param {string} term
+ * @param {string} [empty]
  */
-function section(title, position, pattern, isAlwaysShown) {
-  const total = el("span", "uses");
-  const list = paged({
-    load: async (range) => {
-      /** @type {Page<Fact>} */
-      const page = await get("browse/triples", { ...pattern, ...selection(), ...range });
-      total.textContent = count(page.total ?? 0);
-      element.hidden = !isAlwaysShown && page.total === 0;
-      return page;
-    },
-    show: (facts) => factList(facts, position),
-    empty: "Nothing is said about it.",
+function section(title, position, term, empty) {
+  return countedCard(title, {
+    load: (range) =>
+      get("browse/triples", { [position]: term, readable: true, ...selection(), ...range }),
+    show: (/** @type {ReadFact[]} */ facts) => factList(facts, position),
+    empty,
     key: position,
     size: 25,
   });
-  const element = card(title, list.element);
-  element.firstElementChild?.append(total);
-  element.hidden = !isAlwaysShown;
-  return { element, refresh: list.refresh };
 }
 
 /** @param {string} term */

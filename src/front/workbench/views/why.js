@@ -1,6 +1,6 @@
 // The proof of one triple.
 
-/** @import { Step, View } from "../types.js" */
+/** @import { Proof, View } from "../types.js" */
 import { ApiError, get } from "../core/api.js";
 import { el } from "../core/dom.js";
 import { paged } from "../parts/paged.js";
@@ -14,15 +14,15 @@ export function why(parameters) {
   const { element, refresh } = paged({
     load: async () => {
       try {
-        /** @type {{ steps: Step[] }} */
+        /** @type {Proof} */
         const proof = await get("explain", { triple: parameters.get("triple") ?? "" });
-        return { items: proof.steps };
+        return { items: [proof] };
       } catch (error) {
         if (error instanceof ApiError && error.status === 404) return { items: [] };
         throw error;
       }
     },
-    show: (steps) => proofTree(steps, { canDelete: true }),
+    show: ([proof]) => proofTree(proof, { canDelete: true }),
     empty: "This triple does not hold now.",
   });
   const hint = el(

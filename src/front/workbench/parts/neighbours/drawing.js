@@ -5,7 +5,7 @@
 /** @import { Node } from "./model.js" */
 import { count, svg } from "../../core/dom.js";
 import { href } from "../../core/router.js";
-import { shortName, spell } from "../../core/terms.js";
+import { isBlank, shortName, spell } from "../../core/terms.js";
 import { FONTS, SIZE, farOf, middleOf } from "./layout.js";
 import { widthOf } from "./text.js";
 
@@ -236,7 +236,13 @@ function nodeLink(box) {
   return svg(
     "a",
     attributes,
-    svg("title", {}, [...new Set([node.caption, shortName(node.term)])].join("\n")),
+    svg(
+      "title",
+      {},
+      [...new Set([node.caption, isBlank(node.term) ? node.caption : shortName(node.term)])].join(
+        "\n",
+      ),
+    ),
     svg("rect", { x, y: top, width, height, rx: 7 }),
     text(lines, { x: x + width / 2, y, step: SIZE.line, font: parent ? FONTS.node : FONTS.root }),
   );
