@@ -50,6 +50,7 @@ mod limits;
 mod plan;
 mod proof;
 mod query;
+mod readable;
 mod reasoner;
 mod rule;
 mod snapshot;
@@ -68,6 +69,7 @@ pub use oxrdf;
 pub use plan::PlanListing;
 pub use proof::{Goal, Inconsistency, Proof, ProofStep};
 pub use query::{Parser, Query, QueryResults, ResultFormat, Solutions, Update};
+pub use readable::{Axiom, Phrase, PhrasePart, Renderer};
 pub use reasoner::{
     Change, Closure, Cluster, Entailment, Exported, Fact, Membership, PatchEvent, PatchReader,
     Prover, Reasoner, ReasonerBuilder, Snapshot, Statistics, StoredTerm, Transaction, UnusedAxioms,

@@ -38,6 +38,12 @@ impl From<[Term; 3]> for Statement {
     }
 }
 
+impl From<Triple> for Statement {
+    fn from(triple: Triple) -> Self {
+        Self([triple.subject.into(), triple.predicate.into(), triple.object])
+    }
+}
+
 impl fmt::Display for Statement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [subject, predicate, object] = &self.0;

@@ -34,6 +34,7 @@ pub use format::Format;
 pub use imports::{Catalog, Imports};
 pub(crate) use imports::{mere_mentions, unmet_imports};
 pub(crate) use interner::{BlankScope, map_quad};
+pub(crate) use owl::manchester;
 pub use source::Source;
 pub(crate) use source::{Document, Share, file_iri, read_text};
 pub(crate) use write::{Writer, format_lines};

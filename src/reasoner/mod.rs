@@ -138,6 +138,7 @@ impl Reasoner {
             validation: self.validation.clone(),
             prefixes: Arc::clone(&self.prefixes),
             anonymous: self.tracked_anonymous(),
+            language: None,
             view: View::default(),
         })
     }

@@ -12,7 +12,7 @@ use crate::data::{AnonymousAround, Delta, Deltas, Filter, Status};
 use crate::query::Evaluation;
 use crate::snapshot::{Indexed, ids_of};
 use crate::term::{IdTriple, Kind, Prefixes, TermId};
-use crate::{Error, Origin, Query, QueryResults, ResultFormat};
+use crate::{Error, Origin, Query, QueryResults, Renderer, ResultFormat};
 
 /// The closure as of one commit, indexed for look-ups. It is cheap to clone and to share.
 #[derive(Clone)]
@@ -24,6 +24,8 @@ pub struct Snapshot {
     pub(super) validation: Validation,
     pub(super) prefixes: Arc<Prefixes>,
     pub(super) anonymous: LazyAnonymous,
+    /// Nothing for English.
+    pub(super) language: Option<Arc<str>>,
     pub(super) view: View,
 }
 
@@ -38,6 +40,18 @@ impl Snapshot {
     #[must_use]
     pub fn with_prefixes(self, prefixes: Prefixes) -> Self {
         Self { prefixes: Arc::new(prefixes), ..self }
+    }
+
+    /// Sets the language of the labels in its proofs and from its renderer. The default is `en`.
+    #[must_use]
+    pub fn with_language(self, tag: &str) -> Self {
+        Self { language: Some(tag.into()), ..self }
+    }
+
+    /// For showing its terms and triples to people, whatever the view.
+    pub fn renderer(&self) -> Renderer {
+        let language = self.language.as_deref().unwrap_or("en");
+        Renderer::new(self.index.clone(), Arc::clone(&self.prefixes), language)
     }
 
     /// By default, the reasoner's at the time.
@@ -102,7 +116,7 @@ impl Snapshot {
             .filter(move |&(triple, status)| filter.shows(triple, status))
     }
 
-    fn merging_filter(&self) -> Filter {
+    pub(super) fn merging_filter(&self) -> Filter {
         self.filter(self.view.with_graphs(false))
     }
 

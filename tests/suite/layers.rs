@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use regex::Regex;
 
 /// Each imports only these, which come before it, and the files beside `lib.rs`.
-const LAYERS: [(&str, &str); 12] = [
+const LAYERS: [(&str, &str); 13] = [
     ("term", ""),
     ("data", "term"),
     ("io", "term data"),
@@ -14,10 +14,11 @@ const LAYERS: [(&str, &str); 12] = [
     ("plan", "term rule"),
     ("engine", "term data plan"),
     ("snapshot", "term data"),
-    ("proof", "term data plan snapshot"),
+    ("readable", "term data io snapshot"),
+    ("proof", "term data plan snapshot readable"),
     ("query", "term data io rule snapshot"),
     ("cluster", "term"),
-    ("reasoner", "term data io rule plan engine snapshot proof query cluster"),
+    ("reasoner", "term data io rule plan engine snapshot readable proof query cluster"),
     // It names the library as `entail`, and `main.rs` has the compiler check the rest.
     ("front", ""),
 ];

@@ -5,6 +5,7 @@ mod axioms;
 mod expressions;
 pub(super) mod functional;
 mod lexer;
+pub(crate) mod manchester;
 mod rules;
 mod tree;
 pub(super) mod xml;

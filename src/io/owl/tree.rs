@@ -11,11 +11,13 @@ use crate::term::Prefixes;
 use crate::term::datatype::PLAIN_LITERAL;
 use crate::term::text::needs_language_tag;
 
+#[derive(Clone)]
 pub(super) struct Tree {
     pub place: Place,
     pub content: Content,
 }
 
+#[derive(Clone)]
 pub(super) enum Content {
     /// The brackets in `HasKey` have the empty name.
     Form(String, Vec<Tree>),
