@@ -67,7 +67,7 @@ pub use io::{Block, Catalog, Format, Imports, Source};
 pub use limits::Limit;
 pub use oxrdf;
 pub use plan::PlanListing;
-pub use proof::{Goal, Inconsistency, Proof, ProofStep};
+pub use proof::{Cause, Conclusions, Goal, Inconsistency, Proof, ProofStep};
 pub use query::{Parser, Query, QueryResults, ResultFormat, Solutions, Update};
 pub use readable::{Axiom, Phrase, PhrasePart, Renderer};
 pub use reasoner::{

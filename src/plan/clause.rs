@@ -179,6 +179,10 @@ impl Clause {
         self.heads.iter().chain(&self.body)
     }
 
+    pub fn sentence(&self) -> Option<&'static str> {
+        crate::rule::sentence(&self.rules[0]).filter(|_| !self.is_users)
+    }
+
     /// Another clause for the same rule.
     pub(super) fn with(&self, heads: Vec<Atom>, body: Vec<Atom>, tests: Vec<Test>) -> Self {
         let Self { location, rules, variables, stratum, is_exact, is_users, .. } = self;

@@ -223,6 +223,10 @@ impl Plan {
         self.steps.push(Step { stage, ..Step::new(operator, clause) });
     }
 
+    pub fn inconsistency_relations(&self) -> impl Iterator<Item = RelationId> {
+        self.reports.iter().filter(|it| matches!(it.1, Report::Inconsistency(_))).map(|it| *it.0)
+    }
+
     /// Every atom of every step and fact.
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
         let in_steps = self.steps.iter().flat_map(|it| it.clause.atoms().chain(&it.clause.negated));

@@ -52,14 +52,13 @@ impl<'a> Facts<'a> {
         })
     }
 
-    /// Whether the rule's tests and negations hold for a match of its body.
-    pub(super) fn meets_conditions(&self, rule: &Clause, bindings: &[TermId]) -> bool {
-        let mut bindings = bindings.to_vec();
+    /// Whether the rule's tests and negations hold for a match of its body. It binds what they compute.
+    pub(super) fn meets_conditions(&self, rule: &Clause, bindings: &mut [TermId]) -> bool {
         let dictionary = &self.snapshot.dictionary;
-        rule.tests.iter().all(|test| test.run(&mut bindings, dictionary).unwrap_or(false))
+        rule.tests.iter().all(|test| test.run(bindings, dictionary).unwrap_or(false))
             && rule.negated.iter().all(|atom| {
-                let terms = || atom.args.iter().map(|arg| arg.resolve(&bindings));
-                let mut rows = self.candidates(atom, &bindings);
+                let terms = || atom.args.iter().map(|arg| arg.resolve(bindings));
+                let mut rows = self.candidates(atom, bindings);
                 !rows.any(|row| !rule.is_exact || terms().eq(row))
             })
     }
@@ -68,6 +67,17 @@ impl<'a> Facts<'a> {
     /// It keeps its own stack, as a graph to be entailed may have any number of triples.
     pub(super) fn solve(
         &self,
+        atoms: &[Atom],
+        bindings: &mut [TermId],
+        found: impl FnMut(&mut [TermId], &[Row]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.solve_within(usize::MAX, atoms, bindings, found)
+    }
+
+    /// Breaks off once it has tried this many rows.
+    pub(super) fn solve_within(
+        &self,
+        most_steps: usize,
         atoms: &[Atom],
         bindings: &mut [TermId],
         mut found: impl FnMut(&mut [TermId], &[Row]) -> ControlFlow<()>,
@@ -94,7 +104,7 @@ impl<'a> Facts<'a> {
                     return ControlFlow::Continue(());
                 };
                 steps += 1;
-                if steps % STEPS_BETWEEN_CHECKS == 0 && (self.gives_up)() {
+                if steps > most_steps || steps % STEPS_BETWEEN_CHECKS == 0 && (self.gives_up)() {
                     return ControlFlow::Break(());
                 }
                 let level = &mut levels[depth];

@@ -4,14 +4,15 @@ use std::fmt;
 
 use oxrdf::Term;
 
-use crate::Statement;
 use crate::plan::RelationId;
 use crate::term::Prefixes;
+use crate::{Renderer, Statement};
 
 /// A match of a rule whose head is `false`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Inconsistency {
     pub(crate) rule: String,
+    pub(crate) sentence: Option<&'static str>,
     pub(crate) triples: Vec<Statement>,
     pub(crate) relation: RelationId,
     pub(crate) row: Vec<Term>,
@@ -21,6 +22,11 @@ impl Inconsistency {
     /// The rule's name, or its place if it has none.
     pub fn rule(&self) -> &str {
         &self.rule
+    }
+
+    /// What the rule says in plain words, if it is one of a profile.
+    pub fn sentence(&self) -> Option<&str> {
+        self.sentence
     }
 
     /// The triples that the rule matched, asserted or not.
@@ -33,6 +39,12 @@ impl Inconsistency {
     pub fn show(&self, prefixes: &Prefixes) -> String {
         let triples = self.triples.iter().map(|triple| format!(" {} .", triple.show(prefixes)));
         format!("{}:{}", self.rule, triples.collect::<String>())
+    }
+
+    /// The rule's name, and the axioms and facts that it matched, as people read them.
+    pub fn readable(&self, renderer: &Renderer) -> String {
+        let axioms = renderer.axioms(&self.triples).into_iter().map(|it| it.phrase().to_string());
+        format!("{}: {}", self.rule, Vec::from_iter(axioms).join("; "))
     }
 }
 

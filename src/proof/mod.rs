@@ -1,15 +1,24 @@
 //! Proofs and entailment, searched for on demand. The engine stores no justifications.
 
+mod cause;
+mod conclusions;
+mod consequences;
+mod derivation;
 mod entails;
 mod facts;
 mod inconsistency;
+mod minimal;
+mod outline;
 mod print;
 mod prover;
 mod search;
 mod triple_terms;
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+pub use cause::Cause;
+pub use conclusions::Conclusions;
 pub(crate) use entails::unmatched;
 use facts::Facts;
 pub use inconsistency::Inconsistency;
@@ -18,13 +27,16 @@ pub(crate) use prover::Inquiry;
 pub(crate) use triple_terms::TripleTerms;
 
 use crate::Statement;
+use crate::readable::Phrase;
 use crate::term::Prefixes;
 
-/// Why a statement holds, down to asserted triples. It prints as a tree.
+/// Why a statement holds, down to asserted triples. Its [outline](Self::outline) prints as a tree.
 #[derive(Clone, Debug)]
 pub struct Proof {
     steps: Vec<ProofStep>,
-    prefixes: Prefixes,
+    outline: Vec<ProofStep>,
+    is_minimal: bool,
+    prefixes: Arc<Prefixes>,
 }
 
 /// A triple that is asserted, or one use of a rule. Helper relations are folded away: their own
@@ -33,13 +45,33 @@ pub struct Proof {
 pub struct ProofStep {
     conclusion: Option<Statement>,
     rule: Option<String>,
+    sentence: Option<&'static str>,
     premises: Vec<usize>,
+    phrase: Arc<Phrase>,
 }
 
 impl Proof {
     /// Each step comes after its premises, so the last is what was to be shown.
     pub fn steps(&self) -> &[ProofStep] {
         &self.steps
+    }
+
+    /// The steps for people to read. An axiom is one step, however many triples spell it, and has
+    /// its main triple as its conclusion.
+    pub fn outline(&self) -> &[ProofStep] {
+        &self.outline
+    }
+
+    /// The steps of the outline that are asserted.
+    pub fn axioms(&self) -> impl Iterator<Item = &ProofStep> {
+        self.outline.iter().filter(|step| step.rule.is_none())
+    }
+
+    /// Whether it is sure that none of its asserted triples can be spared. That is so, unless they
+    /// have too many consequences to check, as a transitive chain of some hundred links has.
+    /// A negation is judged by the whole closure, and an aggregate needs its whole group.
+    pub fn is_minimal(&self) -> bool {
+        self.is_minimal
     }
 
     /// Those that it prints with.
@@ -64,7 +96,18 @@ impl ProofStep {
         self.rule.as_deref()
     }
 
-    /// Indexes into [`Proof::steps`].
+    /// What the rule says in plain words, if it is one of a profile.
+    pub fn sentence(&self) -> Option<&str> {
+        self.sentence
+    }
+
+    /// The conclusion as people read it. For a triple that spells a part of an expression, it is
+    /// that of a step which shows the expression.
+    pub fn phrase(&self) -> &Phrase {
+        &self.phrase
+    }
+
+    /// Indexes into [`Proof::steps`], or into [`Proof::outline`] for a step of that.
     pub fn premises(&self) -> &[usize] {
         &self.premises
     }

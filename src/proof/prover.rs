@@ -4,12 +4,18 @@ use std::sync::Arc;
 
 use oxrdf::{TermRef, TripleRef};
 
+use super::consequences::Consequences;
+use super::derivation::Fact;
 use super::facts::Facts;
+use super::minimal::minimal;
+use super::outline::outline;
 use super::search::Search;
+use crate::data::Filter;
 use crate::plan::{Plan, RelationId, Report};
+use crate::readable::Renderer;
 use crate::snapshot::Indexed;
 use crate::term::{FlatRows, Prefixes, TermId};
-use crate::{Inconsistency, Proof, Statement};
+use crate::{Conclusions, Inconsistency, Proof, Statement};
 
 /// What a proof is wanted of.
 #[derive(Clone, Copy, Debug)]
@@ -42,48 +48,60 @@ impl<'a> From<&'a Inconsistency> for Goal<'a> {
 pub(crate) struct Inquiry<'a> {
     pub plan: &'a Plan,
     pub snapshot: &'a Indexed,
-    pub prefixes: &'a Prefixes,
+    pub prefixes: &'a Arc<Prefixes>,
+    /// Fetches the rows of a helper relation, as of the snapshot's commit.
+    pub helpers: &'a mut dyn FnMut(RelationId) -> Arc<FlatRows>,
     /// Asked between steps. Once it says so, there are no more proofs.
     pub gives_up: &'a dyn Fn() -> bool,
 }
 
 impl Inquiry<'_> {
-    /// `helpers` fetches the rows of a helper relation, as of the snapshot's commit.
-    pub fn prove<'g>(
-        &self,
-        goals: impl IntoIterator<Item = Goal<'g>>,
-        mut helpers: impl FnMut(RelationId) -> Arc<FlatRows>,
-    ) -> Vec<Option<Proof>> {
-        let facts = Facts::new(self.snapshot, &mut helpers, self.gives_up);
-        let proofs = goals.into_iter().map(|goal| {
-            let (relation, row) = self.fact(goal)?;
-            Search::new(self.plan, &facts).prove(relation, &row, self.prefixes)
+    pub fn prove(self, goals: &[Goal<'_>], renderer: &Renderer) -> Vec<Option<Proof>> {
+        let Self { plan, snapshot, prefixes, helpers, gives_up } = self;
+        let (facts, mut consequences) = (Facts::new(snapshot, helpers, gives_up), None);
+        let proofs = goals.iter().map(|&goal| {
+            let found = Search::new(plan, &facts).prove(fact(goal, plan, snapshot)?)?;
+            let (found, is_minimal) = if found.reasons[found.goal].is_some() {
+                let consequences =
+                    consequences.get_or_insert_with(|| Consequences::new(plan, &facts));
+                minimal(found, consequences, |it| plan.hints.contains(&it.0))
+            } else {
+                (found, true)
+            };
+            let mut steps = found.steps(plan, &snapshot.dictionary);
+            let outline = outline(&mut steps, renderer);
+            Some(Proof { steps, outline, is_minimal, prefixes: Arc::clone(prefixes) })
         });
         proofs.collect()
     }
 
-    fn fact(&self, goal: Goal<'_>) -> Option<(RelationId, Vec<TermId>)> {
-        let dictionary = &self.snapshot.dictionary;
-        match goal {
-            Goal::Inconsistency(it) => {
-                // It may be from a reasoner with other rules.
-                let &Report::Inconsistency(index) = self.plan.reports.get(&it.relation)? else {
-                    return None;
-                };
-                let rule = &self.plan.rules[index];
-                (rule.rules[0] == it.rule && rule.variables.len() == it.row.len()).then_some(())?;
-                let row = it.row.iter().map(|term| dictionary.find(term.as_ref()));
-                Some((it.relation, row.collect::<Option<_>>()?))
-            }
-            Goal::Triple(terms) => {
-                let [subject, predicate, object] = terms.map(|term| dictionary.find_value(term));
-                let spellings = self.snapshot.matches([subject?, predicate?, object?].map(Some));
-                let is_as_asked = |triple: &[TermId; 3]| {
-                    (0..3).all(|at| dictionary.term(triple[at]).as_ref() == terms[at])
-                };
-                let triple = spellings.map(|(triple, _)| triple).max_by_key(is_as_asked)?;
-                Some((RelationId::TRIPLES, triple.into()))
-            }
+    pub fn conclusions(self, rules: &[&str], filter: &Filter) -> Vec<Conclusions> {
+        let facts = Facts::new(self.snapshot, self.helpers, self.gives_up);
+        rules.iter().map(|rule| Conclusions::of(rule, self.plan, &facts, filter)).collect()
+    }
+}
+
+fn fact(goal: Goal<'_>, plan: &Plan, snapshot: &Indexed) -> Option<Fact> {
+    let dictionary = &snapshot.dictionary;
+    match goal {
+        Goal::Inconsistency(it) => {
+            // It may be from a reasoner with other rules.
+            let &Report::Inconsistency(index) = plan.reports.get(&it.relation)? else {
+                return None;
+            };
+            let rule = &plan.rules[index];
+            (rule.rules[0] == it.rule && rule.variables.len() == it.row.len()).then_some(())?;
+            let row = it.row.iter().map(|term| dictionary.find(term.as_ref()));
+            Some((it.relation, row.collect::<Option<_>>()?))
+        }
+        Goal::Triple(terms) => {
+            let [subject, predicate, object] = terms.map(|term| dictionary.find_value(term));
+            let spellings = snapshot.matches([subject?, predicate?, object?].map(Some));
+            let is_as_asked = |triple: &[TermId; 3]| {
+                (0..3).all(|at| dictionary.term(triple[at]).as_ref() == terms[at])
+            };
+            let triple = spellings.map(|(triple, _)| triple).max_by_key(is_as_asked)?;
+            Some((RelationId::TRIPLES, triple.into()))
         }
     }
 }

@@ -5,16 +5,14 @@
 //! turns to depth first, which finds long ones without visiting all that is nearer.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, HashSet, VecDeque};
+use std::collections::{BinaryHeap, HashMap, VecDeque};
 use std::ops::ControlFlow;
 
-use super::facts::Row;
-use super::{Facts, Proof, ProofStep, without_repeats};
-use crate::Statement;
-use crate::plan::{Plan, RULE_NAME, RelationId};
-use crate::term::{Prefixes, TermId};
+use super::derivation::{Derivation, Fact, Instance};
+use super::{Facts, without_repeats};
+use crate::plan::Plan;
+use crate::term::TermId;
 
-type Fact = (RelationId, Row);
 /// A rule instance: how many of its premises are open, the rule, and the premises.
 type Candidate = (usize, usize, Vec<Fact>);
 
@@ -32,6 +30,8 @@ pub(super) struct Search<'a, 'f> {
     ids: HashMap<Fact, usize>,
     nodes: Vec<Node>,
     instances: Vec<Instance>,
+    /// By instance, how many of its premises are not proved yet.
+    open: Vec<usize>,
     cheapest: BinaryHeap<Reverse<(usize, usize)>>,
     deepest: Vec<usize>,
     /// Nodes with instances that were not followed.
@@ -50,15 +50,9 @@ struct Node {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Open,
-    Asserted,
+    /// An asserted triple, or a hint.
+    Given,
     ProvedBy(usize),
-}
-
-struct Instance {
-    rule: usize,
-    conclusion: usize,
-    premises: Vec<usize>,
-    open: usize,
 }
 
 impl<'a, 'f> Search<'a, 'f> {
@@ -69,6 +63,7 @@ impl<'a, 'f> Search<'a, 'f> {
             ids: HashMap::new(),
             nodes: Vec::new(),
             instances: Vec::new(),
+            open: Vec::new(),
             cheapest: BinaryHeap::new(),
             deepest: Vec::new(),
             cut_short: VecDeque::new(),
@@ -77,20 +72,20 @@ impl<'a, 'f> Search<'a, 'f> {
     }
 
     /// Nothing, if the fact does not hold.
-    pub fn prove(
-        mut self,
-        relation: RelationId,
-        row: &[TermId],
-        prefixes: &Prefixes,
-    ) -> Option<Proof> {
-        let goal = self.node((relation, row.into()));
+    pub fn prove(mut self, goal: Fact) -> Option<Derivation> {
+        let goal = self.node(goal);
         let mut next = Some((0, goal));
         while self.nodes[goal].state == State::Open {
             let (cost, node) =
                 next.take().or_else(|| self.next_node()).filter(|_| !(self.facts.gives_up)())?;
             self.explore(node, cost);
         }
-        Some(Proof { steps: self.steps(goal), prefixes: prefixes.clone() })
+        Some(Derivation::of(goal, |id| match &self.nodes[id] {
+            Node { fact, state: State::ProvedBy(instance), .. } => {
+                (fact, Some(&self.instances[*instance]))
+            }
+            Node { fact, .. } => (fact, None),
+        }))
     }
 
     fn next_node(&mut self) -> Option<(usize, usize)> {
@@ -132,7 +127,8 @@ impl<'a, 'f> Search<'a, 'f> {
                 .filter(|&it| self.nodes[it].state == State::Open)
                 .collect();
             let instance = self.instances.len();
-            self.instances.push(Instance { rule, conclusion: id, premises, open: open.len() });
+            self.instances.push(Instance { rule, conclusion: id, premises });
+            self.open.push(open.len());
             if open.is_empty() {
                 return self.conclude(instance);
             }
@@ -185,9 +181,10 @@ impl<'a, 'f> Search<'a, 'f> {
                 let limit = found.len().saturating_add(width.saturating_mul(SAMPLE));
                 let flow = self.facts.solve(&rule.body, &mut bindings, |bindings, rows| {
                     let premises = rule.body.iter().map(|atom| atom.relation).zip(rows.to_vec());
-                    let premises: Vec<Fact> =
-                        premises.filter(|it| !self.plan.hints.contains(&it.0)).collect();
-                    if !premises.contains(fact) && self.facts.meets_conditions(rule, bindings) {
+                    let premises: Vec<Fact> = premises.collect();
+                    if !premises.contains(fact)
+                        && self.facts.meets_conditions(rule, &mut bindings.to_vec())
+                    {
                         let open =
                             premises.iter().filter(|it| self.state(it) == State::Open).count();
                         has_proof |= open == 0;
@@ -215,8 +212,9 @@ impl<'a, 'f> Search<'a, 'f> {
             (None, &[s, p, o])
                 if fact.0.is_graph() && self.facts.snapshot.status([s, p, o]).is_asserted() =>
             {
-                State::Asserted
+                State::Given
             }
+            _ if self.plan.hints.contains(&fact.0) => State::Given,
             _ => State::Open,
         }
     }
@@ -236,76 +234,10 @@ impl<'a, 'f> Search<'a, 'f> {
             if node.state == State::Open {
                 node.state = State::ProvedBy(instance);
                 for waiting in std::mem::take(&mut node.premise_of) {
-                    self.instances[waiting].open -= 1;
-                    ready.extend((self.instances[waiting].open == 0).then_some(waiting));
+                    self.open[waiting] -= 1;
+                    ready.extend((self.open[waiting] == 0).then_some(waiting));
                 }
             }
         }
-    }
-
-    /// The triples right below a node, looking through helper relations.
-    fn triple_premises(&self, id: usize) -> Vec<usize> {
-        let below = |id: usize| match self.nodes[id].state {
-            State::ProvedBy(instance) => self.instances[instance].premises.as_slice(),
-            _ => &[],
-        };
-        let (mut triples, mut seen) = (Vec::new(), HashSet::new());
-        let mut stack: Vec<usize> = below(id).iter().rev().copied().collect();
-        while let Some(id) = stack.pop() {
-            match (seen.insert(id), self.nodes[id].fact.0.is_graph()) {
-                (true, true) => triples.push(id),
-                (true, false) => stack.extend(below(id).iter().rev()),
-                (false, _) => {}
-            }
-        }
-        triples
-    }
-
-    /// A rule that stands for many has the name of each in the first column of its table.
-    fn rule_name(&self, instance: &Instance) -> String {
-        let rule = &self.plan.rules[instance.rule];
-        let name = rule.variables.iter().position(|it| rule.is_ordered && it == RULE_NAME);
-        let table = rule
-            .body
-            .iter()
-            .find(|atom| name.is_some() && atom.args.first().and_then(|it| it.var()) == name);
-        let mut premises = instance.premises.iter().map(|&it| &self.nodes[it].fact);
-        let row = table.and_then(|table| premises.find(|fact| fact.0 == table.relation));
-        match row.map(|fact| self.facts.snapshot.dictionary.term(fact.1[0])) {
-            Some(oxrdf::Term::Literal(name)) => name.value().to_owned(),
-            _ => rule.rules[0].clone(),
-        }
-    }
-
-    fn steps(&self, goal: usize) -> Vec<ProofStep> {
-        let (mut steps, mut step_of) = (Vec::new(), HashMap::new());
-        let mut stack = vec![(goal, None)];
-        while let Some((id, premises)) = stack.pop() {
-            let Node { fact: (relation, row), state, .. } = &self.nodes[id];
-            match premises {
-                _ if step_of.contains_key(&id) => {}
-                None => {
-                    let premises = self.triple_premises(id);
-                    stack.push((id, Some(premises.clone())));
-                    stack.extend(premises.into_iter().rev().map(|premise| (premise, None)));
-                }
-                Some(premises) => {
-                    let dictionary = &self.facts.snapshot.dictionary;
-                    let conclusion = relation
-                        .is_graph()
-                        .then(|| Statement::new([row[0], row[1], row[2]], dictionary));
-                    let rule = match *state {
-                        State::ProvedBy(instance) => {
-                            Some(self.rule_name(&self.instances[instance]))
-                        }
-                        _ => None,
-                    };
-                    let premises = premises.iter().map(|premise| step_of[premise]).collect();
-                    step_of.insert(id, steps.len());
-                    steps.push(ProofStep { conclusion, rule, premises });
-                }
-            }
-        }
-        steps
     }
 }

@@ -12,7 +12,7 @@ use super::{Reasoner, Snapshot, Transaction};
 use crate::plan::RelationId;
 use crate::proof::Inquiry;
 use crate::term::FlatRows;
-use crate::{Budget, Error, Goal, Inconsistency, Proof};
+use crate::{Budget, Conclusions, Error, Goal, Inconsistency, Proof};
 
 impl Reasoner {
     /// A proof of the triple, or nothing if it is not in the closure.
@@ -63,8 +63,8 @@ impl Reasoner {
             wanted.extend(std::mem::take(&mut prover.helpers).into_keys());
             // Other rules have other relations.
             wanted.retain(|_| Arc::ptr_eq(&prover.snapshot.setup, &self.setup));
-            let prefixes = prover.snapshot.prefixes;
-            prover.snapshot = Snapshot { prefixes, ..self.present_snapshot()? };
+            let Snapshot { prefixes, language, view, .. } = prover.snapshot;
+            prover.snapshot = Snapshot { prefixes, language, view, ..self.present_snapshot()? };
         }
         for relation in wanted {
             let rows = Arc::new(self.engine.rows(relation)?);
@@ -104,8 +104,11 @@ pub struct Prover {
     wanted: Option<RelationId>,
 }
 
+type Supply<'a> = &'a mut dyn FnMut(Prover) -> Result<Prover, Error>;
+type Question<'a, T> = &'a dyn Fn(Inquiry<'_>, &Snapshot) -> T;
+
 impl Prover {
-    /// The snapshot's view plays no part.
+    /// The snapshot's view plays no part in proofs.
     pub fn new(snapshot: Snapshot) -> Self {
         Self {
             snapshot,
@@ -133,29 +136,39 @@ impl Prover {
         goals: &[Goal<'_>],
         mut supply: impl FnMut(Self) -> Result<Self, Error>,
     ) -> Result<Vec<Option<Proof>>, Error> {
+        self.ask(&mut supply, &|inquiry, snapshot| inquiry.prove(goals, &snapshot.renderer()))
+    }
+
+    /// For each rule, by the name that proofs give it, the inferred triples in the snapshot's view
+    /// that it concludes. `supply` is as for [`explain_all`](Self::explain_all).
+    pub fn conclusions(
+        &mut self,
+        rules: &[&str],
+        mut supply: impl FnMut(Self) -> Result<Self, Error>,
+    ) -> Result<Vec<Conclusions>, Error> {
+        self.ask(&mut supply, &|inquiry, snapshot| {
+            inquiry.conclusions(rules, &snapshot.merging_filter())
+        })
+    }
+
+    fn ask<T>(&mut self, supply: Supply<'_>, question: Question<'_, T>) -> Result<T, Error> {
         loop {
-            if let Some(proofs) = self.attempt(goals, &mut supply)? {
-                return Ok(proofs);
+            if let Some(answer) = self.attempt(supply, question)? {
+                return Ok(answer);
             }
         }
     }
 
     /// Nothing, if it has been moved to a newer closure.
-    fn attempt(
+    fn attempt<T>(
         &mut self,
-        goals: &[Goal<'_>],
-        supply: &mut dyn FnMut(Self) -> Result<Self, Error>,
-    ) -> Result<Option<Vec<Option<Proof>>>, Error> {
+        supply: Supply<'_>,
+        question: Question<'_, T>,
+    ) -> Result<Option<T>, Error> {
         check_proofs(self.snapshot.setup.has_proofs)?;
         let (Self { snapshot, budget, began, .. }, interruption) =
             (self.clone(), RefCell::new(None));
-        let inquiry = Inquiry {
-            plan: &snapshot.setup.plan,
-            snapshot: &snapshot.index,
-            prefixes: &snapshot.prefixes,
-            gives_up: &|| interruption.borrow().is_some() || budget.check(began).is_err(),
-        };
-        let proofs = inquiry.prove(goals.iter().copied(), |relation| {
+        let mut helpers = |relation| {
             if !self.helpers.contains_key(&relation) && interruption.borrow().is_none() {
                 match supply(Self { wanted: Some(relation), ..self.clone() }) {
                     Ok(it) if it.snapshot.serial != snapshot.serial => {
@@ -169,9 +182,17 @@ impl Prover {
                 }
             }
             self.helpers.get(&relation).cloned().unwrap_or_default()
-        });
+        };
+        let inquiry = Inquiry {
+            plan: &snapshot.setup.plan,
+            snapshot: &snapshot.index,
+            prefixes: &snapshot.prefixes,
+            helpers: &mut helpers,
+            gives_up: &|| interruption.borrow().is_some() || budget.check(began).is_err(),
+        };
+        let answer = question(inquiry, &snapshot);
         budget.check(began)?;
-        let Some(moved) = interruption.into_inner() else { return Ok(Some(proofs)) };
+        let Some(moved) = interruption.into_inner() else { return Ok(Some(answer)) };
         *self = moved?;
         Ok(None)
     }

@@ -268,6 +268,7 @@ impl<'a> Context<'a> {
             };
             Some(Inconsistency {
                 rule: rule.rules[0].clone(),
+                sentence: rule.sentence(),
                 triples: triples.map(statement).collect(),
                 relation: *relation,
                 row: row.iter().map(|&id| self.dictionary.term(id)).collect(),

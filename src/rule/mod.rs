@@ -9,6 +9,7 @@ mod model;
 mod print;
 mod profile;
 mod reader;
+mod sentences;
 mod shapes;
 mod skolem;
 mod syntax;
@@ -26,6 +27,7 @@ pub(crate) use model::{
 };
 pub use profile::Profile;
 pub use reader::RuleReader;
+pub(crate) use sentences::sentence;
 pub use shapes::Shapes;
 pub use syntax::RuleLanguage;
 pub use syntax::shacl::ShapesGraph;

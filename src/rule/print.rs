@@ -29,6 +29,8 @@ struct ShownRules<'a> {
 #[derive(Serialize)]
 struct ShownRule<'a> {
     name: Option<&'a str>,
+    /// For a rule of a profile, what it says in plain words.
+    sentence: Option<&'a str>,
     document: &'a str,
     line: u64,
     text: String,
@@ -58,6 +60,7 @@ impl Rules {
         };
         let rules = self.rules.iter().map(|rule| ShownRule {
             name: rule.name.as_deref(),
+            sentence: rule.name.as_deref().filter(|_| rule.is_built_in).and_then(super::sentence),
             document: &rule.location.document,
             line: rule.location.line,
             text: rule.show(prefixes),

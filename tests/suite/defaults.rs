@@ -141,7 +141,7 @@ fn a_default_has_a_proof() {
     let mut reasoner = builder.with_proofs().build().unwrap();
     reasoner.add(":a a :Wall .");
     let proof = reasoner.explain(&triples(":a :colour :white .")[0]).unwrap().unwrap();
-    assert_eq!(proof.to_string(), ":a :colour :white  [white]\n  :a rdf:type :Wall  [asserted]\n");
+    assert_eq!(proof.to_string(), "a colour white  [white]\n  a Type Wall  [asserted]\n");
 }
 
 #[test]

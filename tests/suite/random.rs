@@ -228,6 +228,9 @@ pub fn try_to_apply(
 
 fn check(program: &Program, rules: &[Rule], commits: &[Vec<Edit>]) {
     check_against(program, |asserted| naive::closure(rules, asserted), commits);
+    let mut proving = program.builder().with_workers(1).with_proofs().build().unwrap();
+    apply(&mut proving, &commits.concat(), &mut Facts::new());
+    crate::random_owl::check_minimal(&mut proving, 3, rules);
 }
 
 pub fn check_against(program: &Program, closure: impl Fn(&Facts) -> Facts, commits: &[Vec<Edit>]) {

@@ -9,7 +9,9 @@ use proptest::sample::{Index, select};
 
 use crate::random::{Edit, Program, apply, config};
 use crate::support::naive::{self, Atom, Facts, Rule, TRIPLE};
-use crate::support::{Graph, Shorthand, graph_of};
+use crate::support::{
+    Graph, Shorthand, assert_minimal, goal_of, graph_of, largest, proofs_of_inferences,
+};
 
 pub fn owl_rules() -> Vec<Rule> {
     naive::rules(include_str!("support/owl_rules.txt"))
@@ -117,7 +119,7 @@ fn axiom(axioms: &'static [&str]) -> impl Strategy<Value = Vec<Edit>> {
     })
 }
 
-fn fact(statement: &Statement) -> Atom {
+pub fn fact(statement: &Statement) -> Atom {
     let terms = statement.terms().iter().map(|term| naive::word(&term.to_string()));
     std::iter::once(naive::word(TRIPLE)).chain(terms).collect()
 }
@@ -147,6 +149,16 @@ pub fn check_proof(proof: &Proof, rules: &[Rule], asserted: &Facts) {
             })
         });
         assert!(follows, "step {index} of\n{proof}");
+    }
+}
+
+/// The largest proofs, against the naive evaluator.
+pub fn check_minimal(reasoner: &mut Reasoner, count: usize, rules: &[Rule]) {
+    for proof in largest(count, proofs_of_inferences(reasoner)) {
+        let goal = fact(goal_of(&proof));
+        assert_minimal(&proof, |given| {
+            naive::closure(rules, &given.into_iter().map(fact).collect()).contains(&goal)
+        });
     }
 }
 
@@ -251,6 +263,10 @@ fn check(commits: &[Vec<Edit>]) {
             );
         }
         before = after;
+    }
+    let (reasoner, asserted, _) = &mut runs[0];
+    if !has_ambiguous_name(&naive::closure(&rules, asserted)) {
+        check_minimal(reasoner, 2, &rules);
     }
     let options = "--datatypes xsd:integer,xsd:nonNegativeInteger,xsd:date";
     Program::new(Profile::OwlRl, &[]).check_batch_run(options, &runs[0].1, Some(&before));

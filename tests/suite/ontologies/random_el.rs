@@ -322,16 +322,20 @@ fn check(axioms: &[Axiom], commits: &[Vec<Index>], workers: usize) {
     set_to(&mut batch, &[], &before);
     assert_eq!(batch.graph(), reasoner.graph());
 
-    // The triples that a proof cites are enough for its conclusion.
-    let inferred = Vec::from_iter(reasoner.closure().unwrap().inferred());
-    for triple in inferred.iter().filter(|it| it.subject.to_string().contains("//e/")).step_by(5) {
-        let proof =
-            reasoner.explain(triple).unwrap().unwrap_or_else(|| panic!("no proof of {triple}"));
-        let cited = Vec::from_iter(
-            proof.asserted().map(|it| it.to_triple().unwrap()).chain(declarations()),
-        );
-        set_to(&mut plain, &std::mem::replace(&mut before, cited.clone()), &cited);
-        assert!(plain.graph().contains(&triple.to_string()), "{proof}");
+    // A proof needs each axiom that it cites, and does not cite declarations.
+    for proof in largest(4, proofs_of_inferences(&mut reasoner)) {
+        let cited = Vec::from_iter(proof.asserted().filter_map(|it| it.to_triple()));
+        let mut follows_without = |spared: &[Triple]| {
+            let given = Vec::from_iter(
+                cited.iter().filter(|it| !spared.contains(it)).cloned().chain(declarations()),
+            );
+            set_to(&mut plain, &std::mem::replace(&mut before, given.clone()), &given);
+            plain.graph().contains(&goal_of(&proof).to_string())
+        };
+        assert!(proof.is_minimal() && follows_without(&[]), "{proof}");
+        for axiom in spelt.iter().filter(|it| it.iter().any(|triple| cited.contains(triple))) {
+            assert!(!follows_without(axiom), "{axiom:?} can be spared in\n{proof}");
+        }
     }
 }
 

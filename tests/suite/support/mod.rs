@@ -9,7 +9,7 @@ pub mod server;
 use std::collections::BTreeSet;
 
 use entail::oxrdf::Triple;
-use entail::{Change, Profile, Reasoner, Rules};
+use entail::{Change, Profile, Proof, Reasoner, Rules, Statement};
 
 pub const PREFIXES: [(&str, &str); 5] = [
     ("", "http://e/"),
@@ -94,4 +94,33 @@ pub fn assert_change(change: &Change, removed: &str, added: &str) {
         (graph_of(change.removed()), graph_of(change.added())),
         (graph(removed), graph(added))
     );
+}
+
+/// The proof's asserted triples must be enough for its goal, and none of them spare.
+#[track_caller]
+pub fn assert_minimal(proof: &Proof, mut follows_from: impl FnMut(Vec<&Statement>) -> bool) {
+    assert!(proof.is_minimal() && follows_from(proof.asserted().collect()), "{proof}");
+    for spare in proof.asserted() {
+        let others = proof.asserted().filter(|&it| it != spare).collect();
+        assert!(!follows_from(others), "{spare} can be spared in\n{proof}");
+    }
+}
+
+/// Those of the proofs that rest on the most asserted triples.
+pub fn largest(count: usize, proofs: impl IntoIterator<Item = Proof>) -> Vec<Proof> {
+    let mut all = Vec::from_iter(proofs);
+    all.sort_by_cached_key(|it| (std::cmp::Reverse(it.asserted().count()), it.to_string()));
+    all.truncate(count);
+    all
+}
+
+pub fn goal_of(proof: &Proof) -> &Statement {
+    proof.steps().last().unwrap().conclusion().unwrap()
+}
+
+pub fn proofs_of_inferences(reasoner: &mut Reasoner) -> Vec<Proof> {
+    let all = Vec::from_iter(reasoner.closure().unwrap().inferred());
+    let proofs = reasoner.explain_all(&Vec::from_iter(all.iter().map(|it| it.as_ref().into())));
+    let proofs = proofs.unwrap().into_iter().zip(&all);
+    proofs.map(|(proof, triple)| proof.unwrap_or_else(|| panic!("no proof of {triple}"))).collect()
 }
