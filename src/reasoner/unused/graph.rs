@@ -124,10 +124,12 @@ impl<'a> Graph<'a> {
             .collect()
     }
 
-    /// The lists of classes that have no member in common.
-    pub fn disjoint_lists(&self) -> impl Iterator<Item = Vec<TermId>> {
-        let of_axioms =
-            self.pairs("owl:members").filter(|it| self.is_a(it[0], "owl:AllDisjointClasses"));
-        of_axioms.chain(self.pairs("owl:disjointUnionOf")).map(|it| self.items(it[1]))
+    /// The lists of classes that have no member in common, each with the triple that has it.
+    pub fn disjoint_lists(&self) -> impl Iterator<Item = (IdTriple, Vec<TermId>)> {
+        let [members, union] = ["owl:members", "owl:disjointUnionOf"].map(|it| self.terms.id(it));
+        let axioms = self.triples.iter().filter(move |it| {
+            it[1] == union || it[1] == members && self.is_a(it[0], "owl:AllDisjointClasses")
+        });
+        axioms.map(|&it| (it, self.items(it[2])))
     }
 }

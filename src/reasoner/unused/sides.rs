@@ -47,7 +47,7 @@ pub(super) fn find(
     asked: impl Iterator<Item = TermId>,
 ) -> HashMap<TermId, Sides> {
     let mut next = Vec::from_iter(expressions.filter(|it| it.is_iri()).map(|it| (it, BOTH)));
-    next.extend(asked.chain(graph.disjoint_lists().flatten()).map(|it| (it, BELOW)));
+    next.extend(asked.chain(graph.disjoint_lists().flat_map(|it| it.1)).map(|it| (it, BELOW)));
     for (predicate, sides) in AXIOMS {
         next.extend(
             graph
