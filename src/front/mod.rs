@@ -3,7 +3,6 @@
 mod advice;
 mod cli;
 mod json;
-mod labels;
 #[cfg(feature = "server")]
 mod live;
 #[cfg(feature = "server")]

@@ -45,8 +45,11 @@ fn expected(reasoner: &mut Reasoner) -> Graph {
     &graph_of(all.clone()) - &graph_of(closure.inferred().filter(is_hidden))
 }
 
+/// Whether to add or to remove each triple.
+type Step<'a> = Vec<(bool, &'a str)>;
+
 /// Each transaction has steps that are previewed, and may then be dropped.
-fn check(transactions: &[(Vec<Vec<(bool, &str)>>, bool)]) {
+fn check(transactions: &[(Vec<Step<'_>>, bool)]) {
     let view = View::default().with_anonymous(false);
     let builder = Reasoner::builder().with_workers(2);
     let tracking = builder.clone().with_anonymous_tracking();

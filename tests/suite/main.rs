@@ -32,6 +32,7 @@ mod random_owl;
 mod random_queries;
 mod random_spellings;
 mod random_strata;
+mod readable;
 #[cfg(feature = "cli")]
 mod reports;
 #[cfg(feature = "cli")]

@@ -13,13 +13,14 @@ fn folder(data: &str) -> Folder {
 fn check_names_the_rule_and_the_asserted_causes() {
     let run = folder(CLASH).run("check data.ttl --profile owl-rl");
     let expected = "inconsistent
+1 inconsistency, with 1 cause
 
-cax-dw: :Cat owl:disjointWith :Dog . :tom rdf:type :Cat . :tom rdf:type :Dog .
-  asserted:
-    :Cat owl:disjointWith :Dog .
-    :Tabby rdfs:subClassOf :Cat .
-    :tom rdf:type :Tabby .
-    :tom rdf:type :Dog .
+contradiction  [cax-dw: disjoint classes share no member]
+  Cat DisjointWith Dog  [asserted]
+  tom Type Cat  [cax-sco: a member of a class is a member of its superclasses]
+    Tabby SubClassOf Cat  [asserted]
+    tom Type Tabby  [asserted]
+  tom Type Dog  [asserted]
 ";
     assert_eq!((run.status, run.stdout.as_str()), (1, expected));
 
@@ -75,19 +76,19 @@ fn explain_prints_a_tree_without_helpers() {
     let explain =
         |options| folder.run(&format!("explain data.ttl --profile owl-rl --triple {options}"));
     let expected = "\
-:a :s :b  [prp-spo2]
-  :s owl:propertyChainAxiom :l  [asserted]
-  :l rdf:first :p  [asserted]
-  :l rdf:rest rdf:nil  [asserted]
-  :a :p :b  [prp-spo1]
-    :q rdfs:subPropertyOf :p  [asserted]
-    :a :q :b  [asserted]
+a s b  [prp-spo2: the steps of a chain make its superproperty]
+  p SubPropertyOf s  [asserted]
+  a p b  [prp-spo1: what a property links, its superproperties link too]
+    q SubPropertyOf p  [asserted]
+    a q b  [asserted]
 ";
     assert_eq!(explain("':a :s :b'").clean(), expected);
-    assert!(explain("':a :s :b .' --output-format dot").clean().contains("p0_5 -> p0_6;"));
+    assert!(explain("':a :s :b .' --output-format dot").clean().contains("p0_3 -> p0_4;"));
     let json: serde_json::Value =
         serde_json::from_str(&explain("':a :s :b' --output-format json").clean()).unwrap();
     assert_eq!(json["steps"][5]["premises"], serde_json::json!([3, 4]));
+    assert_eq!(explain("'a s b'").clean(), expected);
+    explain("'a s bb'").assert_fails_with("--triple:1:5: nothing is called bb; did you mean b?");
     assert_eq!(explain("':b :s :a'").status, 1);
     explain("':a ex:s :b'").assert_fails_with("--triple:1:4: the prefix 'ex:' is not declared");
 }
@@ -97,7 +98,7 @@ fn a_long_proof_is_found() {
     let chain: String = (0..400).map(|n| format!(":n{n} :p :n{} . ", n + 1)).collect();
     let run = folder(&format!(":p a owl:TransitiveProperty . {chain}"))
         .run("explain data.ttl --profile owl-rl --triple ':n0 :p :n400'");
-    assert_eq!(run.clean().matches("[prp-trp]").count(), 399);
+    assert_eq!(run.clean().matches("[prp-trp:").count(), 399);
 }
 
 #[test]

@@ -158,7 +158,7 @@ pub(super) struct ValidateOptions {
 
 #[derive(Args)]
 pub(super) struct ExplainOptions {
-    /// In Turtle syntax, with the prefixes of the inputs
+    /// In Turtle syntax, with the prefixes of the inputs, or as a proof shows it: 'Io Type Body'
     #[arg(long, value_name = "'S P O'")]
     pub triple: String,
     #[command(flatten)]

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use entail::{Cluster, Error, Proof, Reasoner};
+use entail::{Cause, Cluster, Error, Proof, Reasoner, Statement};
 use serde_json::{Value, json};
 
 use super::args::{CheckOptions, ReportFormat};
 use super::console::Console;
 use super::load::is_stdio;
 use super::output::Output;
-use super::{Answer, validate};
+use super::{Answer, proofs, validate};
 use crate::front::json;
 
 pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, Error> {
@@ -60,9 +60,9 @@ pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, E
         reasoning.warning(&unused, |it| it.count() - if is_sure { it.partly_used() } else { 0 });
     warning.into_iter().for_each(|it| console.warn(it));
     if !empty.is_empty() {
-        let classes =
-            if empty.len() == 1 { "1 class".into() } else { format!("{} classes", empty.len()) };
-        let names = Vec::from_iter(empty.iter().map(|it| reasoner.prefixes().show(it)));
+        let (classes, renderer) =
+            (proofs::counted(empty.len(), "class", "classes"), reasoner.snapshot()?.renderer());
+        let names = Vec::from_iter(empty.into_iter().map(|it| renderer.identified(&it.into())));
         console.warn(format_args!("{classes} can have no member: {}", names.join(", ")));
     }
     console.final_stats();
@@ -75,11 +75,8 @@ pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, E
 }
 
 /// With the members of `caveats` at its end.
-fn as_json(mut answer: Value, caveats: Value) -> String {
-    if let (Some(answer), Value::Object(caveats)) = (answer.as_object_mut(), caveats) {
-        answer.extend(caveats);
-    }
-    format!("{answer:#}\n")
+fn as_json(answer: Value, caveats: Value) -> String {
+    format!("{:#}\n", json::joined(answer, caveats))
 }
 
 fn consistency(
@@ -92,35 +89,33 @@ fn consistency(
     let proofs = reasoner.explain_all(&Vec::from_iter(found.iter().map(Into::into)))?;
     let proofs: Vec<Proof> = (proofs.into_iter().collect::<Option<_>>())
         .ok_or_else(|| Error::Engine("an inconsistency has no proof".into()))?;
-    let (prefixes, validation) = (reasoner.prefixes(), reasoner.validation());
-    let answer = Answer::from(found.is_empty() && validation.conforms());
-    let mut text = match format {
-        ReportFormat::Dot => Proof::to_dot(&proofs),
-        ReportFormat::Json => {
-            let described = found
-                .iter()
-                .zip(&proofs)
-                .map(|(it, proof)| json::inconsistency(it, Some(proof), prefixes));
-            let described: Vec<_> = described.collect();
-            let mut all = json!({ "consistent": found.is_empty(), "inconsistencies": described });
+    let answer = Answer::from(found.is_empty() && reasoner.validation().conforms());
+    // Consistent data needs no index.
+    let renderer =
+        (!found.is_empty()).then(|| reasoner.snapshot()).transpose()?.map(|it| it.renderer());
+    let mut text = match (format, &renderer) {
+        (ReportFormat::Dot, _) => Proof::to_dot(&proofs),
+        (ReportFormat::Json, _) => {
+            let described = renderer.iter().flat_map(|renderer| {
+                found
+                    .iter()
+                    .zip(&proofs)
+                    .map(|(it, proof)| json::inconsistency(it, Some(proof), renderer))
+            });
+            let mut all = json!({
+                "consistent": found.is_empty(),
+                "inconsistencies": Value::from_iter(described),
+                "total": found.len(),
+                "causes": Value::from_iter(Cause::group(&proofs).iter().map(json::cause)),
+            });
             if has_shapes {
-                let results = (validation.len(), validation.results());
-                all["validation"] = json::validation(validation, results, prefixes);
+                all["validation"] = validate::as_json(reasoner)?;
             }
             as_json(all, caveats)
         }
-        ReportFormat::Text if found.is_empty() => "consistent\n".to_owned(),
-        ReportFormat::Text => {
-            let described = found.iter().zip(&proofs).map(|(inconsistency, proof)| {
-                let causes =
-                    proof.asserted().map(|triple| format!("\n    {} .", triple.show(prefixes)));
-                format!(
-                    "\n{}\n  asserted:{}\n",
-                    inconsistency.show(prefixes),
-                    causes.collect::<String>()
-                )
-            });
-            format!("inconsistent\n{}", described.collect::<String>())
+        (ReportFormat::Text, None) => "consistent\n".to_owned(),
+        (ReportFormat::Text, Some(renderer)) => {
+            format!("inconsistent\n{}", proofs::inconsistencies(&proofs, renderer))
         }
     };
     if has_shapes && format == ReportFormat::Text {
@@ -137,13 +132,16 @@ fn entailment(
 ) -> Result<(Answer, String), Error> {
     let entailment = reasoner.entails(options.input.source(path))?;
     let (unmatched, is_consistent) = (entailment.unmatched(), entailment.is_consistent());
+    let renderer = reasoner
+        .snapshot()?
+        .renderer()
+        .with_triples(unmatched.iter().filter_map(Statement::to_triple));
     let text = match options.report.output_format {
         ReportFormat::Dot => {
             return Err(Error::Invalid("--entails reports as text or json".into()));
         }
         ReportFormat::Json => {
-            let shown: Vec<_> =
-                unmatched.iter().map(|it| json::statement(it, reasoner.prefixes())).collect();
+            let shown: Vec<_> = unmatched.iter().map(|it| json::statement(it, &renderer)).collect();
             as_json(
                 json!({ "entailed": shown.is_empty(), "consistent": is_consistent, "unmatched": shown }),
                 caveats,
@@ -154,9 +152,8 @@ fn entailment(
         }
         ReportFormat::Text if unmatched.is_empty() => "entailed\n".to_owned(),
         ReportFormat::Text => {
-            let lines = unmatched
-                .iter()
-                .map(|triple| format!("  {} .\n", triple.show(reasoner.prefixes())));
+            let lines =
+                renderer.axioms(unmatched).into_iter().map(|it| format!("  {}\n", it.phrase()));
             format!("not entailed; nothing matches\n{}", lines.collect::<String>())
         }
     };

@@ -13,6 +13,7 @@ mod load;
 mod materialize;
 mod output;
 mod prefixes;
+mod proofs;
 mod query;
 mod rules;
 #[cfg(feature = "server")]

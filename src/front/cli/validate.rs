@@ -3,7 +3,6 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use entail::oxrdf::Term;
 use entail::oxrdf::vocab::rdfs;
 use entail::{Error, Fact, Format, Reasoner, Shapes, ShapesGraph, ValidationResult};
 
@@ -13,7 +12,6 @@ use super::console::Console;
 use super::load::{reason, report_commit};
 use super::output::Output;
 use crate::front::json;
-use crate::front::labels::label;
 
 pub(super) fn run(options: &ValidateOptions, console: &Console) -> Result<Answer, Error> {
     let ValidateOptions { input, output, output_format } = options;
@@ -27,10 +25,7 @@ pub(super) fn run(options: &ValidateOptions, console: &Console) -> Result<Answer
     let (validation, prefixes) = (reasoner.validation().clone(), reasoner.prefixes().clone());
     let text = console.timed("writing", || match format {
         ValidationFormat::Text => as_text(&mut reasoner),
-        ValidationFormat::Json => Ok(format!(
-            "{:#}\n",
-            json::validation(&validation, (validation.len(), validation.results()), &prefixes)
-        )),
+        ValidationFormat::Json => Ok(format!("{:#}\n", as_json(&mut reasoner)?)),
         ValidationFormat::Rdf(format) => {
             let mut bytes = Vec::new();
             validation.write_report(format, &prefixes, &mut bytes)?;
@@ -127,6 +122,17 @@ fn loaded_apart(input: &InputOptions, console: &Console) -> Result<Reasoner, Err
     Ok(reasoner)
 }
 
+pub(super) fn as_json(reasoner: &mut Reasoner) -> Result<serde_json::Value, Error> {
+    let all = reasoner.validation().clone();
+    // Without results there is no need of an index.
+    let renderer =
+        (!all.is_empty()).then(|| reasoner.snapshot()).transpose()?.map(|it| it.renderer());
+    let results = renderer
+        .iter()
+        .flat_map(|renderer| all.results().map(|it| json::validation_result(it, renderer)));
+    Ok(json::validation(&all, all.len(), results))
+}
+
 /// A line that sums up, and then the results of each shape, by their message.
 pub(super) fn as_text(reasoner: &mut Reasoner) -> Result<String, Error> {
     let validation = reasoner.validation().clone();
@@ -139,11 +145,7 @@ pub(super) fn as_text(reasoner: &mut Reasoner) -> Result<String, Error> {
         .into());
     }
     let (snapshot, all) = (reasoner.snapshot()?, Vec::from_iter(validation.results()));
-    let prefixes = snapshot.prefixes();
-    let named = |term: &Term| match label(&snapshot, term, "en").filter(|_| !term.is_literal()) {
-        Some(label) => format!("{} ({})", prefixes.show(term), one_line(&label)),
-        None => prefixes.show(term),
-    };
+    let (prefixes, renderer) = (snapshot.prefixes(), snapshot.renderer());
     let mut text = format!("does not conform: {}\n", counts(&all, prefixes));
     let mut by_shape = Vec::from_iter(all.chunk_by(|a, b| a.source_shape() == b.source_shape()));
     by_shape.sort_by_key(|it| (!it.iter().any(|it| it.is_violation()), it[0].shape_name()));
@@ -151,12 +153,9 @@ pub(super) fn as_text(reasoner: &mut Reasoner) -> Result<String, Error> {
         let label =
             results[0].shape_label().map(|it| format!(" ({})", one_line(it))).unwrap_or_default();
         _ = writeln!(text, "\n{}{label}: {}", results[0].shape_name(), counts(results, prefixes));
-        let mut lines = Vec::from_iter(results.iter().map(|it| {
-            let path = it.show_path(prefixes);
-            let value = it.value().filter(|&value| path.is_some() || value != it.focus_node());
-            let terms = [Some(named(it.focus_node())), path, value.map(named)];
-            (one_line(&it.message()), Vec::from_iter(terms.into_iter().flatten()).join(" "))
-        }));
+        let lines =
+            results.iter().map(|it| (it.readable_message(&renderer), it.readable_place(&renderer)));
+        let mut lines = Vec::from_iter(lines);
         lines.sort();
         for same in lines.chunk_by(|a, b| a.0 == b.0) {
             _ = writeln!(text, "  {}", same[0].0);

@@ -1,7 +1,7 @@
 //! The kinds of edit to the data.
 
 use entail::oxrdf::{GraphNameRef, NamedNode};
-use entail::{Change, Error, Format, Snapshot, Source, Transaction, Update};
+use entail::{Change, Error, Format, Snapshot, Source, Statement, Transaction, Update, View};
 
 use super::Failure;
 
@@ -11,6 +11,8 @@ pub(crate) enum DataEdit {
     Replace(Document, Target),
     Drop(Target),
     Patch(Vec<u8>),
+    /// The axiom that has this triple, from every graph.
+    DeleteAxiom(Box<Statement>),
     Inverse(Change),
 }
 
@@ -53,7 +55,7 @@ impl DataEdit {
             Self::Add(..) => "add",
             Self::Replace(..) => "replace",
             Self::Drop(_) => "drop",
-            Self::Patch(_) => "patch",
+            Self::Patch(_) | Self::DeleteAxiom(_) => "patch",
             Self::Inverse(_) => "undo",
         }
     }
@@ -81,6 +83,14 @@ impl DataEdit {
             }
             Self::Drop(target) => transaction.clear_graph(target.graph()),
             Self::Patch(text) => transaction.apply_patch(Source::text("patch", &text)),
+            Self::DeleteAxiom(triple) => {
+                let asserted = transaction.snapshot()?.with_view(View::ASSERTED);
+                let triples = asserted.renderer().triples_of_axiom(&triple);
+                let patterns =
+                    triples.iter().map(|it| it.terms().each_ref().map(|term| Some(term.as_ref())));
+                let mut quads = patterns.flat_map(|it| asserted.facts_matching(it, None));
+                quads.try_for_each(|it| transaction.remove_quad(&it.to_quad()))
+            }
             Self::Inverse(change) => transaction.revert(&change),
         }
     }

@@ -1,27 +1,29 @@
-//! Proofs, searched for on the reader's thread. The writer only supplies the rows of helper relations.
+//! Questions about the rules, answered on the reader's thread. The writer only supplies the rows
+//! of helper relations, and the rules' costs.
 
 use std::sync::Arc;
 
-use entail::{Budget, Error, Goal, Proof, Prover};
+use entail::{Budget, Error, Prover, RuleCost, Snapshot};
 
 use super::{Failure, Live, State};
 
+type Supply<'a> = &'a mut dyn FnMut(Prover) -> Result<Prover, Error>;
+
 impl Live {
-    /// Returns the state that the proofs are of. This blocks.
-    pub fn prove<T>(
+    /// `snapshot` is that of `state`, with any view and language. Returns the state that the answer is
+    /// of. This blocks.
+    pub fn ask<T>(
         &self,
+        (mut state, snapshot): (Arc<State>, Snapshot),
         budget: Budget,
-        question: &T,
-        goals: impl for<'s> Fn(&'s State, &'s T) -> Vec<Goal<'s>>,
-    ) -> Result<(Arc<State>, Vec<Option<Proof>>), Failure> {
-        let mut state = self.state();
-        let mut prover = Prover::new(state.snapshot.clone()).with_budget(budget);
+        question: impl Fn(&mut Prover, &State, Supply<'_>) -> Result<T, Error>,
+    ) -> Result<(Arc<State>, T), Failure> {
+        let mut prover = Prover::new(snapshot).with_budget(budget);
         loop {
             let (asked, mut failure) = (Arc::clone(&state), None);
-            let proofs = prover.explain_all(&goals(&asked, question), |prover| {
+            let answer = question(&mut prover, &asked, &mut |prover| {
                 let supplied =
-                    self.on_writer(|writer| Ok((writer.state(), writer.reasoner.supply(prover)?)));
-                let supplied = supplied.blocking_recv().unwrap_or_else(|_| Err(self.stopped()));
+                    self.wait_for(|writer| Ok((writer.state(), writer.reasoner.supply(prover)?)));
                 let prover;
                 (state, prover) = supplied.map_err(|it| {
                     failure = Some(it);
@@ -29,11 +31,23 @@ impl Live {
                 })?;
                 Ok(prover)
             });
-            let proofs = failure.map_or(Ok(proofs), Err)??;
+            let answer = failure.map_or(Ok(answer), Err)??;
             // After a commit, the question may have other goals.
             if state.version == asked.version {
-                return Ok((state, proofs));
+                return Ok((state, answer));
             }
         }
+    }
+
+    /// Since the rules were last changed. This blocks.
+    pub fn rule_costs(&self) -> Result<(Arc<State>, Vec<RuleCost>), Failure> {
+        self.wait_for(|writer| Ok((writer.state(), writer.reasoner.rule_costs())))
+    }
+
+    fn wait_for<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut super::Writer) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        self.on_writer(job).blocking_recv().unwrap_or_else(|_| Err(self.stopped()))
     }
 }

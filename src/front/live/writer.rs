@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use entail::{
-    Change, Error, Prefixes, Proof, Reasoner, ReasonerBuilder, RuleLanguage, Transaction, View,
+    Change, Error, Prefixes, Proof, Reasoner, ReasonerBuilder, RuleLanguage, Snapshot, Transaction,
+    View,
 };
 
 use super::edit::DataEdit;
@@ -37,6 +38,8 @@ pub(crate) struct Outcome {
     /// After a write that changed nothing, or a dry run, it has the version that was current.
     pub commit: Arc<Commit>,
     pub settings: Arc<Settings>,
+    /// The closure before it and after it, whether or not it was kept.
+    pub snapshots: [Snapshot; 2],
     /// Of the first few new inconsistencies.
     pub proofs: Vec<Option<Proof>>,
     /// Why the server rejects it, if it does.
@@ -300,7 +303,8 @@ impl Proposal {
         }
 
         commit.duration = self.began.elapsed();
-        let commit = Arc::new(commit);
+        let (commit, snapshots) =
+            (Arc::new(commit), [&*self.before, &after].map(|it| it.snapshot.clone()));
         if is_commit || has_new_settings {
             let mut history = shared.history.lock();
             if is_commit {
@@ -311,7 +315,15 @@ impl Proposal {
         }
         let settings = self.settings;
         Ok((
-            Outcome { commit, settings, proofs, rejection, creates_graph: false, warnings },
+            Outcome {
+                commit,
+                settings,
+                snapshots,
+                proofs,
+                rejection,
+                creates_graph: false,
+                warnings,
+            },
             is_kept,
         ))
     }

@@ -7,7 +7,7 @@ use std::task::Poll;
 use axum::extract::{FromRequest, Request};
 use axum::http::{HeaderMap, Method, header};
 use entail::oxrdf::NamedNode;
-use entail::{Budget, Cancellation, Error, Origin, View};
+use entail::{Budget, Cancellation, Error, Origin, Snapshot, View};
 
 use super::parameters::Parameters;
 use super::{App, Problem, Upload};
@@ -76,6 +76,19 @@ impl Call {
             hides_trivial: given("hide-trivial")?.unwrap_or(options.hides_trivial),
             hides_anonymous: given("hide-anonymous")?.unwrap_or(options.hides_anonymous),
         })
+    }
+
+    /// With the language that was asked for.
+    pub fn snapshot(&self, state: &live::State) -> Result<Snapshot, Problem> {
+        Ok(state.snapshot.clone().with_language(self.language()?))
+    }
+
+    pub fn is_readable(&self) -> Result<bool, Problem> {
+        Ok(self.parameters.flag("readable")?.unwrap_or(false))
+    }
+
+    pub fn language(&self) -> Result<&str, Problem> {
+        Ok(self.parameters.one("language")?.unwrap_or("en"))
     }
 
     /// The server's URL, as the client knows it.

@@ -26,6 +26,8 @@ struct Subscriber {
     selection: Selection,
     /// For JSON, the length of its lists.
     summary_limit: Option<usize>,
+    is_readable: bool,
+    language: String,
     out: Sender<Piece>,
     /// Whether a part of an event has gone out, and its end has not.
     is_amid_event: bool,
@@ -49,8 +51,18 @@ pub(super) async fn subscribe(call: Call) -> Result<Response, Problem> {
         Some(_) => return Err(Problem::bad_request("format is patch or json")),
     };
     let (out, mut events) = channel(1);
+    let (is_readable, language) = (call.is_readable()?, call.language()?.to_owned());
     let (selection, app) = (call.selection()?, call.app);
-    let subscriber = Subscriber { app, seen, selection, summary_limit, out, is_amid_event: false };
+    let subscriber = Subscriber {
+        app,
+        seen,
+        selection,
+        summary_limit,
+        is_readable,
+        language,
+        out,
+        is_amid_event: false,
+    };
     tokio::spawn(async move {
         let (app, out) = (Arc::clone(&subscriber.app), subscriber.out.clone());
         let (mut is_stopping, _counted) =
@@ -83,9 +95,18 @@ impl Subscriber {
         // An id without data is no event, but a client that reconnects sends it back.
         self.out.send(Ok(format!(": connected\nid: {}\n\n", self.seen).into_bytes())).await?;
         loop {
-            let settings = Arc::clone(&states.borrow_and_update().settings);
-            let (selection, prefixes) = (self.selection, &settings.prefixes);
-            let summary = self.summary_limit.map(|limit| Summary { selection, limit, prefixes });
+            let (settings, snapshot) = {
+                let state = states.borrow_and_update();
+                (Arc::clone(&state.settings), state.snapshot.clone().with_language(&self.language))
+            };
+            let (selection, prefixes, is_readable) =
+                (self.selection, &settings.prefixes, self.is_readable);
+            let summary = self.summary_limit.map(move |limit| Summary {
+                selection,
+                limit,
+                is_readable,
+                snapshot,
+            });
             let as_line =
                 |summary: serde_json::Value| std::iter::once(format!("{summary}\n").into_bytes());
             match (self.app.live.after(self.seen), summary) {
@@ -93,7 +114,10 @@ impl Subscriber {
                     self.send(commit.version, patch(&commit, selection, prefixes)).await?;
                 }
                 (Next::Commit(commit), Some(summary)) => {
-                    self.send(commit.version, as_line(summary.of_commit(&commit, &[]))).await?;
+                    let line = as_line(summary.of_commit(&commit, &[]));
+                    // A slow subscriber must not keep an old closure in memory.
+                    drop(summary);
+                    self.send(commit.version, line).await?;
                 }
                 (Next::Whole(state), None) => {
                     self.send(state.version, block_in_place(|| patch_of_state(&state, selection)))
@@ -103,7 +127,8 @@ impl Subscriber {
                     self.send(state.version, as_line(block_in_place(|| summary.of_state(&state))))
                         .await?;
                 }
-                (Next::Wait, _) => {
+                (Next::Wait, summary) => {
+                    drop(summary);
                     if tokio::time::timeout(HEARTBEAT, states.changed()).await.is_err() {
                         self.out.send(Ok(b":\n\n".to_vec())).await?;
                     }

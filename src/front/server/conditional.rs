@@ -25,7 +25,8 @@ fn version(tag: &str) -> Option<u64> {
 /// The routes left out give answers that change while the version stays.
 pub(super) fn is_read(method: &Method, path: &str) -> bool {
     let gets = matches!(*method, Method::GET | Method::HEAD);
-    path == "/sparql" || gets && !["/changes", "/health", "/metrics"].contains(&path)
+    path == "/sparql"
+        || gets && !["/browse/costs", "/changes", "/health", "/metrics"].contains(&path)
 }
 
 /// Judges by the answer's own tag, so that no commit can come between the two.

@@ -10,9 +10,9 @@ use crate::front::live::{DataEdit, Document, Edit, State, Target};
 
 type Offer = (&'static str, Format);
 
-const TARGET: [&str; 2] = ["default", "graph"];
+pub(super) const TARGET: [&str; 2] = ["default", "graph"];
 
-fn target(call: &Call) -> Result<Target, Problem> {
+pub(super) fn target(call: &Call) -> Result<Target, Problem> {
     match (call.parameters.one("default")?, call.parameters.iri("graph")?) {
         (None, None) => Ok(Target::Dataset),
         (Some(_), None) => Ok(Target::DefaultGraph),

@@ -1,9 +1,12 @@
-//! Proofs: `/explain` and `/inconsistencies`.
+//! Proofs: `/explain`, `/inconsistencies` and `/causes`.
+
+use std::ops::Range;
+use std::sync::Arc;
 
 use axum::http::StatusCode;
 use axum::response::Response;
-use entail::{Goal, Parser};
-use serde_json::json;
+use entail::{Budget, Cause, Goal, Parser, Proof};
+use serde_json::{Value, json};
 
 use super::Problem;
 use super::call::{Call, blocking};
@@ -14,45 +17,66 @@ use crate::front::live::State;
 pub(super) async fn triple(call: Call) -> Result<Response, Problem> {
     let (text, state) = (call.parameters.required("triple")?, call.app.live.state());
     let triple = Parser::new(state.prefixes()).with_base_iri(&*call.base()?).statement(text)?;
-    let ((budget, _interest), app) = (call.budget(), call.app);
+    let ((budget, _interest), snapshot) = (call.budget(), call.snapshot(&state)?);
     blocking(move || {
+        let goals = [Goal::from(&triple)];
         let (state, mut proofs) =
-            app.live.prove(budget, &triple, |_, triple| vec![triple.into()])?;
+            call.app.live.ask((state, snapshot), budget, |prover, _, supply| {
+                prover.explain_all(&goals, supply)
+            })?;
         let proof = proofs.pop().flatten().ok_or_else(|| {
-            let triple = triple.show(state.prefixes());
-            let problem =
-                Problem::new(StatusCode::NOT_FOUND, format!("{triple} is not in the closure"));
-            problem.with(json!({ "holds": false, "steps": [] }))
+            let message = format!("{} is not in the closure", triple.show(state.prefixes()));
+            Problem::new(StatusCode::NOT_FOUND, message).with(json::explanation(None))
         })?;
-        Ok(json_response(
-            Some(state.version),
-            &json!({ "holds": true, "steps": json::steps(&proof) }),
-        ))
+        Ok(json_response(Some(state.version), &json::explanation(Some(&proof))))
     })
     .await
 }
 
+/// Of the inconsistencies at these places in the list of all.
+fn proofs(
+    call: &Call,
+    budget: Budget,
+    places: Range<usize>,
+) -> Result<(Arc<State>, Vec<Option<Proof>>), Problem> {
+    let state = call.app.live.state();
+    let snapshot = call.snapshot(&state)?;
+    Ok(call.app.live.ask((state, snapshot), budget, |prover, state, supply| {
+        let asked = state.inconsistencies.iter().skip(places.start).take(places.len());
+        prover.explain_all(&Vec::from_iter(asked.map(Goal::Inconsistency)), supply)
+    })?)
+}
+
 pub(super) async fn inconsistencies(call: Call) -> Result<Response, Problem> {
-    fn on_page<'s>(
-        state: &'s State,
-        &(offset, limit): &(usize, usize),
-    ) -> impl Iterator<Item = &'s entail::Inconsistency> + use<'s> {
-        state.inconsistencies.iter().skip(offset).take(limit)
-    }
-    let page = call.parameters.page(100)?;
-    let ((budget, _interest), app) = (call.budget(), call.app);
+    let ((offset, limit), (budget, _interest)) = (call.parameters.page(100)?, call.budget());
     blocking(move || {
-        let (state, proofs) = app.live.prove(budget, &page, |state, page| {
-            on_page(state, page).map(Goal::Inconsistency).collect()
-        })?;
-        let listed = on_page(&state, &page)
-            .zip(&proofs)
-            .map(|(it, proof)| json::inconsistency(it, proof.as_ref(), state.prefixes()));
+        let (state, proofs) = proofs(&call, budget, offset..offset.saturating_add(limit))?;
+        let renderer = call.snapshot(&state)?.renderer();
+        let listed = state.inconsistencies.iter().skip(offset).zip(&proofs);
+        let listed = listed.map(|(it, proof)| json::inconsistency(it, proof.as_ref(), &renderer));
         let body = json!({
             "consistent": state.inconsistencies.is_empty(),
             "total": state.inconsistencies.len(),
-            "inconsistencies": listed.collect::<Vec<_>>(),
-            "ignored": app.unused.of(&state),
+            "inconsistencies": Value::from_iter(listed),
+            "ignored": call.app.unused.of(&state),
+        });
+        Ok(json_response(Some(state.version), &body))
+    })
+    .await
+}
+
+pub(super) async fn causes(call: Call) -> Result<Response, Problem> {
+    /// Each takes a proof.
+    const MOST_GROUPED: usize = 5000;
+    let ((offset, limit), (budget, _interest)) = (call.parameters.page(100)?, call.budget());
+    blocking(move || {
+        let (state, proofs) = proofs(&call, budget, 0..MOST_GROUPED)?;
+        let proofs = Vec::from_iter(proofs.into_iter().map_while(|it| it));
+        let causes = Cause::group(&proofs);
+        let body = json!({
+            "total": causes.len(),
+            "items": Value::from_iter(causes.iter().skip(offset).take(limit).map(json::cause)),
+            "ungrouped": state.inconsistencies.len() - proofs.len(),
         });
         Ok(json_response(Some(state.version), &body))
     })

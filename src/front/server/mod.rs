@@ -1,6 +1,7 @@
 //! The HTTP API and the workbench, on a live dataset. `openapi.json` describes every route.
 
 mod access;
+mod axioms;
 mod browse;
 mod call;
 mod changes;
@@ -10,10 +11,12 @@ mod data;
 mod description;
 mod explain;
 mod fields;
+mod hierarchy;
 mod media;
 mod metrics;
 mod parameters;
 mod problem;
+mod reading;
 mod report;
 mod rules;
 mod shapes;
@@ -63,7 +66,7 @@ struct App {
     is_stopping: watch::Sender<bool>,
 }
 
-fn api() -> [(&'static str, MethodRouter<Arc<App>>); 17] {
+fn api() -> [(&'static str, MethodRouter<Arc<App>>); 24] {
     [
         ("/sparql", get(sparql::query).post(sparql::query)),
         ("/update", post(sparql::update)),
@@ -75,10 +78,13 @@ fn api() -> [(&'static str, MethodRouter<Arc<App>>); 17] {
                 .delete(data::delete)
                 .patch(data::patch),
         ),
+        ("/axioms", post(axioms::add)),
+        ("/axioms/delete", post(axioms::delete)),
         ("/undo", post(write::undo)),
         ("/changes", get(changes::subscribe)),
         ("/explain", get(explain::triple)),
         ("/inconsistencies", get(explain::inconsistencies)),
+        ("/causes", get(explain::causes)),
         ("/rules", get(rules::read).put(rules::replace)),
         ("/shapes", get(shapes::read).put(shapes::replace)),
         ("/validation", get(shapes::validation)),
@@ -88,6 +94,10 @@ fn api() -> [(&'static str, MethodRouter<Arc<App>>); 17] {
         ("/browse/labels", get(browse::labels)),
         ("/browse/search", get(browse::search)),
         ("/browse/tree", get(browse::tree)),
+        ("/browse/readable", get(browse::readable)),
+        ("/browse/class", get(browse::class)),
+        ("/browse/costs", get(browse::costs)),
+        ("/browse/derived", get(browse::derived)),
         ("/metrics", get(metrics::read)),
     ]
 }

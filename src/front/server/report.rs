@@ -3,10 +3,11 @@
 use std::time::UNIX_EPOCH;
 
 use entail::oxrdf::Literal;
-use entail::{Fact, Inconsistency, Prefixes, Proof, ValidationResult, View};
+use entail::{Fact, Inconsistency, Prefixes, Proof, Snapshot, ValidationResult, View};
 use serde_json::{Value, json};
 
 use super::call::Selection;
+use super::reading;
 use crate::front::json;
 use crate::front::live::{Commit, State};
 
@@ -36,14 +37,17 @@ pub(super) fn patch_of_state(
     state.shown(selection.changes()).closure().into_change().into_patch()
 }
 
-pub(super) struct Summary<'a> {
+pub(super) struct Summary {
     pub selection: Selection,
     /// For each list.
     pub limit: usize,
-    pub prefixes: &'a Prefixes,
+    /// Whether to tell of the change in axioms too.
+    pub is_readable: bool,
+    /// For labels and prefixes. It may be of a later version than a commit.
+    pub snapshot: Snapshot,
 }
 
-impl Summary<'_> {
+impl Summary {
     pub const DEFAULT_LIMIT: usize = 1000;
 
     /// `proofs` are those of the first new inconsistencies.
@@ -51,7 +55,8 @@ impl Summary<'_> {
         let change = &commit.change;
         let [shown, asserted] =
             [self.selection.changes(), View::ASSERTED].map(|view| change.clone().with_view(view));
-        json!({
+        let axioms = self.is_readable.then(|| reading::axioms(change, &self.snapshot, self.limit));
+        let lists = json!({
             "version": commit.version,
             "cause": commit.cause,
             "time": commit.time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64(),
@@ -64,7 +69,8 @@ impl Summary<'_> {
             "resolved_inconsistencies": self.inconsistencies(change.resolved_inconsistencies(), &[]),
             "new_validation_results": self.results(&mut change.new_validation_results().iter()),
             "resolved_validation_results": self.results(&mut change.resolved_validation_results().iter()),
-        })
+        });
+        json::joined(lists, axioms.unwrap_or_default())
     }
 
     /// The change from nothing.
@@ -86,9 +92,9 @@ impl Summary<'_> {
     }
 
     fn results(&self, all: &mut dyn Iterator<Item = &ValidationResult>) -> Value {
-        let items = Vec::from_iter(
-            all.take(self.limit).map(|it| json::validation_result(it, self.prefixes)),
-        );
+        let renderer = self.snapshot.renderer();
+        let items =
+            Vec::from_iter(all.take(self.limit).map(|it| json::validation_result(it, &renderer)));
         json!({ "total": items.len() + all.count(), "items": items })
     }
 
@@ -111,9 +117,9 @@ impl Summary<'_> {
     }
 
     fn inconsistencies(&self, all: &[Inconsistency], proofs: &[Option<Proof>]) -> Value {
-        let items = all.iter().take(self.limit).enumerate();
+        let (items, renderer) = (all.iter().take(self.limit).enumerate(), self.snapshot.renderer());
         let items = items.map(|(at, it)| {
-            json::inconsistency(it, proofs.get(at).and_then(Option::as_ref), self.prefixes)
+            json::inconsistency(it, proofs.get(at).and_then(Option::as_ref), &renderer)
         });
         json!({ "total": all.len(), "items": items.collect::<Vec<_>>() })
     }

@@ -96,8 +96,10 @@ pub(super) async fn validation(call: Call) -> Result<Response, Problem> {
             all.results().filter(|it| focus.as_ref().is_none_or(|focus| focus == it.focus_node()))
         };
         let total = if focus.is_some() { asked().count() } else { all.len() };
-        let body =
-            json::validation(all, (total, asked().skip(offset).take(limit)), state.prefixes());
+        let renderer = call.snapshot(&state)?.renderer();
+        let listed =
+            asked().skip(offset).take(limit).map(|it| json::validation_result(it, &renderer));
+        let body = json::validation(all, total, listed);
         Ok(media::json_response(version, &body))
     })
     .await

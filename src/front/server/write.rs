@@ -8,10 +8,11 @@ use axum::http::StatusCode;
 use axum::response::Response;
 use futures_util::stream;
 use serde_json::json;
+use tokio::task::block_in_place;
 
 use super::call::{Call, Selection};
 use super::report::{Summary, patch};
-use super::{App, Problem, conditional, media};
+use super::{App, Problem, conditional, media, reading};
 use crate::front::live::{Condition, Edit, Failure, Outcome, Write, caught};
 
 pub(super) struct Writing {
@@ -21,6 +22,8 @@ pub(super) struct Writing {
     answers_with_patch: bool,
     selection: Selection,
     limit: usize,
+    is_readable: bool,
+    language: String,
 }
 
 pub(super) async fn undo(call: Call) -> Result<Response, Problem> {
@@ -41,7 +44,9 @@ impl Writing {
     /// would commit.
     pub fn new(call: &Call, own: &[&str]) -> Result<Self, Problem> {
         Self::check_allowed(call)?;
-        call.parameters.refuse_others(&[own, &["dry-run", "limit"], &Selection::NAMES].concat())?;
+        call.parameters.refuse_others(
+            &[own, &["dry-run", "limit", "readable", "language"], &Selection::NAMES].concat(),
+        )?;
         let offers = [(media::JSON, false), (media::PATCH, true)];
         Ok(Self {
             app: Arc::clone(&call.app),
@@ -51,6 +56,8 @@ impl Writing {
             answers_with_patch: media::negotiate(&call.headers, &offers).is_ok_and(|it| it.1),
             selection: call.selection()?,
             limit: call.parameters.page(Summary::DEFAULT_LIMIT)?.1,
+            is_readable: call.is_readable()?,
+            language: call.language()?.to_owned(),
         })
     }
 
@@ -96,12 +103,16 @@ impl Writing {
     }
 
     fn summary(&self, outcome: &Outcome) -> serde_json::Value {
-        let summary = Summary {
-            selection: self.selection,
-            limit: self.limit,
-            prefixes: &outcome.settings.prefixes,
-        };
+        let Self { selection, limit, is_readable, .. } = *self;
+        let [before, after] = outcome.snapshots.clone().map(|it| it.with_language(&self.language));
+        let summary = Summary { selection, limit, is_readable, snapshot: after.clone() };
         let mut summary = summary.of_commit(&outcome.commit, &outcome.proofs);
+        if is_readable {
+            let hierarchy = block_in_place(|| {
+                reading::hierarchy(&outcome.commit.change, [&before, &after], limit)
+            });
+            summary = crate::front::json::joined(summary, hierarchy);
+        }
         summary["dry_run"] = json!(self.is_dry_run);
         summary["rejected"] = json!(outcome.rejection.is_some());
         summary["warnings"] = json!(outcome.warnings);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use oxrdf::{Literal, NamedNode, Term};
 
+use crate::Renderer;
 use crate::rule::{Check, Checks, Detail, Path};
 use crate::term::function::UNBOUND;
 use crate::term::{Prefixes, sh, text};
@@ -173,11 +174,6 @@ impl ValidationResult {
 
     /// One line: the severity, the focus node, its path and value, the message and the shape.
     pub fn show(&self, prefixes: &Prefixes) -> String {
-        let severity = match sh::local_name(self.severity()) {
-            _ if self.is_failure() => "failure".into(),
-            Some(name) => name.to_lowercase(),
-            None => prefixes.show(self.severity()),
-        };
         let value =
             self.value().filter(|&it| self.result_path().is_some() || it != self.focus_node());
         let terms = [
@@ -188,7 +184,64 @@ impl ValidationResult {
         let (terms, message) =
             (Vec::from_iter(terms.into_iter().flatten()).join(" "), self.message());
         let message = Vec::from_iter(message.split_whitespace()).join(" ");
-        format!("{severity} at {terms}: {message} [{}]", self.shape_name())
+        self.line(&terms, &message, prefixes)
+    }
+
+    /// As [`show`](Self::show), with labels, and with expressions spelled out.
+    pub fn readable(&self, renderer: &Renderer) -> String {
+        self.line(
+            &self.readable_place(renderer),
+            &self.readable_message(renderer),
+            renderer.prefixes(),
+        )
+    }
+
+    fn line(&self, place: &str, message: &str, prefixes: &Prefixes) -> String {
+        let severity = match sh::local_name(self.severity()) {
+            _ if self.is_failure() => "failure".into(),
+            Some(name) => name.to_lowercase(),
+            None => prefixes.show(self.severity()),
+        };
+        format!("{severity} at {place}: {message} [{}]", self.shape_name())
+    }
+
+    /// The focus node, its path and its value, each with its label.
+    pub fn readable_place(&self, renderer: &Renderer) -> String {
+        let path =
+            self.result_path().map(|it| it.show(&|iri| renderer.identified(&iri.clone().into())));
+        let value = self.value().filter(|&it| path.is_some() || it != self.focus_node());
+        let terms = [
+            Some(renderer.identified(self.focus_node())),
+            path,
+            value.map(|it| renderer.identified(it)),
+        ];
+        Vec::from_iter(terms.into_iter().flatten()).join(" ")
+    }
+
+    /// The [`message`](Self::message) on one line. Unless it is the shape's own, the terms in it have their labels.
+    pub fn readable_message(&self, renderer: &Renderer) -> String {
+        let (message, prefixes) = (self.message(), &self.0.checks.prefixes);
+        let is_ours = message == self.check().description;
+        let words = message
+            .split(|c: char| c.is_whitespace() || c.is_control())
+            .filter(|it| !it.is_empty());
+        let labelled = words.map(|word| {
+            let name = word.trim_matches(['(', ')', '[', ']', ';', ',']);
+            let iri = match name.strip_prefix('<').and_then(|it| it.strip_suffix('>')) {
+                Some(whole) => Some(whole.to_owned()),
+                None => name
+                    .split_once(':')
+                    .and_then(|(prefix, local)| Some(format!("{}{local}", prefixes.get(prefix)?))),
+            };
+            let label = iri
+                .filter(|_| is_ours)
+                .and_then(|it| renderer.telling_label(&NamedNode::new(it).ok()?.into()));
+            label.map_or_else(
+                || word.to_owned(),
+                |label| word.replacen(name, &format!("{name} ({label})"), 1),
+            )
+        });
+        Vec::from_iter(labelled).join(" ")
     }
 
     /// What stays the same when the shapes are only worded otherwise.

@@ -1,5 +1,6 @@
 //! `entail serve`, as the real binary on loopback.
 
+mod axioms;
 mod browse;
 mod feed;
 mod http;

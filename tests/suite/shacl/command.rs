@@ -125,7 +125,7 @@ fn other_commands_run_the_rules_and_report_the_results() {
     assert!(run.status == 1 && run.stdout.starts_with("consistent\ndoes not conform"), "{run:?}");
     assert_eq!(folder.run("check good.ttl --shapes s.ttl").clean(), "consistent\nconforms\n");
     let proof = folder.run("explain good.ttl --shapes s.ttl --triple ':kit :legs 4'").clean();
-    assert_eq!(proof, ":kit :legs 4  [sh:rule of :CatShape]\n  :kit rdf:type :Cat  [asserted]\n");
+    assert_eq!(proof, "kit legs 4  [sh:rule of :CatShape]\n  kit Type Cat  [asserted]\n");
     let warned = folder.run("materialize s.ttl").stderr;
     assert!(
         warned.lines().count() == 1 && warned.contains("1 sh:rule") && warned.contains("--shapes"),

@@ -1,16 +1,22 @@
 //! Pages of what an editor shows: `/browse/…`. Unlike SPARQL, these can name a blank node, tell
 //! asserted from inferred, and stay quick on any closure.
 
-mod labels;
+mod class;
+mod names;
+mod rules;
 mod search;
 mod tree;
 
+use std::sync::Arc;
+
 use axum::response::Response;
 use entail::oxrdf::{GraphNameRef, Term};
-use entail::{Parser, Snapshot, View};
+use entail::{Parser, Phrase, Renderer, Snapshot, Statement, View};
 use serde_json::{Value, json};
 
-pub(super) use labels::labels;
+pub(super) use class::class;
+pub(super) use names::{labels, readable};
+pub(super) use rules::{costs, derived};
 pub(super) use search::search;
 pub(super) use tree::{Trees, tree};
 
@@ -18,13 +24,18 @@ use super::Problem;
 use super::call::{Call, blocking};
 use super::media::json_response;
 use super::parameters::Parameters;
+use crate::front::json;
 use crate::front::live::State;
+
+/// More than this come in the index's order, which keeps like triples together.
+const MOST_SORTED: usize = 5000;
 
 /// What a page is made from.
 struct Page<'a> {
-    state: &'a State,
+    state: &'a Arc<State>,
     /// With the view that was asked for.
     snapshot: Snapshot,
+    renderer: Renderer,
     parameters: Parameters,
     base: String,
     offset: usize,
@@ -37,11 +48,13 @@ impl Page<'_> {
         make: impl FnOnce(Page<'_>) -> Result<Value, Problem> + Send + 'static,
     ) -> Result<Response, Problem> {
         let (state, (offset, limit)) = (call.app.live.state(), call.parameters.page(100)?);
-        let (view, base, parameters) = (call.selection()?.triples(), call.base()?, call.parameters);
+        let snapshot = call.snapshot(&state)?.with_view(call.selection()?.triples());
+        let (base, parameters) = (call.base()?, call.parameters);
         blocking(move || {
             let body = make(Page {
                 state: &state,
-                snapshot: state.shown(view),
+                renderer: snapshot.renderer(),
+                snapshot,
                 parameters,
                 base,
                 offset,
@@ -66,6 +79,23 @@ impl Page<'_> {
     fn cut<T>(&self, items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
         items.into_iter().skip(self.offset).take(self.limit)
     }
+
+    /// A triple with the graphs that assert it, and perhaps with how it reads.
+    fn item(&self, triple: &Statement, phrase: Option<&Phrase>) -> Value {
+        const MOST_GRAPHS: usize = 1000;
+        let asserted = self.state.shown(View::ASSERTED);
+        let copies =
+            asserted.facts_matching(triple.terms().each_ref().map(|it| Some(it.as_ref())), None);
+        let graphs = copies.take(MOST_GRAPHS).map(|it| it.graph().map(|name| name.to_string()));
+        let item =
+            json::joined(json::triple(triple), json!({ "graphs": Value::from_iter(graphs) }));
+        json::joined(item, phrase.map(json::phrase).unwrap_or_default())
+    }
+}
+
+/// Neither case nor quotes count.
+fn sort_key(phrase: &Phrase) -> String {
+    phrase.to_string().trim_start_matches('\'').to_lowercase()
 }
 
 pub(super) async fn summary(call: Call) -> Response {
@@ -102,10 +132,8 @@ pub(super) async fn graphs(call: Call) -> Result<Response, Problem> {
 }
 
 pub(super) async fn triples(call: Call) -> Result<Response, Problem> {
-    /// More than this come in the index's order, which keeps like triples together.
-    const MOST_SORTED: usize = 5000;
-    const MOST_GRAPHS: usize = 1000;
-    Page::answer(call, |page| {
+    let is_readable = call.is_readable()?;
+    Page::answer(call, move |page| {
         let pattern = [page.term("subject")?, page.term("predicate")?, page.term("object")?];
         let pattern = pattern.each_ref().map(|term| term.as_ref().map(Term::as_ref));
         let matches = || page.snapshot.facts_matching(pattern, None);
@@ -120,14 +148,13 @@ pub(super) async fn triples(call: Call) -> Result<Response, Problem> {
             });
             page.cut(all).collect()
         };
-        let asserted = page.state.shown(View::ASSERTED);
         let items = listed.into_iter().map(|fact| {
-            let terms = fact.terms().map(|term| term.to_term());
-            let copies = asserted.facts_matching(terms.each_ref().map(|it| Some(it.as_ref())), None);
-            let graphs = copies.take(MOST_GRAPHS).map(|it| it.graph().map(|name| name.to_string()));
-            let graphs: Vec<_> = graphs.collect();
-            let [subject, predicate, object] = fact.terms().map(|term| term.to_string());
-            json!({ "subject": subject, "predicate": predicate, "object": object, "graphs": graphs })
+            let triple = Statement::from(fact.to_triple());
+            let phrase = is_readable.then(|| match fact.is_inferred() {
+                true => page.renderer.statement(&triple),
+                false => page.renderer.axioms([&triple]).remove(0).phrase().clone(),
+            });
+            page.item(&triple, phrase.as_ref())
         });
         Ok(json!({ "total": total, "items": items.collect::<Vec<_>>() }))
     })

@@ -5,12 +5,12 @@
 use std::collections::HashSet;
 
 use axum::response::Response;
+use entail::Renderer;
 use entail::oxrdf::Term;
 use regex::{Regex, RegexBuilder};
 use serde_json::json;
 
 use super::{Call, Page, Problem};
-use crate::front::labels::PREDICATES;
 
 pub(in crate::front::server) async fn search(call: Call) -> Result<Response, Problem> {
     Page::answer(call, |page| {
@@ -32,10 +32,10 @@ pub(in crate::front::server) async fn search(call: Call) -> Result<Response, Pro
             resources.filter(|(resource, _)| seen.insert(*resource)).skip(page.offset);
         let items = resources.by_ref().take(page.limit).map(|(resource, through)| {
             let through = through.map(|terms| terms.map(|term| term.to_string()));
-            let through =
-                through.filter(|[it, _]| !PREDICATES.contains(&it.trim_matches(['<', '>'])));
+            let through = through.filter(|[it, _]| !Renderer::LABEL_PROPERTIES.iter().any(|label| label.to_string() == *it));
+            let name = resource.is_named_node().then(|| page.renderer.term(&resource.to_term()).to_string());
             let (predicate, object) = through.map(<(_, _)>::from).unzip();
-            json!({ "term": resource.to_string(), "predicate": predicate, "object": object })
+            json!({ "term": resource.to_string(), "predicate": predicate, "object": object, "name": name })
         });
         Ok(json!({ "items": items.collect::<Vec<_>>(), "more": resources.next().is_some() }))
     })

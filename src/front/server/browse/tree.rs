@@ -1,162 +1,140 @@
 //! The trees of classes and of properties, with how often each is used.
 
-use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use axum::response::Response;
-use entail::oxrdf::NamedNodeRef;
-use entail::oxrdf::vocab::{rdf, rdfs};
-use entail::{Snapshot, StoredTerm};
+use entail::oxrdf::vocab::rdf;
+use entail::oxrdf::{NamedNode, Term};
+use entail::{Snapshot, Statement};
 use foldhash::HashMap;
 use parking_lot::Mutex;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::{Call, Page, Problem};
+use super::{Call, MOST_SORTED, Page, Problem, sort_key};
+use crate::front::json;
+use crate::front::live::State;
 use crate::front::server::call::Selection;
+use crate::front::server::hierarchy::{
+    CLASSES, Hierarchy, Kind, Link, NOTHING, PROPERTIES, foreignness,
+};
 
-const OWL_CLASS: NamedNodeRef<'_> =
-    NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#Class");
-const OBJECT_PROPERTY: NamedNodeRef<'_> =
-    NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#ObjectProperty");
-const DATATYPE_PROPERTY: NamedNodeRef<'_> =
-    NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#DatatypeProperty");
+/// The latest value, with what it was made for.
+struct Latest<K, V>(Mutex<Option<(K, Arc<V>)>>);
 
-/// With the version and the selection that it shows.
-type Cached = ((u64, Selection), Arc<Listing>);
+impl<K, V> Default for Latest<K, V> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
 
-/// Each node's children with their uses, in N-Triples syntax. The roots are under `None`.
-type Listing = HashMap<Option<String>, Vec<(String, usize)>>;
+impl<K: PartialEq, V> Latest<K, V> {
+    fn get(&self, key: K, make: impl FnOnce() -> V) -> Arc<V> {
+        let mut latest = self.0.lock();
+        latest.take_if(|it| it.0 != key);
+        Arc::clone(&latest.get_or_insert_with(|| (key, Arc::new(make()))).1)
+    }
+}
 
-/// The latest of properties and the latest of classes.
 #[derive(Default)]
-pub(in crate::front::server) struct Trees([Mutex<Option<Cached>>; 2]);
+pub(in crate::front::server) struct Trees {
+    /// Of properties and of classes, by version, selection and whether they are merged.
+    trees: [Latest<(u64, Selection, bool), Tree>; 2],
+    empty: Latest<u64, HashMap<NamedNode, Vec<Statement>>>,
+}
 
-#[derive(Default)]
-struct Tree<'a> {
-    /// The roots are under `None`.
-    children: HashMap<Option<StoredTerm<'a>>, Vec<StoredTerm<'a>>>,
+struct Tree {
+    hierarchy: Hierarchy,
+    numbers: HashMap<NamedNode, usize>,
     /// Instances of a class, or triples of a property.
-    uses: HashMap<StoredTerm<'a>, usize>,
+    uses: HashMap<NamedNode, usize>,
+}
+
+impl Trees {
+    fn empty(&self, state: &State) -> Arc<HashMap<NamedNode, Vec<Statement>>> {
+        self.empty.get(state.version, || state.snapshot.empty_classes().into_iter().collect())
+    }
+
+    /// Nothing, if the class can have members as far as the rules tell.
+    pub(super) fn why_empty(&self, state: &State, class: &Term) -> Option<Vec<Statement>> {
+        self.empty(state).get(&NamedNode::try_from(class.clone()).ok()?).cloned()
+    }
+}
+
+impl Tree {
+    fn new(
+        snapshot: &Snapshot,
+        kind: &Kind,
+        empty: Option<&HashMap<NamedNode, Vec<Statement>>>,
+    ) -> Self {
+        let (predicate, position) =
+            if kind.is_of_classes { (Some(rdf::TYPE.into()), 2) } else { (None, 1) };
+        let mut uses = HashMap::default();
+        let used =
+            snapshot.facts_matching([None, predicate, None], None).map(|it| it.terms()[position]);
+        used.filter(|it| it.is_named_node()).for_each(|it| *uses.entry(it).or_default() += 1);
+        let empty = empty.map(|all| all.keys().filter(|_| kind.is_of_classes).cloned().collect());
+        let hierarchy = Hierarchy::new(snapshot, kind, uses.keys().copied(), empty.as_ref());
+        Self {
+            numbers: hierarchy
+                .nodes
+                .iter()
+                .enumerate()
+                .map(|(at, it)| (it.iri.clone(), at))
+                .collect(),
+            uses: uses
+                .into_iter()
+                .filter_map(|(term, count)| Some((term.to_term().try_into().ok()?, count)))
+                .collect(),
+            hierarchy,
+        }
+    }
 }
 
 pub(in crate::front::server) async fn tree(call: Call) -> Result<Response, Problem> {
     let (app, selection) = (Arc::clone(&call.app), call.selection()?);
     Page::answer(call, move |page| {
-        let of_classes = match page.parameters.required("of")? {
-            "classes" => true,
-            "properties" => false,
+        let kind = match page.parameters.required("of")? {
+            "classes" => &CLASSES,
+            "properties" => &PROPERTIES,
             _ => return Err(Problem::bad_request("the parameter of is classes or properties")),
         };
-        let key = (page.state.version, selection);
-        let mut cached = app.trees.0[usize::from(of_classes)].lock();
-        cached.take_if(|it| it.0 != key);
-        let new = || (key, Arc::new(Tree::new(&page.snapshot, of_classes).listing()));
-        let tree = Arc::clone(&cached.get_or_insert_with(new).1);
-        drop(cached);
-
-        let children = |parent| tree.get(&parent).map_or(&[][..], Vec::as_slice);
-        let listed = children(page.term("parent")?.map(|term| term.to_string()));
-        let items = page.cut(listed).map(|(term, uses)| {
-            json!({ "term": term, "uses": uses, "children": children(Some(term.clone())).len() })
+        let is_merged = page.parameters.flag("merge")?.unwrap_or(false);
+        let tree = app.trees.trees[usize::from(kind.is_of_classes)].get((page.state.version, selection, is_merged), || {
+            Tree::new(&page.snapshot, kind, is_merged.then(|| app.trees.empty(page.state)).as_deref())
         });
-        Ok(json!({ "total": listed.len(), "items": items.collect::<Vec<_>>() }))
+        let Hierarchy { nodes, roots } = &tree.hierarchy;
+        let name = |node: usize| page.renderer.term(&nodes[node].iri.clone().into());
+        let parent = page.term("parent")?.map(|it| NamedNode::try_from(it).ok().and_then(|it| tree.numbers.get(&it)));
+        let mut listed: Vec<(usize, Option<&Link>)> = match parent {
+            None => roots.iter().map(|&it| (it, None)).collect(),
+            Some(known) => known.into_iter().flat_map(|&it| &nodes[it].children).map(|it| (it.child, Some(it))).collect(),
+        };
+        if is_merged && listed.len() <= MOST_SORTED {
+            // Among the roots, those that head a hierarchy matter most.
+            listed.sort_by_cached_key(|&(at, link)| {
+                let (iri, is_lone) = (&nodes[at].iri, link.is_none() && nodes[at].children.is_empty());
+                (*iri != NOTHING, foreignness(iri.as_str()), is_lone, sort_key(&name(at)))
+            });
+        }
+        let items = page.cut(&listed).map(|&(at, link)| {
+            let node = &nodes[at];
+            let equivalents = node.equivalents.iter().map(|&it| json!({ "term": nodes[it].iri.to_string(), "readable": name(it).to_string() }));
+            let is_inferred = link.is_some_and(|it| !it.is_asserted && nodes[it.ends[1]].iri != NOTHING);
+            json!({
+                "term": node.iri.to_string(),
+                "uses": tree.uses.get(&node.iri).unwrap_or(&0),
+                "children": node.children.len(),
+                "readable": name(at).to_string(),
+                "inferred": link.filter(|_| is_inferred).map(|it| json::triple(&tree.hierarchy.statement(it.ends, kind.below))),
+                "equivalents": Value::from_iter(equivalents.take(MOST_EQUIVALENTS)),
+                "empty": node.is_empty,
+                "own": foreignness(node.iri.as_str()) == 0,
+            })
+        });
+        Ok(json!({ "total": listed.len(), "items": Value::from_iter(items) }))
     })
     .await
 }
 
-impl<'a> Tree<'a> {
-    fn new(snapshot: &'a Snapshot, of_classes: bool) -> Self {
-        let id = |iri: NamedNodeRef<'static>| Some(iri.into());
-        let triples = |pattern| snapshot.facts_matching(pattern, None).map(|fact| fact.terms());
-        let (used, position, below, kinds): (_, _, _, &[_]) = match of_classes {
-            true => (id(rdf::TYPE), 2, rdfs::SUB_CLASS_OF, &[rdfs::CLASS, OWL_CLASS]),
-            false => (
-                None,
-                1,
-                rdfs::SUB_PROPERTY_OF,
-                &[rdf::PROPERTY, OBJECT_PROPERTY, DATATYPE_PROPERTY],
-            ),
-        };
-        let mut tree = Self::default();
-        for node in
-            triples([None, used, None]).map(|it| it[position]).filter(|it| it.is_named_node())
-        {
-            *tree.uses.entry(node).or_default() += 1;
-        }
-        let mut supers: HashMap<StoredTerm<'a>, BTreeSet<StoredTerm<'a>>> = HashMap::default();
-        for [sub, _, above] in triples([None, id(below), None])
-            .filter(|it| it[0].is_named_node() && it[2].is_named_node())
-        {
-            supers.entry(sub).or_default().insert(above);
-        }
-        let declared =
-            kinds.iter().flat_map(|&kind| triples([None, id(rdf::TYPE), id(kind)])).map(|it| it[0]);
-        let linked = supers.iter().flat_map(|(sub, above)| above.iter().chain([sub]).copied());
-        declared
-            .chain(linked)
-            .filter(|it| it.is_named_node())
-            .for_each(|node| _ = tree.uses.entry(node).or_default());
-
-        // The user's own names come before RDF's, RDFS's and OWL's.
-        let mut nodes: Vec<StoredTerm<'a>> = tree.uses.keys().copied().collect();
-        nodes.sort_by_cached_key(|&node| {
-            let text = node.to_string();
-            (text.starts_with("<http://www.w3.org/"), text.to_lowercase(), text)
-        });
-        for &node in &nodes {
-            direct_parents(node, &supers)
-                .into_iter()
-                .for_each(|it| tree.children.entry(it).or_default().push(node));
-        }
-        tree.root_cycles(&nodes);
-        tree
-    }
-
-    fn listing(&self) -> Listing {
-        let listed = self.children.iter().map(|(parent, children)| {
-            let children = children.iter().map(|child| (child.to_string(), self.uses[child]));
-            (parent.map(|it| it.to_string()), children.collect())
-        });
-        listed.collect()
-    }
-
-    /// Without a transitivity rule, a cycle has no root of its own.
-    fn root_cycles(&mut self, nodes: &[StoredTerm<'a>]) {
-        let mut reached = HashSet::new();
-        for start in [None].into_iter().chain(nodes.iter().copied().map(Some)) {
-            if start.is_some() && !reached.contains(&start) {
-                self.children.entry(None).or_default().extend(start);
-            }
-            let mut stack = vec![start];
-            while let Some(node) = stack.pop() {
-                if reached.insert(node) {
-                    stack.extend(self.children.get(&node).into_iter().flatten().copied().map(Some));
-                }
-            }
-        }
-    }
-}
-
-/// Those with no other between, and their equivalents; or else `None`.
-fn direct_parents<'a>(
-    node: StoredTerm<'a>,
-    supers: &HashMap<StoredTerm<'a>, BTreeSet<StoredTerm<'a>>>,
-) -> Vec<Option<StoredTerm<'a>>> {
-    let strictly_above = |sub: StoredTerm<'a>| {
-        let all = supers.get(&sub).into_iter().flatten().copied();
-        all.filter(move |above| {
-            *above != sub && !supers.get(above).is_some_and(|it| it.contains(&sub))
-        })
-    };
-    let mut candidates: Vec<StoredTerm<'a>> = strictly_above(node).collect();
-    // The lowest come first, as they have the most above them.
-    candidates.sort_by_key(|it| std::cmp::Reverse(supers.get(it).map_or(0, BTreeSet::len)));
-    let mut covered = HashSet::new();
-    for &candidate in &candidates {
-        if !covered.contains(&candidate) {
-            covered.extend(strictly_above(candidate));
-        }
-    }
-    candidates.retain(|it| !covered.contains(it));
-    if candidates.is_empty() { vec![None] } else { candidates.into_iter().map(Some).collect() }
-}
+/// A class's page lists them all.
+const MOST_EQUIVALENTS: usize = 20;
