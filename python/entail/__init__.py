@@ -8,7 +8,7 @@ follow each edit.
 from ._native import VERSION as __version__
 from ._proof import Proof, ProofStep
 from ._reasoner import Reasoner
-from ._results import Change, Inconsistency
+from ._results import Cause, Change, Inconsistency
 from ._validation import Validation, ValidationResult
 from .errors import (
     EntailError,
@@ -20,6 +20,7 @@ from .errors import (
 )
 
 __all__ = [
+    "Cause",
     "Change",
     "EntailError",
     "EntailWarning",

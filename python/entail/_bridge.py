@@ -14,7 +14,7 @@ from ._terms import GRAPH, Quad, Terms, Triple, as_quads
 from ._wire import Edits, Facts, RawTerm, RawView, Selection, Table
 
 Pattern = Sequence[Node | None]
-ASSERTED: RawView = "asserted", False
+ASSERTED: RawView = "asserted", False, False
 FIRST_BATCH = 32
 
 

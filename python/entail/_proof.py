@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from ._bridge import Bridge
     from ._terms import Triple
-    from ._wire import RawProof
+    from ._wire import RawProof, RawSteps
 
 # Browsers flatten elements that are nested much deeper.
 MOST_NESTED = 60
@@ -23,7 +23,20 @@ class ProofStep(NamedTuple):
     premises: tuple[int, ...]
     """Indexes into the proof's steps."""
     text: str
-    """The triple in Turtle syntax."""
+    """The triple in Turtle syntax, or in an outline as people read it."""
+
+
+def _read_steps(raw: RawSteps, bridge: Bridge) -> list[ProofStep]:
+    strings, (steps, table) = bridge.strings, raw
+    # The step that finds an inconsistency is the last, and has no triple.
+    triples = (
+        (s, p, strings.given(s, p, o) if rule is None else strings.usual(o))
+        for (s, p, o), (_, rule, _, _) in zip(bridge.terms.rows(table, 3), steps, strict=False)
+    )
+    return [
+        ProofStep(next(triples, None), rule, tuple(premises), bridge.terms.restore(text))
+        for text, rule, _, premises in steps
+    ]
 
 
 class Proof:
@@ -31,19 +44,15 @@ class Proof:
 
     steps: list[ProofStep]
     """Each comes after its premises, so the last is what was to be shown."""
+    outline: list[ProofStep]
+    """The same for people to read, with one step for an axiom, however many triples spell it."""
+    is_minimal: bool
+    """Whether it is sure that none of its asserted triples can be spared."""
 
     def __init__(self, raw: RawProof, bridge: Bridge) -> None:
-        restore, strings = bridge.terms.restore, bridge.strings
-        # The step that finds an inconsistency is the last, and has no triple.
-        triples = (
-            (s, p, strings.given(s, p, o) if rule is None else strings.usual(o))
-            for (s, p, o), (_, rule, _) in zip(bridge.terms.rows(raw[3], 3), raw[2], strict=False)
-        )
-        self._text, self._dot = restore(raw[0]), raw[1]
-        self.steps = [
-            ProofStep(next(triples, None), rule, tuple(premises), restore(text))
-            for text, rule, premises in raw[2]
-        ]
+        self._text, self._dot, self.is_minimal = bridge.terms.restore(raw[0]), raw[1], raw[4]
+        self.steps, self.outline = _read_steps(raw[2], bridge), _read_steps(raw[3], bridge)
+        self._sentences = [sentence for _, _, sentence, _ in raw[3][0]]
 
     @property
     def asserted(self) -> list[Triple]:
@@ -62,17 +71,18 @@ class Proof:
 
         parts: list[str] = []
         shown: set[int] = set()
-        stack: list[tuple[int, int] | str] = [(len(self.steps) - 1, 0)]
+        stack: list[tuple[int, int] | str] = [(len(self.outline) - 1, 0)]
         while stack:
             if isinstance(item := stack.pop(), str):
                 parts.append(item)
                 continue
             index, depth = item
-            step = self.steps[index]
+            step = self.outline[index]
             if depth > MOST_NESTED:
                 return f"<pre>{html.escape(self._text)}</pre>"
             is_repeat = index in shown and bool(step.premises)
-            reason = html.escape("shown above" if is_repeat else step.rule or "asserted")
+            rule = ": ".join(filter(None, [step.rule or "asserted", self._sentences[index]]))
+            reason = html.escape("shown above" if is_repeat else rule)
             line = f'<code>{html.escape(step.text)}</code> <em style="opacity:.7">{reason}</em>'
             if is_repeat or not step.premises:
                 parts.append(f'<div style="margin-left:1em">{line}</div>')

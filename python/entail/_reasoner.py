@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _files, _native
 from ._proof import Proof
-from ._results import Change, Inconsistency, Origin
+from ._results import Cause, Change, Inconsistency, Origin
 from ._shapes import Shapes
 from ._validation import Validation
 from ._wire import Edits, Settings
@@ -184,6 +184,7 @@ class Reasoner:
         *,
         origin: Origin = "any",
         hide_trivial: bool = False,
+        hide_anonymous: bool = False,
         graph: Node | None = None,
     ) -> Iterator[Triple]:
         """The triples that match, in no particular order. Later commits do not affect the result.
@@ -192,13 +193,14 @@ class Reasoner:
             pattern: A subject, a predicate and an object, where `None` matches any term.
             origin: "asserted" or "inferred" leaves out the other kind.
             hide_trivial: Leaves out inferences that hold of anything, such as `x a rdfs:Resource`.
+            hide_anonymous: Leaves out inferences that name an anonymous class or a list.
             graph: Only what this graph asserts. The default graph also has the inferences.
         """
         from ._terms import graph_name
 
         names = [] if graph is None else [graph_name(graph)]
         with self._lock:
-            view = origin, hide_trivial
+            view = origin, hide_trivial, hide_anonymous
             return self._bridge().triples(self._snapshot(), pattern, view, names)
 
     def graphs(self) -> list[Node]:
@@ -211,19 +213,43 @@ class Reasoner:
         *,
         origin: Origin = "any",
         hide_trivial: bool = False,
+        hide_anonymous: bool = False,
         base: str | None = None,
         timeout: float | None = None,
     ) -> Result:
         """Runs a SPARQL query over the closure. It need not declare the `prefixes`.
 
-        `origin` and `hide_trivial` are as for `triples`, and `timeout` is in seconds.
+        `origin` and what to hide are as for `triples`, and `timeout` is in seconds.
         """
-        raw = self._snapshot().query(sparql, base, (origin, hide_trivial), timeout)
+        view = origin, hide_trivial, hide_anonymous
+        raw = self._snapshot().query(sparql, base, view, timeout)
         return self._bridge().result(*raw)
 
     def inconsistencies(self) -> list[Inconsistency]:
         """Each way in which the data contradicts the rules. Reasoning goes on regardless."""
         return [Inconsistency(it, self._bridge()) for it in self._native.inconsistencies()]
+
+    def causes(self) -> list[Cause]:
+        """The inconsistencies, in groups whose proofs share axioms. The largest comes first."""
+        self._check_proofs()
+        bridge = self._bridge()
+        return [
+            Cause(
+                axioms=[bridge.terms.restore(it) for it in texts],
+                triples=list(bridge.statements(triples)),
+                inconsistencies=[Inconsistency(it, bridge) for it in found],
+            )
+            for texts, triples, found in self._native.causes()
+        ]
+
+    def readable(self, what: Node | Triple) -> str:
+        """A term or a triple as proofs show it: by labels, and in OWL's Manchester syntax."""
+        from ._terms import OBJECT
+
+        terms, given = self._bridge().terms, what if isinstance(what, tuple) else [what]
+        if len(given) not in (1, 3):
+            raise TypeError(f"expected a term or a triple, not {what!r}")
+        return terms.restore(self._snapshot().readable([terms.encode(it, OBJECT) for it in given]))
 
     def ignored_axioms(self) -> list[tuple[str, int, str | None]]:
         """Each kind of axiom that the rules do not use, its count, and a profile that would use it.
@@ -245,7 +271,7 @@ class Reasoner:
         if isinstance(goal, Inconsistency):
             raw = self._native.explain_inconsistency(goal._native)
         else:
-            terms = [it for it in bridge.selection(goal, ("any", False)).pattern if it]
+            terms = [it for it in bridge.selection(goal, ("any", False, False)).pattern if it]
             if len(terms) < 3:
                 raise TypeError(f"expected a triple of terms, not {goal!r}")
             # Rules conclude triples that RDF does not allow, and those have no stand-ins.
@@ -270,16 +296,18 @@ class Reasoner:
         format: str | None = None,
         origin: Origin = "any",
         hide_trivial: bool = False,
+        hide_anonymous: bool = False,
         sorted: bool = False,
     ) -> None:
         """Writes the closure to a file, which appears only when it is complete.
 
-        `format` is by default that of the extension. `origin` and `hide_trivial` are as for
+        `format` is by default that of the extension. `origin` and what to hide are as for
         `triples`. With `sorted`, the bytes are the same on every run.
         """
         format = _files.output_format(os.fspath(path), format)
+        view = origin, hide_trivial, hide_anonymous
         with _files.replacing(os.fspath(path)) as draft:
-            self._native.write(draft, format, (origin, hide_trivial), sorted)
+            self._native.write(draft, format, view, sorted)
         if self._known_bridge and self._known_bridge.terms.has_stand_ins:
             self._warn(["terms that RDF does not allow are written as their stand-ins"])
 
@@ -318,7 +346,7 @@ class Reasoner:
             return len(self._snapshot())
 
     def __contains__(self, pattern: Pattern) -> bool:
-        selection = self._bridge().selection(pattern, ("any", False))
+        selection = self._bridge().selection(pattern, ("any", False, False))
         return self._snapshot().count(selection._replace(most=1)) > 0
 
     def _check_proofs(self) -> None:
@@ -357,7 +385,8 @@ class Reasoner:
         self._known_snapshot, self._is_empty = None, False
         change, bridge = self._native.commit(edits, is_preview=False), self._known_bridge
         if after is None and bridge and not bridge.strings.are_all_plain:
-            after = bridge.strings.retracted(bridge.facts(change.facts(False, ("asserted", False))))
+            asserted = "asserted", False, False
+            after = bridge.strings.retracted(bridge.facts(change.facts(False, asserted)))
         before = self._bridge().strings.before(after) if after else {}
         self._record(after or {})
         self._warn(change.warnings(), depth=4)

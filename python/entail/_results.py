@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from ._bridge import Bridge
     from ._strings import Spellings
     from ._terms import Triple
+    from ._wire import RawView
 
 Origin = Literal["any", "asserted", "inferred"]
 
@@ -48,6 +50,20 @@ class Inconsistency:
         return f"<Inconsistency {self}>"
 
 
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Cause:
+    """Inconsistencies whose proofs all rest on the same axioms."""
+
+    axioms: list[str]
+    """As people read them."""
+    triples: list[Triple]
+    """The main triple of each."""
+    inconsistencies: list[Inconsistency]
+
+    def __repr__(self) -> str:
+        return f"<Cause of {len(self.inconsistencies)}: {'; '.join(self.axioms)}>"
+
+
 class Change:
     """The net change that one commit made to the closure, in no particular order."""
 
@@ -56,7 +72,7 @@ class Change:
         native: _native.Change,
         bridge: Callable[[], Bridge],
         spellings: tuple[Spellings, Spellings],
-        view: tuple[Origin, bool] = ("any", False),
+        view: RawView = ("any", False, False),
     ) -> None:
         self._native, self._bridge, self._spellings, self._view = native, bridge, spellings, view
 
@@ -92,7 +108,7 @@ class Change:
 
     def view(self, origin: Origin = "any", hide_trivial: bool = False) -> Change:
         """The change to what `Reasoner.triples` gives with these arguments."""
-        return Change(self._native, self._bridge, self._spellings, (origin, hide_trivial))
+        return Change(self._native, self._bridge, self._spellings, (origin, hide_trivial, False))
 
     def _side(self, are_added: bool) -> set[Triple]:
         bridge = self._bridge()

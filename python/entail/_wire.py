@@ -10,9 +10,10 @@ RawTerm = tuple[int, str, str]
 IRI, BLANK, TYPED, TAGGED, VERBATIM = range(5)
 Table = tuple[list[RawTerm], list[int]]
 Facts = tuple[Table, list[bool]]
-RawView = tuple[str, bool]
+RawView = tuple[str, bool, bool]
 Results = tuple[Table, list[tuple[str | None, str, str, str, bool]]]
-RawProof = tuple[str, str, list[tuple[str, str | None, list[int]]], Table]
+RawSteps = tuple[list[tuple[str, str | None, str | None, list[int]]], Table]
+RawProof = tuple[str, str, RawSteps, RawSteps, bool]
 
 
 class Settings(NamedTuple):

@@ -47,7 +47,7 @@ class EntailStore(Store):
         **options: Any,
     ) -> None:
         super().__init__(None, identifier)
-        self._options, self._inferred = options, ("inferred", hide_trivial)
+        self._options, self._inferred = options, ("inferred", hide_trivial, False)
         self._reasoner = Reasoner(configuration or profile, **options)
         self._pending = Pending()
         # A graph stays listed when it is emptied. `None` is the default graph.
@@ -135,7 +135,7 @@ class EntailStore(Store):
             parts = self._parts(context)
             # Counting takes a pass over the triples, but the closure's size is known.
             has_every_graph = not parts[0][1] or self._graphs <= set(parts[0][1])
-            if has_every_graph and (("inferred", False), []) in parts:
+            if has_every_graph and (("inferred", False, False), []) in parts:
                 return len(snapshot)
             return sum(snapshot.count(bridge.selection(anything, *it)) for it in parts)
 

@@ -3,6 +3,7 @@
 
 mod errors;
 mod interrupt;
+mod proofs;
 mod reading;
 mod reasoner;
 mod shapes;

@@ -14,10 +14,10 @@ use crate::terms::{
     table_of_triples, to_term,
 };
 
-/// An origin, and whether trivial inferences are hidden.
-pub type RawView = (String, bool);
+/// An origin, and whether trivial inferences and those about anonymous classes are hidden.
+pub type RawView = (String, bool, bool);
 
-pub fn view((origin, hides_trivial): RawView) -> Result<View, Error> {
+pub fn view((origin, hides_trivial, hides_anonymous): RawView) -> Result<View, Error> {
     let origin = match origin.as_str() {
         "any" => Origin::Any,
         "asserted" => Origin::Asserted,
@@ -28,7 +28,10 @@ pub fn view((origin, hides_trivial): RawView) -> Result<View, Error> {
             )));
         }
     };
-    Ok(View::default().with_origin(origin).with_trivial(!hides_trivial))
+    Ok(View::default()
+        .with_origin(origin)
+        .with_trivial(!hides_trivial)
+        .with_anonymous(!hides_anonymous))
 }
 
 /// Which facts are wanted.
@@ -83,6 +86,17 @@ impl Snapshot {
         self.0.len()
     }
 
+    /// Of one term, or of the three of a triple.
+    fn readable(&self, terms: Vec<RawTerm>) -> PyResult<String> {
+        let terms =
+            terms.into_iter().map(to_term).collect::<Result<Vec<_>, _>>().map_err(exception)?;
+        let renderer = self.0.renderer();
+        Ok(match <[Term; 3]>::try_from(terms) {
+            Ok(triple) => renderer.statement(&triple.into()).to_string(),
+            Err(others) => others.iter().map(|it| renderer.term(it).to_string()).collect(),
+        })
+    }
+
     fn named_graphs(&self, py: Python<'_>) -> Table {
         py.detach(|| {
             let names = Vec::from_iter(self.0.named_graphs().iter().map(|it| it.0.to_term()));
@@ -122,8 +136,9 @@ impl Snapshot {
     }
 }
 
+/// The snapshot gives the labels. It takes an index, so there is one only if there are problems to tell of.
 #[pyclass(frozen, module = "entail._native")]
-pub struct Change(pub entail::Change, pub Prefixes);
+pub struct Change(pub entail::Change, pub Prefixes, pub Option<entail::Snapshot>);
 
 #[pymethods]
 impl Change {
@@ -138,13 +153,13 @@ impl Change {
     fn inconsistencies(&self, are_new: bool) -> Vec<Inconsistency> {
         let all =
             if are_new { self.0.new_inconsistencies() } else { self.0.resolved_inconsistencies() };
-        Inconsistency::all(all.to_vec(), &self.1)
+        Inconsistency::all(all, self.2.as_ref())
     }
 
     fn validation_results(&self, are_new: bool) -> Results {
         match are_new {
-            true => results(self.0.new_validation_results(), &self.1),
-            false => results(self.0.resolved_validation_results(), &self.1),
+            true => results(self.0.new_validation_results(), self.2.as_ref()),
+            false => results(self.0.resolved_validation_results(), self.2.as_ref()),
         }
     }
 
@@ -161,8 +176,9 @@ pub struct Inconsistency {
 }
 
 impl Inconsistency {
-    pub fn all(all: Vec<entail::Inconsistency>, prefixes: &Prefixes) -> Vec<Self> {
-        all.into_iter().map(|inner| Self { text: inner.show(prefixes), inner }).collect()
+    pub fn all(all: &[entail::Inconsistency], snapshot: Option<&entail::Snapshot>) -> Vec<Self> {
+        let Some(renderer) = snapshot.map(entail::Snapshot::renderer) else { return Vec::new() };
+        all.iter().map(|it| Self { text: it.readable(&renderer), inner: it.clone() }).collect()
     }
 }
 

@@ -5,20 +5,17 @@ use std::fs::File;
 use std::io::{BufWriter, Cursor};
 use std::path::PathBuf;
 
-use entail::{
-    Error, Goal, Parser, Proof, ReasonerBuilder, RuleReader, Shapes, Source, Statement, Transaction,
-};
+use entail::{Error, Parser, ReasonerBuilder, RuleReader, Shapes, Source, Statement, Transaction};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::exception;
 use crate::interrupt::interruptible;
+use crate::proofs::{RawCause, RawProof, causes, prove};
 use crate::reading::{Change, Inconsistency, RawView, Snapshot, view};
 use crate::shapes::{ShapesGraph, Validation};
-use crate::terms::{
-    Facts, RawTerm, Table, graph_name, quad, table_of_facts, table_of_statements, to_term,
-};
+use crate::terms::{Facts, RawTerm, graph_name, quad, table_of_facts, to_term};
 
 #[derive(FromPyObject)]
 struct Settings {
@@ -152,18 +149,6 @@ impl Edits {
     }
 }
 
-/// A proof's text, its drawing, each step's text, rule and premises, and the steps' conclusions.
-type RawProof = (String, String, Vec<(String, Option<String>, Vec<usize>)>, Table);
-
-fn raw_proof(proof: &Proof) -> RawProof {
-    let steps = proof.steps().iter().map(|step| {
-        let text = step.conclusion().map_or("false".to_owned(), |it| it.show(proof.prefixes()));
-        (text, step.rule().map(str::to_owned), step.premises().to_vec())
-    });
-    let conclusions = table_of_statements(proof.steps().iter().filter_map(|it| it.conclusion()));
-    (proof.to_string(), Proof::to_dot(std::slice::from_ref(proof)), steps.collect(), conclusions)
-}
-
 #[pyclass(frozen, module = "entail._native")]
 pub struct Reasoner {
     /// Nothing, once it is closed.
@@ -229,8 +214,23 @@ impl Reasoner {
     fn commit(&self, py: Python<'_>, edits: Edits, is_preview: bool) -> PyResult<Change> {
         self.with(py, |reasoner| {
             let (mut transaction, _) = edits.apply(reasoner)?;
-            let change = if is_preview { transaction.preview() } else { transaction.commit() }?;
-            Ok(Change(change, reasoner.prefixes().clone()))
+            let has_problems = |it: &entail::Change| {
+                it.new_inconsistencies().len()
+                    + it.resolved_inconsistencies().len()
+                    + it.new_validation_results().len()
+                    + it.resolved_validation_results().len()
+                    > 0
+            };
+            let (change, snapshot) = if is_preview {
+                let change = transaction.preview()?;
+                let snapshot = has_problems(&change).then(|| transaction.snapshot());
+                (change, snapshot)
+            } else {
+                let change = transaction.commit()?;
+                let snapshot = has_problems(&change).then(|| reasoner.snapshot());
+                (change, snapshot)
+            };
+            Ok(Change(change, reasoner.prefixes().clone(), snapshot.transpose()?))
         })
     }
 
@@ -244,7 +244,15 @@ impl Reasoner {
     }
 
     fn inconsistencies(&self, py: Python<'_>) -> PyResult<Vec<Inconsistency>> {
-        self.with(py, |it| Ok(Inconsistency::all(it.inconsistencies(), it.prefixes())))
+        self.with(py, |reasoner| {
+            let found = reasoner.inconsistencies();
+            let snapshot = (!found.is_empty()).then(|| reasoner.snapshot()).transpose()?;
+            Ok(Inconsistency::all(&found, snapshot.as_ref()))
+        })
+    }
+
+    fn causes(&self, py: Python<'_>) -> PyResult<Vec<RawCause>> {
+        self.with(py, causes)
     }
 
     fn ignored_axioms(
@@ -260,7 +268,11 @@ impl Reasoner {
     }
 
     fn validation(&self, py: Python<'_>) -> PyResult<Validation> {
-        self.with(py, |it| Ok(Validation(it.validation().clone(), it.prefixes().clone())))
+        self.with(py, |reasoner| {
+            let all = reasoner.validation().clone();
+            let snapshot = (!all.is_empty()).then(|| reasoner.snapshot()).transpose()?;
+            Ok(Validation(all, snapshot))
+        })
     }
 
     fn explain(&self, py: Python<'_>, triple: [RawTerm; 3]) -> PyResult<Option<RawProof>> {
@@ -317,8 +329,4 @@ impl Reasoner {
             py.detach(|| drop(self.inner.lock().take()));
         }
     }
-}
-
-fn prove(reasoner: &mut entail::Reasoner, goal: Goal<'_>) -> Result<Option<RawProof>, Error> {
-    Ok(reasoner.explain_all(&[goal])?.pop().flatten().as_ref().map(raw_proof))
 }

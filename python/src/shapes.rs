@@ -1,7 +1,7 @@
 //! SHACL: shapes that go in, and results that come out.
 
 use entail::oxrdf::TermRef;
-use entail::{Error, Prefixes};
+use entail::{Error, Prefixes, Snapshot};
 use pyo3::prelude::*;
 
 use crate::interrupt::interruptible;
@@ -39,8 +39,9 @@ pub type Results = (Table, Vec<(Option<String>, String, String, String, bool)>);
 
 pub fn results<'a>(
     all: impl IntoIterator<Item = &'a entail::ValidationResult>,
-    prefixes: &Prefixes,
+    snapshot: Option<&Snapshot>,
 ) -> Results {
+    let Some(renderer) = snapshot.map(Snapshot::renderer) else { return Results::default() };
     let (mut cells, mut texts) = (Vec::<Option<TermRef<'_>>>::new(), Vec::new());
     for it in all {
         cells.extend(
@@ -48,14 +49,15 @@ pub fn results<'a>(
                 .map(|it| it.map(TermRef::from)),
         );
         cells.extend([it.component(), it.severity()].map(|it| Some(it.into())));
-        let (path, name) = (it.show_path(prefixes), it.shape_name().to_owned());
-        texts.push((path, name, it.message(), it.show(prefixes), it.is_failure()));
+        let (path, name) = (it.show_path(renderer.prefixes()), it.shape_name().to_owned());
+        texts.push((path, name, it.message(), it.readable(&renderer), it.is_failure()));
     }
     (table_of_terms(cells.into_iter()), texts)
 }
 
+/// With a snapshot for the labels, if there are results.
 #[pyclass(frozen, module = "entail._native")]
-pub struct Validation(pub entail::Validation, pub Prefixes);
+pub struct Validation(pub entail::Validation, pub Option<Snapshot>);
 
 #[pymethods]
 impl Validation {
@@ -70,7 +72,7 @@ impl Validation {
     }
 
     fn results(&self, py: Python<'_>) -> Results {
-        py.detach(|| results(self.0.results(), &self.1))
+        py.detach(|| results(self.0.results(), self.1.as_ref()))
     }
 
     fn report(&self, py: Python<'_>) -> Table {

@@ -65,6 +65,32 @@ def test_sparql_and_patches():
     assert len(reasoner.patch(f"D <{E.tom}> <{RDF.type}> <{E.Cat}> .").removed) == 2
 
 
+def test_axioms_read_as_they_were_written(tmp_path):
+    path = tmp_path / "wines.ttl"
+    path.write_text("""
+        @prefix : <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+        @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+        :Chianti rdfs:subClassOf _:red . _:red owl:onProperty :p1 ; owl:hasValue :Red .
+        :p1 rdfs:label "has color" . :White owl:disjointWith _:red . :a a :Chianti . :b a :Chianti .
+    """)
+    reasoner, red = entail.Reasoner(profile="owl-rl"), "'has color' value Red"
+    reasoner.load(path)
+    proof = reasoner.explain((E.a, E.p1, E.Red))
+    assert (len(proof.steps), len(proof.outline), proof.is_minimal) == (6, 4, True)
+    assert proof.outline[0].text == reasoner.readable(proof.outline[0].triple)
+    assert reasoner.readable(proof.outline[0].triple[2]) == red
+    assert "cls-hv1: a member" in proof._repr_html_() and "_:" not in proof._repr_html_()
+    types = reasoner.triples((E.a, RDF.type, None), hide_trivial=True, hide_anonymous=True)
+    assert list(types) == [(E.a, RDF.type, E.Chianti)]
+
+    change = reasoner.commit(add=[(it, RDF.type, E.White) for it in (E.a, E.b)])
+    text = f"cax-dw: White DisjointWith {red}; a Type White; a Type {red}"
+    assert str(change.new_inconsistencies[0]) == text
+    (cause,) = reasoner.causes()
+    assert cause.axioms == [f"White DisjointWith {red}", f"Chianti SubClassOf {red}"]
+    assert cause.inconsistencies == reasoner.inconsistencies() and len(cause.triples) == 2
+
+
 def test_inconsistencies_proofs_and_entailment():
     reasoner = Reasoner("owl-rl")
     reasoner.load(data=PREFIXES + ':a a :C ; :p "<b>" . :p rdfs:domain :D .')
@@ -74,7 +100,7 @@ def test_inconsistencies_proofs_and_entailment():
     proof = reasoner.explain(found)
     assert proof.steps[-1].triple is None and (E.a, E.p, Literal("<b>")) in proof.asserted
     assert "&lt;b&gt;" in proof._repr_html_() and "<b>" not in proof._repr_html_()
-    assert str(reasoner.explain((E.a, RDF.type, E.D))).startswith(":a rdf:type :D  [prp-dom]\n")
+    assert str(reasoner.explain((E.a, RDF.type, E.D))).startswith("a Type D  [prp-dom: ")
     assert reasoner.explain((E.a, RDF.type, E.Other)) is None
     assert reasoner.commit(remove=[(E.a, RDF.type, E.C)]).resolved_inconsistencies == [found]
     assert reasoner.entails(turtle("[] a :D .")) and not reasoner.entails(turtle("[] a :C ."))
