@@ -6,46 +6,86 @@ use crate::support::*;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
+/// The code blocks of a page that are marked with one of these languages.
+fn blocks(page: &str, languages: &[&str]) -> Vec<String> {
+    let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
+    let all = text.split("```").skip(1).step_by(2).filter_map(|it| it.split_once('\n'));
+    all.filter(|it| languages.contains(&it.0)).map(|it| it.1.to_owned()).collect()
+}
+
 #[test]
-fn the_examples_of_rules_parse() {
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/rules.md")).unwrap();
-    let examples = page.split("```").skip(1).step_by(2);
-    let examples = Vec::from_iter(examples.filter(|it| !it.starts_with("sh\n")));
-    assert_eq!(examples.len(), 4);
+fn the_examples_of_rules_load() {
+    let examples = blocks("docs/rules.md", &["datalog", "jena", "n3", "sparql", "yaml"]);
+    assert!(examples.len() > 4);
     for example in examples {
-        let rules = Rules::parse(example.trim_start_matches("yaml")).unwrap();
-        Reasoner::builder().with_rules(rules).build().unwrap();
+        Reasoner::builder().with_rules(Rules::parse(&example).expect(&example)).build().unwrap();
     }
 }
 
-/// `session` is a command after `$ `, and then its output.
-#[cfg(feature = "cli")]
-fn assert_prints(session: &str) {
-    let (line, output) = session.split_once("$ entail ").unwrap().1.split_once('\n').unwrap();
+#[test]
+fn the_example_of_a_frame_is_read() {
+    let mut reasoner = with_profile(Profile::None);
+    let mut transaction = reasoner.transaction();
+    transaction.load(Source::file(format!("{ROOT}/data/solar.ttl"))).unwrap();
+    let text = blocks("docs/proofs.md", &["manchester"]).concat();
     assert_eq!(
-        command::Folder::new().run(&line.replace("data/", &format!("{ROOT}/data/"))).stdout,
-        output
+        transaction.snapshot().unwrap().renderer().parse_axioms("frame", &text).unwrap().len(),
+        13
     );
 }
 
 #[test]
-#[cfg(feature = "cli")]
-fn the_example_of_classification_runs() {
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/profiles.md")).unwrap();
-    assert_prints(page.split("```").nth(1).unwrap());
+fn the_examples_of_shapes_load() {
+    let examples = blocks("docs/shacl.md", &["turtle"]);
+    assert!(!examples.is_empty());
+    assert!(examples.iter().all(|text| crate::shacl::shapes(text).warnings().is_empty()));
 }
 
+/// Each command after `$ `, with the output that follows it.
+#[cfg(all(feature = "server", unix))]
+fn commands(block: &str) -> Vec<(String, String)> {
+    let split =
+        regex::Regex::new(r"(?s)^((?:[^\n]*\\\n)*(?:[^\n]*<<'EOF'.*?\nEOF|[^\n]*)\n)(.*)").unwrap();
+    let all = block.strip_prefix("$ ").expect(block).split_inclusive("\n$ ");
+    let pairs = all.map(|it| split.captures(it.trim_end_matches("$ ")).unwrap().extract().1);
+    pairs.map(|[command, output]| (command.to_owned(), output.to_owned())).collect()
+}
+
+/// A page's `console` blocks run in one folder. One that runs `entail serve` gets a port of its own.
 #[test]
-#[cfg(feature = "cli")]
-fn the_examples_of_shapes_run() {
-    let page = std::fs::read_to_string(format!("{ROOT}/docs/shacl.md")).unwrap();
-    let examples: Vec<&str> = page.split("```").skip(1).step_by(2).collect();
-    let [session, shapes @ ..] = &examples[..] else { panic!("no examples") };
-    assert_prints(session);
-    assert_eq!(shapes.len(), 2);
-    for text in shapes {
-        assert!(crate::shacl::shapes(text.trim_start_matches("turtle")).warnings().is_empty());
+#[cfg(all(feature = "server", unix))]
+fn each_command_prints_what_its_page_shows() {
+    use std::path::Path;
+
+    let programs = Path::new(env!("CARGO_BIN_EXE_entail")).parent().unwrap();
+    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+    let names = Path::new(ROOT).join("docs").read_dir().unwrap().map(|it| it.unwrap().file_name());
+    let pages = names.map(|it| format!("docs/{}", it.display())).filter(|it| it.ends_with(".md"));
+    let mut count = 0;
+    for page in pages.chain(["README.md".into()]) {
+        let (folder, mut server) = (command::Folder::new(), None);
+        std::os::unix::fs::symlink(format!("{ROOT}/data"), folder.path("data")).unwrap();
+        for (mut command, expected) in
+            blocks(&page, &["console"]).iter().flat_map(|it| commands(it))
+        {
+            if let Some(arguments) = command.strip_prefix("entail serve ") {
+                if std::process::Command::new("curl").arg("--version").output().is_err() {
+                    eprintln!("the rest of {page}: NOT RUN, as curl is absent");
+                    break;
+                }
+                server = Some(folder.serve(arguments));
+                continue;
+            } else if let Some(server) = &server {
+                command = command.replace("http://127.0.0.1:7878", &server.client.url);
+            }
+            let mut shell = std::process::Command::new("sh");
+            shell.args(["-c", &format!("exec 2>&1\n{command}")]).env("PATH", &path);
+            let printed = shell.current_dir(folder.path("")).output().unwrap().stdout;
+            assert_eq!(String::from_utf8(printed).unwrap(), expected, "{page}: {command}");
+            count += 1;
+        }
     }
+    assert!(count > 45, "{count}");
 }
 
 #[test]
