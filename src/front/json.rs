@@ -23,7 +23,7 @@ pub(super) fn triple(statement: &Statement) -> Value {
 /// As `triple`, and the whole with prefixed names and as people read it.
 pub(super) fn statement(statement: &Statement, renderer: &Renderer) -> Value {
     let (text, readable) = (statement.show(renderer.prefixes()), renderer.statement(statement));
-    joined(triple(statement), json!({ "text": text, "readable": readable.to_string() }))
+    joined(joined(triple(statement), json!({ "text": text })), phrase(&readable))
 }
 
 /// Its text, and its parts for linking and colouring.

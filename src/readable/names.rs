@@ -10,6 +10,8 @@ use crate::Statement;
 use crate::io::manchester::{bare_literal, quoted};
 use crate::term::owl;
 
+const LONGEST_LABEL: usize = 120;
+
 /// The names that a renderer has given out.
 #[derive(Default)]
 pub(super) struct Given {
@@ -106,7 +108,8 @@ impl Renderer {
             return known.clone();
         }
         let local = local_name(iri.as_str());
-        let label = self.telling(term);
+        // One that is cut short could not be typed.
+        let label = self.telling(term).filter(|it| it.value().chars().count() <= LONGEST_LABEL);
         let candidates = [
             label.as_ref().map(|it| (one_line(it.value()), Some(it))),
             local.contains(char::is_alphabetic).then(|| (local.to_owned(), None)),
@@ -156,7 +159,10 @@ impl Renderer {
         all.sort();
         all.dedup();
         let is_first_choice = |iri: &NamedNode| {
-            self.telling_label(&iri.clone().into()).as_deref().unwrap_or(local_name(iri.as_str()))
+            self.telling_label(&iri.clone().into())
+                .filter(|it| it.chars().count() <= LONGEST_LABEL)
+                .as_deref()
+                .unwrap_or(local_name(iri.as_str()))
                 == name
         };
         if all.len() > 1 && all.iter().any(is_first_choice) {
@@ -187,11 +193,10 @@ impl Renderer {
 
 /// A label may have line ends, or codes that a terminal would obey.
 pub(super) fn one_line(text: &str) -> String {
-    const LONGEST: usize = 120;
     let words =
         text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|it| !it.is_empty());
-    let line = Vec::from_iter(words.take(LONGEST)).join(" ");
-    match line.char_indices().nth(LONGEST) {
+    let line = Vec::from_iter(words.take(LONGEST_LABEL)).join(" ");
+    match line.char_indices().nth(LONGEST_LABEL) {
         Some((end, _)) => format!("{}…", &line[..end]),
         None => line,
     }

@@ -105,7 +105,7 @@ impl Subscriber {
                 selection,
                 limit,
                 is_readable,
-                snapshot,
+                snapshots: [snapshot.clone(), snapshot],
             });
             let as_line =
                 |summary: serde_json::Value| std::iter::once(format!("{summary}\n").into_bytes());

@@ -17,6 +17,7 @@ macro_rules! owl_terms {
 owl_terms! {
     OWL = "",
     OWL_CLASS = "Class",
+    DISJOINT_WITH = "disjointWith",
     EQUIVALENT_CLASS = "equivalentClass",
     EQUIVALENT_PROPERTY = "equivalentProperty",
     NOTHING = "Nothing",

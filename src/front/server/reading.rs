@@ -2,34 +2,42 @@
 
 use std::collections::HashSet;
 
-use entail::oxrdf::{NamedNode, Triple};
-use entail::{Change, Fact, Snapshot, Statement, View};
+use entail::oxrdf::NamedNode;
+use entail::{Change, Fact, Renderer, Snapshot, Statement, View};
 use serde_json::{Value, json};
 
 use super::hierarchy::{CLASSES, Hierarchy, Kind, PROPERTIES};
 use crate::front::json;
 
-/// `snapshot` gives the labels, and may be of any version. A larger change has no axioms.
-pub(super) fn axioms(change: &Change, snapshot: &Snapshot, limit: usize) -> Value {
-    const MOST_TRIPLES: usize = 2000;
-    let asserted = change.clone().with_view(View::ASSERTED);
-    let some = |facts: &mut dyn Iterator<Item = Fact<'_>>| {
-        Vec::from_iter(facts.take(MOST_TRIPLES + 1).map(|it| it.to_triple()))
-    };
-    let sides = [some(&mut asserted.added_facts()), some(&mut asserted.removed_facts())];
-    if sides.iter().any(|it| it.len() > MOST_TRIPLES) {
-        return json!({});
+/// What one side of a change is read with: what it adds, or what it removes.
+pub(super) struct Side {
+    pub renderer: Renderer,
+    /// Nothing, if there are too many.
+    asserted: Option<Vec<Statement>>,
+}
+
+impl Side {
+    /// `snapshot` gives the labels, and may be of any version.
+    pub fn new<'a>(snapshot: &Snapshot, asserted: impl Iterator<Item = Fact<'a>>) -> Self {
+        const MOST_TRIPLES: usize = 2000;
+        let triples = Vec::from_iter(asserted.take(MOST_TRIPLES + 1).map(|it| it.to_triple()));
+        let triples = Some(triples).filter(|it| it.len() <= MOST_TRIPLES);
+        Self {
+            renderer: snapshot.renderer().with_triples(triples.iter().flatten().cloned()),
+            asserted: triples.map(|all| {
+                let mut all = Vec::from_iter(all.into_iter().map(Statement::from));
+                all.sort_by_cached_key(Statement::to_string);
+                all.dedup();
+                all
+            }),
+        }
     }
-    let [added, removed] = sides.map(|triples: Vec<Triple>| {
-        let renderer = snapshot.renderer().with_triples(triples.clone());
-        let mut triples = Vec::from_iter(triples.into_iter().map(Statement::from));
-        triples.sort_by_cached_key(Statement::to_string);
-        triples.dedup();
-        let all = renderer.axioms(&triples);
+
+    pub fn axioms(&self, limit: usize) -> Option<Value> {
+        let all = self.renderer.axioms(self.asserted.as_ref()?);
         let items = all.iter().take(limit).map(|it| json::axiom(it.main_triple(), it.phrase()));
-        json!({ "total": all.len(), "items": Value::from_iter(items) })
-    });
-    json!({ "axioms_added": added, "axioms_removed": removed })
+        Some(json!({ "total": all.len(), "items": Value::from_iter(items) }))
+    }
 }
 
 /// The links and equivalences that the merged trees gain and lose.

@@ -7,7 +7,7 @@ use entail::{Fact, Inconsistency, Prefixes, Proof, Snapshot, ValidationResult, V
 use serde_json::{Value, json};
 
 use super::call::Selection;
-use super::reading;
+use super::reading::Side;
 use crate::front::json;
 use crate::front::live::{Commit, State};
 
@@ -43,8 +43,8 @@ pub(super) struct Summary {
     pub limit: usize,
     /// Whether to tell of the change in axioms too.
     pub is_readable: bool,
-    /// For labels and prefixes. It may be of a later version than a commit.
-    pub snapshot: Snapshot,
+    /// For labels and prefixes, from before a commit and after it. Both may be of a later version.
+    pub snapshots: [Snapshot; 2],
 }
 
 impl Summary {
@@ -55,27 +55,35 @@ impl Summary {
         let change = &commit.change;
         let [shown, asserted] =
             [self.selection.changes(), View::ASSERTED].map(|view| change.clone().with_view(view));
-        let axioms = self.is_readable.then(|| reading::axioms(change, &self.snapshot, self.limit));
-        let lists = json!({
+        let [before, after] = &self.snapshots;
+        let added = self.is_readable.then(|| Side::new(after, asserted.added_facts()));
+        let removed = self.is_readable.then(|| Side::new(before, asserted.removed_facts()));
+        let mut lists = json!({
             "version": commit.version,
             "cause": commit.cause,
             "time": commit.time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64(),
             "seconds": commit.duration.as_secs_f64(),
-            "added": self.quads(&mut shown.added_facts()),
-            "removed": self.quads(&mut shown.removed_facts()),
-            "asserted_added": self.quads(&mut asserted.added_facts()),
-            "asserted_removed": self.quads(&mut asserted.removed_facts()),
-            "new_inconsistencies": self.inconsistencies(change.new_inconsistencies(), proofs),
-            "resolved_inconsistencies": self.inconsistencies(change.resolved_inconsistencies(), &[]),
-            "new_validation_results": self.results(&mut change.new_validation_results().iter()),
-            "resolved_validation_results": self.results(&mut change.resolved_validation_results().iter()),
+            "added": self.quads(&mut shown.added_facts(), added.as_ref()),
+            "removed": self.quads(&mut shown.removed_facts(), removed.as_ref()),
+            "asserted_added": self.quads(&mut asserted.added_facts(), added.as_ref()),
+            "asserted_removed": self.quads(&mut asserted.removed_facts(), removed.as_ref()),
+            "new_inconsistencies": self.inconsistencies(change.new_inconsistencies(), proofs, after),
+            "resolved_inconsistencies": self.inconsistencies(change.resolved_inconsistencies(), &[], before),
+            "new_validation_results": self.results(&mut change.new_validation_results().iter(), after),
+            "resolved_validation_results": self.results(&mut change.resolved_validation_results().iter(), before),
         });
-        json::joined(lists, axioms.unwrap_or_default())
+        if let [Some(added), Some(removed)] = [added, removed].map(|it| it?.axioms(self.limit)) {
+            (lists["axioms_added"], lists["axioms_removed"]) = (added, removed);
+        }
+        lists
     }
 
     /// The change from nothing.
     pub fn of_state(&self, state: &State) -> Value {
-        let all = |view| self.quads(&mut state.shown(view).facts_matching([None; 3], None));
+        let side = self.is_readable.then(|| Side::new(&self.snapshots[1], std::iter::empty()));
+        let all = |view| {
+            self.quads(&mut state.shown(view).facts_matching([None; 3], None), side.as_ref())
+        };
         let nothing = json!({ "total": 0, "items": [] });
         json!({
             "version": state.version,
@@ -84,40 +92,59 @@ impl Summary {
             "removed": nothing,
             "asserted_added": all(View::ASSERTED),
             "asserted_removed": nothing,
-            "new_inconsistencies": self.inconsistencies(&state.inconsistencies, &[]),
+            "new_inconsistencies": self.inconsistencies(&state.inconsistencies, &[], &self.snapshots[1]),
             "resolved_inconsistencies": nothing,
-            "new_validation_results": self.results(&mut state.snapshot.validation().results()),
+            "new_validation_results": self.results(&mut state.snapshot.validation().results(), &self.snapshots[1]),
             "resolved_validation_results": nothing,
         })
     }
 
-    fn results(&self, all: &mut dyn Iterator<Item = &ValidationResult>) -> Value {
-        let renderer = self.snapshot.renderer();
+    fn results(
+        &self,
+        all: &mut dyn Iterator<Item = &ValidationResult>,
+        snapshot: &Snapshot,
+    ) -> Value {
+        let renderer = snapshot.renderer();
         let items =
             Vec::from_iter(all.take(self.limit).map(|it| json::validation_result(it, &renderer)));
         json!({ "total": items.len() + all.count(), "items": items })
     }
 
-    fn quads(&self, facts: &mut dyn Iterator<Item = Fact<'_>>) -> Value {
+    fn quads(&self, facts: &mut dyn Iterator<Item = Fact<'_>>, side: Option<&Side>) -> Value {
         let spelled = facts.take(self.limit).map(|fact| {
             let [subject, predicate, object] = fact.terms().map(|term| term.to_string());
-            [subject, predicate, object, fact.graph().map(|it| it.to_string()).unwrap_or_default()]
+            let phrase =
+                side.map(|it| json::phrase(&it.renderer.statement(&fact.to_triple().into())));
+            (
+                [
+                    subject,
+                    predicate,
+                    object,
+                    fact.graph().map(|it| it.to_string()).unwrap_or_default(),
+                ],
+                phrase,
+            )
         });
-        let mut listed: Vec<[String; 4]> = spelled.collect();
+        let mut listed = Vec::from_iter(spelled);
         let total = listed.len() + facts.count();
-        listed.sort_unstable();
-        let items = listed.into_iter().map(|[subject, predicate, object, graph]| {
+        listed.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        let items = listed.into_iter().map(|([subject, predicate, object, graph], phrase)| {
             let mut item = json!({ "subject": subject, "predicate": predicate, "object": object });
             if !graph.is_empty() {
                 item["graph"] = graph.into();
             }
-            item
+            json::joined(item, phrase.unwrap_or_default())
         });
         json!({ "total": total, "items": items.collect::<Vec<_>>() })
     }
 
-    fn inconsistencies(&self, all: &[Inconsistency], proofs: &[Option<Proof>]) -> Value {
-        let (items, renderer) = (all.iter().take(self.limit).enumerate(), self.snapshot.renderer());
+    fn inconsistencies(
+        &self,
+        all: &[Inconsistency],
+        proofs: &[Option<Proof>],
+        snapshot: &Snapshot,
+    ) -> Value {
+        let (items, renderer) = (all.iter().take(self.limit).enumerate(), snapshot.renderer());
         let items = items.map(|(at, it)| {
             json::inconsistency(it, proofs.get(at).and_then(Option::as_ref), &renderer)
         });

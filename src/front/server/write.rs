@@ -57,7 +57,8 @@ impl Writing {
             selection: call.selection()?,
             limit: call.parameters.page(Summary::DEFAULT_LIMIT)?.1,
             is_readable: call.is_readable()?,
-            language: call.language()?.to_owned(),
+            // For rules, the parameter names their syntax.
+            language: if own.contains(&"language") { "en" } else { call.language()? }.to_owned(),
         })
     }
 
@@ -105,7 +106,8 @@ impl Writing {
     fn summary(&self, outcome: &Outcome) -> serde_json::Value {
         let Self { selection, limit, is_readable, .. } = *self;
         let [before, after] = outcome.snapshots.clone().map(|it| it.with_language(&self.language));
-        let summary = Summary { selection, limit, is_readable, snapshot: after.clone() };
+        let summary =
+            Summary { selection, limit, is_readable, snapshots: [before.clone(), after.clone()] };
         let mut summary = summary.of_commit(&outcome.commit, &outcome.proofs);
         if is_readable {
             let hierarchy = block_in_place(|| {

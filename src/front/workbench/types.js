@@ -3,16 +3,16 @@
 
 /**
  * @typedef {{ subject: string, predicate: string, object: string }} Triple
- * @typedef {Triple & { graph?: string }} Quad
+ * @typedef {Triple & Phrase & { graph?: string }} Quad
  * @typedef {Triple & { graphs: (string | null)[] }} Fact A fact with no graphs is inferred.
  * @typedef {{ text: string, term?: string, keyword?: boolean }} PhrasePart
  * @typedef {{ readable: string, parts: PhrasePart[] }} Phrase In Manchester syntax.
  * @typedef {Phrase & { label: string | null }} Reading Of a term.
- * @typedef {Fact & Phrase} ReadFact
+ * @typedef {Fact & Phrase & { axiom?: string }} ReadFact With `axiom`, the phrase may be just one side of that.
  * @typedef {Phrase & { triple: Triple }} Axiom With the triple that stands for it.
  * @typedef {Phrase & { triple: Triple | null, asserted: boolean, rule: string | null, sentence: string | null, premises: number[] }} Step
  * @typedef {{ outline: Step[], minimal: boolean }} Proof
- * @typedef {{ rule: string, sentence: string | null, triples: Triple[] } & Partial<Proof>} Inconsistency
+ * @typedef {{ rule: string, sentence: string | null, triples: (Triple & Phrase)[] } & Partial<Proof>} Inconsistency
  * @typedef {{ count: number, axioms: Axiom[], inconsistencies: number[] }} Cause
  * @typedef {{ is_class: boolean, empty: boolean, reasons: ReadFact[] }} ClassSummary
  * @typedef {{ rule: string, seconds: number, rows: number, probes: number }} Cost

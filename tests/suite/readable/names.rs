@@ -15,6 +15,7 @@ fn a_term_shows_as_its_label_or_its_local_name() {
         (":x rdfs:label '12'", "'12'"),
         (":x rdfs:label 'Queijo'@pt", "x"),
         (":x rdfs:label ' '", "x"),
+        (&format!(":x rdfs:label '{}'", "long ".repeat(30)), "x"),
         (":Wine rdfs:label 'wine'", "Wine"),
         (":tom rdfs:label 'Tom'", "Tom"),
         (":X_0012 rdfs:label 'Queijo'@pt", "Queijo"),

@@ -48,6 +48,10 @@ fn an_axiom_is_previewed_added_and_deleted_whole() {
         ["Chianti SubClassOf RedWine", "RedWine SubClassOf Wine"]
     );
     assert_eq!(texts(&preview["hierarchy_removed"]), ["Chianti SubClassOf Wine"]);
+    assert!(
+        texts(&preview["added"]).contains(&"c Type RedWine")
+            && texts(&preview["added"]).contains(&line)
+    );
     assert_eq!(server.asserted(), before);
 
     server.send("POST /axioms?graph=urn:g", &[], typed).ok();
@@ -126,6 +130,12 @@ fn a_class_and_its_expressions_read_as_they_were_written() {
     assert_eq!([texts(&mentions(true)).len(), texts(&mentions(false)).len()], [3, 4]);
     let uses = server.get("/browse/triples?readable=true&object=:Red&infer=false").json();
     assert_eq!(texts(&uses), ["Chianti SubClassOf color value Red"]);
+    server
+        .send("POST /axioms", &[], "DisjointClasses: :X, Color, :Y\n:Z EquivalentTo Color or Wine")
+        .ok();
+    let disjoint = server.get("/browse/class?term=:Color&part=disjoint").json();
+    assert_eq!(texts(&disjoint), ["Wine", "DisjointClasses: X, Color, Y"]);
+    assert_eq!(disjoint["items"][0]["axiom"], "Wine DisjointWith Color");
     assert_eq!(server.get("/browse/class?term=:c").json()["is_class"], false);
 }
 

@@ -1,4 +1,4 @@
-//! A class's definitions, superclasses, subclasses and members.
+//! A class's definitions, disjointness, superclasses, subclasses and members.
 
 use std::collections::HashSet;
 
@@ -9,7 +9,8 @@ use entail::{Fact, Statement};
 use serde_json::{Value, json};
 
 use super::{Call, MOST_SORTED, Page, Problem};
-use crate::front::server::hierarchy::{EQUIVALENT_CLASS, OWL_CLASS, owl};
+use crate::front::json;
+use crate::front::server::hierarchy::{DISJOINT_WITH, EQUIVALENT_CLASS, OWL_CLASS, owl};
 
 /// With these, a named class is an expression itself.
 const DEFINING: &str = "intersectionOf unionOf oneOf complementOf disjointUnionOf someValuesFrom allValuesFrom hasValue \
@@ -30,12 +31,17 @@ pub(in crate::front::server) async fn class(call: Call) -> Result<Response, Prob
                     let asserted = Vec::from_iter(defining.filter(|it| !it.0.is_inferred()));
                     Box::new(own(EQUIVALENT_CLASS).chain(others(EQUIVALENT_CLASS)).chain(asserted))
                 }
+                Some("disjoint") => {
+                    let listed = others(rdf::FIRST)
+                        .filter(|it| !it.0.is_inferred() && lists_disjoint_classes(&page, it.0));
+                    Box::new(own(DISJOINT_WITH).chain(others(DISJOINT_WITH)).chain(listed))
+                }
                 Some("superclasses") => Box::new(own(rdfs::SUB_CLASS_OF)),
                 Some("subclasses") => Box::new(others(rdfs::SUB_CLASS_OF)),
                 Some("members") => Box::new(others(rdf::TYPE)),
                 Some(_) => {
                     return Err(Problem::bad_request(
-                        "part is definitions, superclasses, subclasses or members",
+                        "part is definitions, disjoint, superclasses, subclasses or members",
                     ));
                 }
             };
@@ -56,6 +62,11 @@ impl<'a> Page<'a> {
         pattern[at] = Some(term.as_ref());
         self.snapshot.facts_matching(pattern, None).map(move |fact| (fact, 2 - at))
     }
+}
+
+fn lists_disjoint_classes(page: &Page<'_>, cell: Fact<'_>) -> bool {
+    let axiom = page.renderer.axioms([&cell.to_triple().into()]).remove(0);
+    ["members", "disjointUnionOf"].iter().any(|it| axiom.main_triple().terms()[1] == owl(it).into())
 }
 
 fn summary(page: &Page<'_>, class: &Term, why_empty: Option<Vec<Statement>>) -> Value {
@@ -81,13 +92,13 @@ fn listing<'a>(page: &Page<'_>, facts: impl Iterator<Item = (Fact<'a>, usize)>) 
     let read = |(fact, other): (Fact<'_>, usize)| {
         let triple = Statement::from(fact.to_triple());
         let [_, predicate, _] = triple.terms();
-        let is_link = [rdfs::SUB_CLASS_OF, EQUIVALENT_CLASS, rdf::TYPE]
+        let is_link = [rdfs::SUB_CLASS_OF, EQUIVALENT_CLASS, rdf::TYPE, DISJOINT_WITH]
             .iter()
             .any(|&it| *predicate == it.into());
         let phrase = if is_link {
             page.renderer.term(&triple.terms()[other])
         } else {
-            page.renderer.statement(&triple)
+            page.phrase(&triple, fact.is_inferred())
         };
         (fact.is_inferred(), triple.terms()[other].is_blank_node(), phrase, triple)
     };
@@ -101,5 +112,9 @@ fn listing<'a>(page: &Page<'_>, facts: impl Iterator<Item = (Fact<'a>, usize)>) 
         all.retain(|it| seen.insert(it.2.to_string()) || !it.0);
         (all.len(), page.cut(all).collect())
     };
-    json!({ "total": total, "items": Value::from_iter(listed.iter().map(|it| page.item(&it.3, Some(&it.2)))) })
+    let items = listed.iter().map(|(is_inferred, _, phrase, triple)| {
+        let whole = page.phrase(triple, *is_inferred);
+        json::joined(page.item(triple, Some(phrase)), json!({ "axiom": whole.to_string() }))
+    });
+    json!({ "total": total, "items": Value::from_iter(items) })
 }

@@ -80,6 +80,13 @@ impl Page<'_> {
         items.into_iter().skip(self.offset).take(self.limit)
     }
 
+    /// An asserted triple reads as the whole axiom that it helps to spell.
+    fn phrase(&self, triple: &Statement, is_inferred: bool) -> Phrase {
+        let axiom =
+            (!is_inferred).then(|| self.renderer.axioms([triple])).into_iter().flatten().next();
+        axiom.map_or_else(|| self.renderer.statement(triple), |it| it.phrase().clone())
+    }
+
     /// A triple with the graphs that assert it, and perhaps with how it reads.
     fn item(&self, triple: &Statement, phrase: Option<&Phrase>) -> Value {
         const MOST_GRAPHS: usize = 1000;
@@ -150,10 +157,7 @@ pub(super) async fn triples(call: Call) -> Result<Response, Problem> {
         };
         let items = listed.into_iter().map(|fact| {
             let triple = Statement::from(fact.to_triple());
-            let phrase = is_readable.then(|| match fact.is_inferred() {
-                true => page.renderer.statement(&triple),
-                false => page.renderer.axioms([&triple]).remove(0).phrase().clone(),
-            });
+            let phrase = is_readable.then(|| page.phrase(&triple, fact.is_inferred()));
             page.item(&triple, phrase.as_ref())
         });
         Ok(json!({ "total": total, "items": items.collect::<Vec<_>>() }))

@@ -2,9 +2,8 @@
 
 /** @import { Axiom, Change, List, Quad, ValidationResult } from "../types.js" */
 import { button, count, el } from "../core/dom.js";
-import { isExpression, readingOf } from "../core/readings.js";
 import { isBlank, shortName, spell } from "../core/terms.js";
-import { phraseView, statementView } from "./phrase.js";
+import { phraseView } from "./phrase.js";
 import { inconsistencyView } from "./proof.js";
 import { resultList } from "./results.js";
 import { row, whyLink } from "./triples.js";
@@ -61,13 +60,16 @@ export function changeLists(change, { isPreview = false, most = Infinity }) {
     listing(title, el("ul", "triples", rows), rows.length, total);
   /** @type {(title: string, list: List<Quad>, kind: string) => HTMLElement | false} */
   const triples = (title, { items, total }, kind) => {
-    const rows = items.slice(0, most).map((quad) => {
-      const name = isBlank(quad.subject) || isBlank(quad.object) ? "this holds" : undefined;
+    const listed = items.slice(0, most);
+    // An ontology has a copy of an expression for each use, so many inferences read the same.
+    const alike = Map.groupBy(listed, (it) => `${it.readable} ${it.graph}`).values();
+    const rows = [...alike].map(([quad, ...repeats]) => {
+      const name = isBlank(quad.subject) || isBlank(quad.object) ? quad.readable : undefined;
       const why = kind === "added inferred" && !isPreview && whyLink(quad, name);
-      return row(statementView(quad), { kind, tools: [graphsOf([quad]), why] });
+      const times = repeats.length > 0 && el("span", "note", count(repeats.length + 1, "time"));
+      return row(el("span", {}, phraseView(quad), times), { kind, tools: [graphsOf([quad]), why] });
     });
-    mergeRepeats(items.slice(0, most), rows);
-    return section(title, rows, total);
+    return listing(title, el("ul", "triples", rows), listed.length, total);
   };
   /** @type {(title: string, axioms: List<Axiom> | undefined, quads: List<Quad>, kind: string) => HTMLElement | false} */
   const asserted = (title, axioms, quads, kind) => {
@@ -106,29 +108,6 @@ export function changeLists(change, { isPreview = false, most = Infinity }) {
 function listing(title, list, shown, total) {
   const rest = total > shown && el("p", "muted", `and ${count(total - shown)} more`);
   return total > 0 && el("section", { "aria-label": title }, el("h3", {}, title), list, rest);
-}
-
-/**
- * An ontology has a copy of an expression for each use, so many inferences read the same.
- * @param {Quad[]} quads
- * @param {HTMLElement[]} rows One for each.
- */
-async function mergeRepeats(quads, rows) {
-  const read = async (/** @type {string} */ term) => {
-    const reading = isBlank(term) ? await readingOf(term) : undefined;
-    return isExpression(reading) ? reading.readable : term;
-  };
-  const texts = await Promise.all(
-    quads.map(async ({ subject, predicate, object, graph = "" }) =>
-      (await Promise.all([subject, predicate, object, graph].map(read))).join(" "),
-    ),
-  );
-  for (const text of new Set(texts)) {
-    const [first, ...repeats] = rows.filter((_, index) => texts[index] === text);
-    if (repeats.length === 0) continue;
-    repeats.forEach((it) => it.remove());
-    first.firstElementChild?.append(el("span", "note", count(repeats.length + 1, "time")));
-  }
 }
 
 /** @param {Quad[]} quads */

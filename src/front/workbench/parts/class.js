@@ -9,7 +9,6 @@ import { literalOf, shortName } from "../core/terms.js";
 import { countedCard } from "./counted.js";
 import { axiomForm } from "./manchester.js";
 import { refreshAll } from "./paged.js";
-import { keywordOf } from "./phrase.js";
 import { axiomList, factList } from "./triples.js";
 
 const PAGE = 12;
@@ -22,28 +21,26 @@ const MOST_READ = 500;
  */
 export function classCards(term) {
   let name = shortName(term);
-  /** @param {ReadFact} fact Its phrase is the other side, unless the class is an expression itself. */
-  function statement({ subject, predicate, readable }) {
-    const keyword = keywordOf(predicate);
-    if (!keyword) return readable;
-    return (subject === term ? [name, keyword, readable] : [readable, keyword, name]).join(" ");
-  }
   /** @type {(title: string, empty?: string) => Part} */
   const part = (title, empty) => {
-    const key = title.toLowerCase();
+    const [key] = title.toLowerCase().split(" ");
     return countedCard(title, {
       load: (range) => get("browse/class", { term, part: key, ...selection(), ...range }),
-      show: (/** @type {ReadFact[]} */ facts) => axiomList(facts, statement),
+      show: (/** @type {ReadFact[]} */ facts) => axiomList(facts),
       empty,
       key,
       size: PAGE,
     });
   };
-  const above = [annotations(term), part("Definitions"), part("Superclasses", "None.")];
+  const above = [
+    annotations(term),
+    part("Definitions"),
+    part("Superclasses", "None."),
+    part("Disjoint with"),
+  ];
   const below = [part("Subclasses", "None."), part("Members", "None.")];
 
-  // A label that the server has cut short names nothing.
-  const start = () => `${name.endsWith("…'") ? term : name} SubClassOf `;
+  const start = () => `${name} SubClassOf `;
   const form = axiomForm({ draft: `axioms ${term}`, rows: 2, start });
   const add = el(
     "details",

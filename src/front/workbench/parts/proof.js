@@ -3,7 +3,7 @@
 /** @import { Inconsistency, Proof } from "../types.js" */
 import { button, el } from "../core/dom.js";
 import { href } from "../core/router.js";
-import { phraseView, statementView } from "./phrase.js";
+import { phraseView } from "./phrase.js";
 import { deleteButton, row } from "./triples.js";
 
 /** How much is drawn before the user asks for more. */
@@ -89,7 +89,7 @@ export function inconsistencyView({ rule, sentence, triples, outline, minimal = 
     el(
       "ul",
       "triples",
-      triples.map((it) => row(statementView(it))),
+      triples.map((it) => row(phraseView(it))),
     ),
   ];
   return el(

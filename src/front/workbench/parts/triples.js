@@ -133,10 +133,11 @@ function origin(fact, name) {
 /**
  * Facts by their phrases.
  * @param {ReadFact[]} facts
- * @param {(fact: ReadFact) => string} [nameOf] The whole statement, if a phrase is only a part of it.
  */
-export function axiomList(facts, nameOf = (fact) => fact.readable) {
-  const rows = facts.map((fact) => row(phraseView(fact), origin(fact, nameOf(fact))));
+export function axiomList(facts) {
+  const rows = facts.map((fact) =>
+    row(phraseView(fact), origin(fact, fact.axiom ?? fact.readable)),
+  );
   return el("ul", "triples facts", rows);
 }
 
