@@ -32,37 +32,27 @@ pub(super) struct Consequences<'a, 'f> {
     /// How many facts and instances follow from the rules alone. They serve every proof.
     base: Option<(usize, usize)>,
     goal: Option<Fact>,
-    tries: usize,
 }
 
-/// A match of a rule's body, as far as it has got.
-struct Attempt<'a> {
-    number: usize,
-    rule: &'a Clause,
+/// The search for the matches of one new fact. Most fail at once, so it allocates nothing for those.
+#[derive(Default)]
+struct Attempt {
+    rule: usize,
     /// By atom.
     premises: Vec<Option<usize>>,
-    /// Each with its premises and its bindings.
-    found: Vec<(Vec<usize>, Vec<TermId>)>,
+    /// A copy of the rule's variables for each atom that is matched.
+    bindings: Vec<TermId>,
+    /// Each with its rule, its premises and its bindings.
+    found: Vec<(usize, Vec<usize>, Vec<TermId>)>,
     tries: usize,
 }
 
 impl<'a, 'f> Consequences<'a, 'f> {
     pub fn new(plan: &'a Plan, closure: &'a Facts<'f>) -> Self {
         let (triggers, facts, instances, numbers, index) = Default::default();
-        let (joined, base, goal, tries) = Default::default();
-        let mut all = Self {
-            plan,
-            closure,
-            triggers,
-            facts,
-            instances,
-            numbers,
-            index,
-            joined,
-            base,
-            goal,
-            tries,
-        };
+        let (joined, base, goal) = Default::default();
+        let mut all =
+            Self { plan, closure, triggers, facts, instances, numbers, index, joined, base, goal };
         for number in useful_rules(plan) {
             let rule = &plan.rules[number];
             for (at, atom) in rule.body.iter().enumerate() {
@@ -72,8 +62,9 @@ impl<'a, 'f> Consequences<'a, 'f> {
                 };
                 all.triggers.entry((atom.relation, predicate)).or_default().push((number, at));
             }
-            if rule.body.is_empty() {
-                all.conclude(number, Vec::new(), vec![TermId::NONE; rule.variables.len()]);
+            let mut bindings = vec![TermId::NONE; rule.variables.len()];
+            if rule.body.is_empty() && closure.meets_conditions(rule, &mut bindings) {
+                all.conclude(number, Vec::new(), &bindings);
             }
         }
         all.base = all.saturate().then_some((all.facts.len(), all.instances.len()));
@@ -95,7 +86,7 @@ impl<'a, 'f> Consequences<'a, 'f> {
         }
         self.facts.truncate(facts);
         self.instances.truncate(instances);
-        (self.joined, self.tries, self.goal) = (facts, 0, Some(proof.facts[proof.goal].clone()));
+        (self.joined, self.goal) = (facts, Some(proof.facts[proof.goal].clone()));
 
         let numbers = Vec::from_iter(proof.facts.iter().map(|it| self.number(it.clone())));
         self.instances.extend(proof.reasons.iter().flatten().map(|it| Instance {
@@ -125,8 +116,9 @@ impl<'a, 'f> Consequences<'a, 'f> {
 
     /// Returns whether it got to the end.
     fn saturate(&mut self) -> bool {
+        let mut attempt = Attempt::default();
         while self.joined < self.facts.len() {
-            if self.tries > MOST_TRIES || (self.closure.gives_up)() {
+            if attempt.tries > MOST_TRIES || (self.closure.gives_up)() {
                 return false;
             }
             let id = self.joined;
@@ -136,71 +128,56 @@ impl<'a, 'f> Consequences<'a, 'f> {
             let predicates = relation.is_graph().then(|| row[1]).into_iter().chain([TermId::NONE]);
             let triggers =
                 predicates.filter_map(|it| self.triggers.get(&(*relation, it))).flatten();
-            let mut found = Vec::new();
-            let mut tries = self.tries;
             for &(number, at) in triggers {
                 let rule = &self.plan.rules[number];
-                let mut attempt = Attempt {
-                    number,
-                    rule,
-                    premises: vec![None; rule.body.len()],
-                    found: Vec::new(),
-                    tries,
-                };
-                self.extend(&mut attempt, at, id, &vec![TermId::NONE; rule.variables.len()]);
-                tries = attempt.tries;
-                found.extend(attempt.found.into_iter().map(|it| (attempt.number, it)));
+                attempt.rule = number;
+                attempt.premises.resize(rule.body.len(), None);
+                attempt.bindings.resize(rule.variables.len(), TermId::NONE);
+                self.extend(&mut attempt, at, id);
             }
-            self.tries = tries;
-            found
-                .into_iter()
-                .for_each(|(rule, (premises, bindings))| self.conclude(rule, premises, bindings));
+            attempt
+                .found
+                .drain(..)
+                .for_each(|(rule, premises, bindings)| self.conclude(rule, premises, &bindings));
         }
-        self.tries <= MOST_TRIES
+        attempt.tries <= MOST_TRIES
     }
 
     /// Matches one atom with one fact, and then the other atoms with all that are joined.
-    fn extend(&self, attempt: &mut Attempt<'_>, at: usize, id: usize, bindings: &[TermId]) {
+    fn extend(&self, attempt: &mut Attempt, at: usize, id: usize) {
+        let (rule, own) = (&self.plan.rules[attempt.rule], attempt.bindings.len());
         attempt.tries += 1;
-        let rule = attempt.rule;
-        let Some(bindings) = self.unified(rule, &rule.body[at], id, bindings) else { return };
+        attempt.bindings.extend_from_within(own - rule.variables.len()..);
         attempt.premises[at] = Some(id);
-        let open = (0..rule.body.len()).filter(|&it| attempt.premises[it].is_none());
-        match open
-            .map(|it| (it, self.candidates(&rule.body[it], &bindings)))
-            .min_by_key(|it| it.1.len())
-        {
-            None => {
-                attempt.found.push((attempt.premises.iter().flatten().copied().collect(), bindings))
-            }
-            Some((next, candidates)) => {
+        let bindings = &mut attempt.bindings[own..];
+        if self.unify(rule, &rule.body[at], id, bindings) {
+            let open = (0..rule.body.len()).filter(|&it| attempt.premises[it].is_none());
+            let choices = open.map(|it| (it, self.candidates(&rule.body[it], bindings)));
+            if let Some((next, candidates)) = choices.min_by_key(|it| it.1.len()) {
                 for &candidate in candidates {
                     if attempt.tries <= MOST_TRIES {
-                        self.extend(attempt, next, candidate, &bindings);
+                        self.extend(attempt, next, candidate);
                     }
                 }
+            } else if self.closure.meets_conditions(rule, bindings) {
+                let premises = attempt.premises.iter().flatten().copied().collect();
+                attempt.found.push((attempt.rule, premises, bindings.to_vec()));
             }
         }
         attempt.premises[at] = None;
+        attempt.bindings.truncate(own);
     }
 
-    fn unified(
-        &self,
-        rule: &Clause,
-        atom: &Atom,
-        id: usize,
-        earlier: &[TermId],
-    ) -> Option<Vec<TermId>> {
-        let mut bindings = earlier.to_vec();
-        for (&arg, &term) in atom.args.iter().zip(&self.facts[id].1) {
-            let both = match arg.resolve(&bindings) {
-                TermId::NONE => term,
-                known if rule.is_exact => (known == term).then_some(term)?,
-                known => self.closure.snapshot.dictionary.unify(known, term)?,
+    fn unify(&self, rule: &Clause, atom: &Atom, id: usize, bindings: &mut [TermId]) -> bool {
+        atom.args.iter().zip(&self.facts[id].1).all(|(&arg, &term)| {
+            let both = match arg.resolve(bindings) {
+                TermId::NONE => Some(term),
+                known if rule.is_exact => (known == term).then_some(term),
+                known => self.closure.snapshot.dictionary.unify(known, term),
             };
-            arg.var().into_iter().for_each(|var| bindings[var] = both);
-        }
-        Some(bindings)
+            arg.var().zip(both).into_iter().for_each(|(var, both)| bindings[var] = both);
+            both.is_some()
+        })
     }
 
     fn candidates(&self, atom: &Atom, bindings: &[TermId]) -> &[usize] {
@@ -212,15 +189,12 @@ impl<'a, 'f> Consequences<'a, 'f> {
         by_column.min_by_key(|it| it.len()).unwrap_or_else(|| listed(0, TermId::NONE))
     }
 
-    fn conclude(&mut self, number: usize, premises: Vec<usize>, mut bindings: Vec<TermId>) {
+    fn conclude(&mut self, number: usize, premises: Vec<usize>, bindings: &[TermId]) {
         let rule = &self.plan.rules[number];
-        if !self.closure.meets_conditions(rule, &mut bindings) {
-            return;
-        }
         let premises = without_repeats(premises);
         for head in &rule.heads {
             let mut fact: Fact =
-                (head.relation, head.args.iter().map(|it| it.resolve(&bindings)).collect());
+                (head.relation, head.args.iter().map(|it| it.resolve(bindings)).collect());
             let is_goal = |goal: &&Fact| {
                 goal.0 == fact.0
                     && goal.1.iter().zip(&fact.1).all(|(&a, &b)| self.value(a) == self.value(b))

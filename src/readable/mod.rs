@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub use axiom::Axiom;
 pub(crate) use form::is_syntax;
-use oxrdf::{Term, Triple};
+use oxrdf::{NamedNodeRef, Term, Triple};
 pub use phrase::{Phrase, PhrasePart};
 
 use crate::snapshot::Indexed;
@@ -33,6 +33,8 @@ pub struct Renderer {
     prefixes: Arc<Prefixes>,
     /// The primary subtag, in lower case.
     language: String,
+    /// Those that the data may have.
+    label_properties: Vec<NamedNodeRef<'static>>,
     forms: RefCell<HashMap<Term, Arc<[Arc<form::Spelled>]>>>,
     names: RefCell<names::Given>,
 }
@@ -41,7 +43,9 @@ impl Renderer {
     pub(crate) fn new(index: Indexed, prefixes: Arc<Prefixes>, language: &str) -> Self {
         let (forms, names) = Default::default();
         let language = names::primary(language);
-        Self { graph: graph::Graph::new(index), prefixes, language, forms, names }
+        let is_known = |it: &NamedNodeRef<'_>| index.dictionary.find((*it).into()).is_some();
+        let label_properties = Self::LABEL_PROPERTIES.iter().copied().filter(is_known).collect();
+        Self { graph: graph::Graph::new(index), prefixes, language, label_properties, forms, names }
     }
 
     /// Those of its snapshot.
@@ -54,6 +58,7 @@ impl Renderer {
     #[must_use]
     pub fn with_triples(mut self, triples: impl IntoIterator<Item = Triple>) -> Self {
         triples.into_iter().for_each(|it| self.graph.add(it));
+        self.label_properties = Self::LABEL_PROPERTIES.into();
         self.forms.get_mut().clear();
         self
     }

@@ -42,7 +42,7 @@ impl Renderer {
     /// Its best label: in the snapshot's language, in none, in English, or else in any.
     pub fn label(&self, term: &Term) -> Option<Literal> {
         const MOST_CANDIDATES: usize = 500;
-        let candidates = Self::LABEL_PROPERTIES.iter().enumerate().flat_map(|(rank, &property)| {
+        let candidates = self.label_properties.iter().enumerate().flat_map(|(rank, &property)| {
             let pattern = [Some(term.as_ref()), Some(property.into()), None];
             let asserted = self.graph.asserted(pattern).map(move |it| (false, rank, it));
             asserted.chain(self.graph.inferred(pattern).map(move |it| (true, rank, it)))
@@ -142,7 +142,7 @@ impl Renderer {
     /// Some of the IRIs that are asserted to have the label.
     pub(super) fn labelled(&self, label: TermRef<'_>) -> Vec<NamedNode> {
         const ENOUGH: usize = 8;
-        let triples = (Self::LABEL_PROPERTIES.iter())
+        let triples = (self.label_properties.iter())
             .flat_map(|&property| self.graph.asserted([None, Some(property.into()), Some(label)]));
         let subject = |it: Statement| it.terms()[0].clone().try_into().ok();
         triples.filter_map(subject).take(ENOUGH).collect()
