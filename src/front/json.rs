@@ -6,6 +6,14 @@ use entail::{
 };
 use serde_json::{Value, json};
 
+/// Whether a readable text comes with its parts, which a page needs for its links and colours.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    Text,
+    #[cfg_attr(not(feature = "server"), expect(dead_code))]
+    Parts,
+}
+
 /// `value` with the members of `more` at its end.
 pub(super) fn joined(mut value: Value, more: Value) -> Value {
     if let (Some(members), Value::Object(more)) = (value.as_object_mut(), more) {
@@ -21,13 +29,15 @@ pub(super) fn triple(statement: &Statement) -> Value {
 }
 
 /// As `triple`, and the whole with prefixed names and as people read it.
-pub(super) fn statement(statement: &Statement, renderer: &Renderer) -> Value {
+pub(super) fn statement(statement: &Statement, renderer: &Renderer, detail: Detail) -> Value {
     let (text, readable) = (statement.show(renderer.prefixes()), renderer.statement(statement));
-    joined(joined(triple(statement), json!({ "text": text })), phrase(&readable))
+    joined(joined(triple(statement), json!({ "text": text })), phrase(&readable, detail))
 }
 
-/// Its text, and its parts for linking and colouring.
-pub(super) fn phrase(phrase: &Phrase) -> Value {
+pub(super) fn phrase(phrase: &Phrase, detail: Detail) -> Value {
+    if detail == Detail::Text {
+        return json!({ "readable": phrase.to_string() });
+    }
     let parts = phrase.parts().iter().map(|part| match part.term() {
         Some(term) => json!({ "text": part.text(), "term": term.to_string() }),
         None if part.is_keyword() => json!({ "text": part.text(), "keyword": true }),
@@ -37,8 +47,8 @@ pub(super) fn phrase(phrase: &Phrase) -> Value {
 }
 
 /// A triple, and how its axiom reads.
-pub(super) fn axiom(main: &Statement, reading: &Phrase) -> Value {
-    joined(json!({ "triple": triple(main) }), phrase(reading))
+pub(super) fn axiom(main: &Statement, reading: &Phrase, detail: Detail) -> Value {
+    joined(json!({ "triple": triple(main) }), phrase(reading, detail))
 }
 
 fn conclusion(step: &ProofStep, proof: &Proof) -> Option<Value> {
@@ -47,7 +57,7 @@ fn conclusion(step: &ProofStep, proof: &Proof) -> Option<Value> {
 }
 
 /// The lists are flat, so that no depth troubles a reader's parser.
-pub(super) fn proof(proof: &Proof) -> Value {
+pub(super) fn proof(proof: &Proof, detail: Detail) -> Value {
     let step = |step: &ProofStep| {
         json!({
             "triple": conclusion(step, proof),
@@ -60,14 +70,14 @@ pub(super) fn proof(proof: &Proof) -> Value {
     };
     json!({
         "steps": Value::from_iter(proof.steps().iter().map(step)),
-        "outline": Value::from_iter(proof.outline().iter().map(|it| joined(step(it), phrase(it.phrase())))),
+        "outline": Value::from_iter(proof.outline().iter().map(|it| joined(step(it), phrase(it.phrase(), detail)))),
         "minimal": proof.is_minimal(),
     })
 }
 
-pub(super) fn explanation(found: Option<&Proof>) -> Value {
+pub(super) fn explanation(found: Option<&Proof>, detail: Detail) -> Value {
     match found {
-        Some(it) => joined(json!({ "holds": true }), proof(it)),
+        Some(it) => joined(json!({ "holds": true }), proof(it, detail)),
         None => json!({ "holds": false, "steps": [], "outline": [] }),
     }
 }
@@ -76,22 +86,24 @@ pub(super) fn inconsistency(
     it: &Inconsistency,
     found: Option<&Proof>,
     renderer: &Renderer,
+    detail: Detail,
 ) -> Value {
     let mut described = json!({
         "rule": it.rule(),
-        "triples": Value::from_iter(it.triples().iter().map(|it| statement(it, renderer))),
+        "triples": Value::from_iter(it.triples().iter().map(|it| statement(it, renderer, detail))),
         "sentence": it.sentence(),
         "readable": it.readable(renderer),
     });
     let Some(found) = found else { return described };
     let asserted = found.steps().iter().filter(|step| step.rule().is_none());
     described["asserted"] = asserted.filter_map(|step| conclusion(step, found)).collect();
-    joined(described, proof(found))
+    joined(described, proof(found, detail))
 }
 
 /// `inconsistencies` are places in the list of all.
-pub(super) fn cause(cause: &Cause) -> Value {
-    let axioms = cause.axioms().iter().filter_map(|it| Some(axiom(it.conclusion()?, it.phrase())));
+pub(super) fn cause(cause: &Cause, detail: Detail) -> Value {
+    let axioms =
+        cause.axioms().iter().filter_map(|it| Some(axiom(it.conclusion()?, it.phrase(), detail)));
     json!({ "count": cause.proofs().len(), "axioms": Value::from_iter(axioms), "inconsistencies": cause.proofs() })
 }
 

@@ -10,7 +10,7 @@ use super::console::Console;
 use super::load::is_stdio;
 use super::output::Output;
 use super::{Answer, proofs, validate};
-use crate::front::json;
+use crate::front::json::{self, Detail};
 
 pub(super) fn run(options: &CheckOptions, console: &Console) -> Result<Answer, Error> {
     let CheckOptions { input, entails: conclusion, report } = options;
@@ -100,13 +100,13 @@ fn consistency(
                 found
                     .iter()
                     .zip(&proofs)
-                    .map(|(it, proof)| json::inconsistency(it, Some(proof), renderer))
+                    .map(|(it, proof)| json::inconsistency(it, Some(proof), renderer, Detail::Text))
             });
             let mut all = json!({
                 "consistent": found.is_empty(),
                 "inconsistencies": Value::from_iter(described),
                 "total": found.len(),
-                "causes": Value::from_iter(Cause::group(&proofs).iter().map(json::cause)),
+                "causes": Value::from_iter(Cause::group(&proofs).iter().map(|it| json::cause(it, Detail::Text))),
             });
             if has_shapes {
                 all["validation"] = validate::as_json(reasoner)?;
@@ -141,7 +141,8 @@ fn entailment(
             return Err(Error::Invalid("--entails reports as text or json".into()));
         }
         ReportFormat::Json => {
-            let shown: Vec<_> = unmatched.iter().map(|it| json::statement(it, &renderer)).collect();
+            let shown: Vec<_> =
+                unmatched.iter().map(|it| json::statement(it, &renderer, Detail::Text)).collect();
             as_json(
                 json!({ "entailed": shown.is_empty(), "consistent": is_consistent, "unmatched": shown }),
                 caveats,

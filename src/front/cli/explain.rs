@@ -6,7 +6,7 @@ use super::args::{ExplainOptions, ReportFormat};
 use super::console::Console;
 use super::output::Output;
 use super::{Answer, proofs};
-use crate::front::json;
+use crate::front::json::{self, Detail};
 
 const OPTION: &str = "--triple";
 
@@ -26,7 +26,9 @@ pub(super) fn run(options: &ExplainOptions, console: &Console) -> Result<Answer,
             let triple = triple.show(reasoner.prefixes());
             format!("no proof: {triple} is not in the closure\n")
         }
-        (ReportFormat::Json, _) => format!("{:#}\n", json::explanation(proof.as_ref())),
+        (ReportFormat::Json, _) => {
+            format!("{:#}\n", json::explanation(proof.as_ref(), Detail::Text))
+        }
         (ReportFormat::Dot, _) => Proof::to_dot(proof.as_slice()),
     };
     console.final_stats();

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::Problem;
 use super::call::{Call, blocking};
 use super::media::json_response;
-use crate::front::json;
+use crate::front::json::{self, Detail};
 use crate::front::live::State;
 
 pub(super) async fn triple(call: Call) -> Result<Response, Problem> {
@@ -26,9 +26,10 @@ pub(super) async fn triple(call: Call) -> Result<Response, Problem> {
             })?;
         let proof = proofs.pop().flatten().ok_or_else(|| {
             let message = format!("{} is not in the closure", triple.show(state.prefixes()));
-            Problem::new(StatusCode::NOT_FOUND, message).with(json::explanation(None))
+            Problem::new(StatusCode::NOT_FOUND, message)
+                .with(json::explanation(None, Detail::Parts))
         })?;
-        Ok(json_response(Some(state.version), &json::explanation(Some(&proof))))
+        Ok(json_response(Some(state.version), &json::explanation(Some(&proof), Detail::Parts)))
     })
     .await
 }
@@ -53,7 +54,8 @@ pub(super) async fn inconsistencies(call: Call) -> Result<Response, Problem> {
         let (state, proofs) = proofs(&call, budget, offset..offset.saturating_add(limit))?;
         let renderer = call.snapshot(&state)?.renderer();
         let listed = state.inconsistencies.iter().skip(offset).zip(&proofs);
-        let listed = listed.map(|(it, proof)| json::inconsistency(it, proof.as_ref(), &renderer));
+        let listed = listed
+            .map(|(it, proof)| json::inconsistency(it, proof.as_ref(), &renderer, Detail::Parts));
         let body = json!({
             "consistent": state.inconsistencies.is_empty(),
             "total": state.inconsistencies.len(),
@@ -75,7 +77,7 @@ pub(super) async fn causes(call: Call) -> Result<Response, Problem> {
         let causes = Cause::group(&proofs);
         let body = json!({
             "total": causes.len(),
-            "items": Value::from_iter(causes.iter().skip(offset).take(limit).map(json::cause)),
+            "items": Value::from_iter(causes.iter().skip(offset).take(limit).map(|it| json::cause(it, Detail::Parts))),
             "ungrouped": state.inconsistencies.len() - proofs.len(),
         });
         Ok(json_response(Some(state.version), &body))

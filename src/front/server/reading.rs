@@ -7,7 +7,7 @@ use entail::{Change, Fact, Renderer, Snapshot, Statement, View};
 use serde_json::{Value, json};
 
 use super::hierarchy::{CLASSES, Hierarchy, Kind, PROPERTIES};
-use crate::front::json;
+use crate::front::json::{self, Detail};
 
 /// What one side of a change is read with: what it adds, or what it removes.
 pub(super) struct Side {
@@ -35,7 +35,10 @@ impl Side {
 
     pub fn axioms(&self, limit: usize) -> Option<Value> {
         let all = self.renderer.axioms(self.asserted.as_ref()?);
-        let items = all.iter().take(limit).map(|it| json::axiom(it.main_triple(), it.phrase()));
+        let items = all
+            .iter()
+            .take(limit)
+            .map(|it| json::axiom(it.main_triple(), it.phrase(), Detail::Parts));
         Some(json!({ "total": all.len(), "items": Value::from_iter(items) }))
     }
 }
@@ -69,7 +72,10 @@ pub(super) fn hierarchy(change: &Change, snapshots: [&Snapshot; 2], limit: usize
     let listed = |own: &HashSet<Statement>, other: &HashSet<Statement>, snapshot: &Snapshot| {
         let (mut all, renderer) = (Vec::from_iter(own.difference(other)), snapshot.renderer());
         all.sort_by_cached_key(|it| it.to_string());
-        let items = all.iter().take(limit).map(|it| json::axiom(it, &renderer.statement(it)));
+        let items = all
+            .iter()
+            .take(limit)
+            .map(|it| json::axiom(it, &renderer.statement(it), Detail::Parts));
         json!({ "total": all.len(), "items": Value::from_iter(items) })
     };
     json!({ "hierarchy_added": listed(&after, &before, snapshots[1]), "hierarchy_removed": listed(&before, &after, snapshots[0]) })

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::call::Selection;
 use super::reading::Side;
-use crate::front::json;
+use crate::front::json::{self, Detail};
 use crate::front::live::{Commit, State};
 
 /// In pieces of whole lines.
@@ -113,8 +113,9 @@ impl Summary {
     fn quads(&self, facts: &mut dyn Iterator<Item = Fact<'_>>, side: Option<&Side>) -> Value {
         let spelled = facts.take(self.limit).map(|fact| {
             let [subject, predicate, object] = fact.terms().map(|term| term.to_string());
-            let phrase =
-                side.map(|it| json::phrase(&it.renderer.statement(&fact.to_triple().into())));
+            let phrase = side.map(|it| {
+                json::phrase(&it.renderer.statement(&fact.to_triple().into()), Detail::Parts)
+            });
             (
                 [
                     subject,
@@ -146,7 +147,12 @@ impl Summary {
     ) -> Value {
         let (items, renderer) = (all.iter().take(self.limit).enumerate(), snapshot.renderer());
         let items = items.map(|(at, it)| {
-            json::inconsistency(it, proofs.get(at).and_then(Option::as_ref), &renderer)
+            json::inconsistency(
+                it,
+                proofs.get(at).and_then(Option::as_ref),
+                &renderer,
+                Detail::Parts,
+            )
         });
         json!({ "total": all.len(), "items": items.collect::<Vec<_>>() })
     }

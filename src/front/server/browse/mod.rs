@@ -24,7 +24,7 @@ use super::Problem;
 use super::call::{Call, blocking};
 use super::media::json_response;
 use super::parameters::Parameters;
-use crate::front::json;
+use crate::front::json::{self, Detail};
 use crate::front::live::State;
 
 /// More than this come in the index's order, which keeps like triples together.
@@ -96,7 +96,7 @@ impl Page<'_> {
         let graphs = copies.take(MOST_GRAPHS).map(|it| it.graph().map(|name| name.to_string()));
         let item =
             json::joined(json::triple(triple), json!({ "graphs": Value::from_iter(graphs) }));
-        json::joined(item, phrase.map(json::phrase).unwrap_or_default())
+        json::joined(item, phrase.map(|it| json::phrase(it, Detail::Parts)).unwrap_or_default())
     }
 }
 

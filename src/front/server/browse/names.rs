@@ -6,7 +6,7 @@ use entail::oxrdf::Term;
 use serde_json::{Value, json};
 
 use super::{Call, Page, Problem};
-use crate::front::json;
+use crate::front::json::{self, Detail};
 
 pub(in crate::front::server) async fn labels(call: Call) -> Result<Response, Problem> {
     for_each_term(call, |renderer, term| Some(renderer.label(term)?.value().into())).await
@@ -15,7 +15,7 @@ pub(in crate::front::server) async fn labels(call: Call) -> Result<Response, Pro
 pub(in crate::front::server) async fn readable(call: Call) -> Result<Response, Problem> {
     for_each_term(call, |renderer, term| {
         let label = json!({ "label": renderer.telling_label(term) });
-        Some(json::joined(label, json::phrase(&renderer.term(term))))
+        Some(json::joined(label, json::phrase(&renderer.term(term), Detail::Parts)))
     })
     .await
 }
