@@ -46,6 +46,9 @@ class Inconsistency:
     def __str__(self) -> str:
         return self._bridge.terms.restore(self._native.text)
 
+    def _in_turtle(self) -> str:
+        return self._bridge.terms.restore(self._native.in_turtle)
+
     def __repr__(self) -> str:
         return f"<Inconsistency {self}>"
 

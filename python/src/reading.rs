@@ -173,12 +173,20 @@ pub struct Inconsistency {
     pub inner: entail::Inconsistency,
     #[pyo3(get)]
     text: String,
+    #[pyo3(get)]
+    in_turtle: String,
 }
 
 impl Inconsistency {
     pub fn all(all: &[entail::Inconsistency], snapshot: Option<&entail::Snapshot>) -> Vec<Self> {
         let Some(renderer) = snapshot.map(entail::Snapshot::renderer) else { return Vec::new() };
-        all.iter().map(|it| Self { text: it.readable(&renderer), inner: it.clone() }).collect()
+        all.iter()
+            .map(|it| Self {
+                text: it.readable(&renderer),
+                in_turtle: it.show(renderer.prefixes()),
+                inner: it.clone(),
+            })
+            .collect()
     }
 }
 

@@ -50,7 +50,9 @@ class _Semantics:
         with self._reasoner() as reasoner:
             reasoner._apply([], quads)
             inferred = spelled_as_given(reasoner._inferred(), quads)
-            self.error_messages = list(dict.fromkeys(map(str, reasoner.inconsistencies())))
+            # Programs look for IRIs in these, as owlrl's have them.
+            messages = (it._in_turtle() for it in reasoner.inconsistencies())
+            self.error_messages = list(dict.fromkeys(messages))
         target = self.destination
         target.addN((s, p, o, target) for s, p, o in inferred)
         for message in self.error_messages:
