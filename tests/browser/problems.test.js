@@ -2,7 +2,17 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { CELLAR, lines, linkTo, press, region, rows, start } from "./support.js";
+import {
+  CELLAR,
+  cellarLink,
+ 
+  lines,
+  linkTo,
+  press,
+  region,
+  rows,
+  start,
+} from "./support.js";
 
 const CLASHES = ["A", "B", "C"].map((it) => `Individual: ${it} Types: Must`).join("\n");
 
@@ -57,6 +67,15 @@ test("a class that can have no member is listed, and its page says why", async (
   const dialog = main.page().getByRole("dialog");
   await dialog.locator(".removed", { hasText: "Must SubClassOf owl:Nothing" }).waitFor();
   await press(dialog, "Commit");
+  await notice.waitFor({ state: "hidden" });
+});
+
+test("a class that is inferred to be below owl:Nothing shows the axioms at fault", async (t) => {
+  const { main } = await start(t, [CELLAR[0], "--profile", "owl-el"], cellarLink("Must"));
+  const notice = region(main, "This class can have no member");
+  await rows(notice, "DisjointWith").waitFor();
+  await press(notice, "Delete Must SubClassOf Juice");
+  await press(main.page().getByRole("dialog"), "Commit");
   await notice.waitFor({ state: "hidden" });
 });
 

@@ -1,14 +1,15 @@
 // What an ontology says of one class.
 
-/** @import { ClassSummary, List, Part, ReadFact } from "../types.js" */
+/** @import { ClassSummary, List, Part, Proof, ReadFact } from "../types.js" */
 import { get } from "../core/api.js";
 import { el, fill } from "../core/dom.js";
 import { withReading } from "../core/readings.js";
 import { selection } from "../core/session.js";
-import { literalOf, shortName } from "../core/terms.js";
+import { OWL_NOTHING, literalOf, shortName, spell } from "../core/terms.js";
 import { countedCard } from "./counted.js";
 import { axiomForm } from "./manchester.js";
 import { refreshAll } from "./paged.js";
+import { proofTree } from "./proof.js";
 import { axiomList, factList } from "./triples.js";
 
 const PAGE = 12;
@@ -103,9 +104,22 @@ export function emptinessNotice() {
   );
   let shown = "";
   /** @param {ClassSummary} summary */
-  function show(summary) {
+  async function show(summary) {
+    const proof = await proofOfEmptiness(summary.reasons);
     element.hidden = !summary.empty;
-    if (shown !== (shown = JSON.stringify(summary))) fill(reasons, axiomList(summary.reasons));
+    if (shown === (shown = JSON.stringify([summary, proof]))) return;
+    fill(reasons, proof ? proofTree(proof, { canDelete: true }) : axiomList(summary.reasons));
   }
   return { element, show };
+}
+
+/**
+ * That a class is inferred to be below `owl:Nothing` only says again that it is empty.
+ * @param {ReadFact[]} reasons
+ * @returns {Promise<Proof | undefined>}
+ */
+async function proofOfEmptiness([reason, ...others]) {
+  if (others.length > 0 || reason?.object !== OWL_NOTHING || reason.graphs.length > 0) return;
+  // Without a proof the reason is shown, and its "why?" leads to the error.
+  return get("explain", { triple: spell(reason) }).catch(() => undefined);
 }

@@ -59,7 +59,7 @@ export function resource(parameters) {
     if (!iri) return;
     /** @type {ClassSummary} */
     const summary = await get("browse/class", { term, ...selection() });
-    emptiness.show(summary);
+    await emptiness.show(summary);
     if (summary.is_class === Boolean(asClass)) return;
     asClass = summary.is_class ? classCards(term) : undefined;
     fill(description, asClass?.element);
