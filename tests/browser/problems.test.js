@@ -5,7 +5,7 @@ import { test } from "node:test";
 import {
   CELLAR,
   cellarLink,
- 
+  commit,
   lines,
   linkTo,
   press,
@@ -77,6 +77,13 @@ test("a class that is inferred to be below owl:Nothing shows the axioms at fault
   await press(notice, "Delete Must SubClassOf Juice");
   await press(main.page().getByRole("dialog"), "Commit");
   await notice.waitFor({ state: "hidden" });
+});
+
+test("a change shows one of its like inconsistencies, and counts the rest", async (t) => {
+  const { server, page } = await start(t, CELLAR);
+  await server.addAxioms(CLASHES);
+  await commit(page, 2).getByText("and 2 more inconsistencies").waitFor();
+  assert.equal(await region(commit(page, 2), "Inconsistent by cax-dw").count(), 1);
 });
 
 test("a proof that is not known to be minimal says so", async (t) => {

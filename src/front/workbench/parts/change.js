@@ -87,9 +87,7 @@ export function changeLists(change, { isPreview = false, most = Infinity }) {
     "div",
     "change",
     hierarchy(change),
-    change.new_inconsistencies.items
-      .slice(0, Math.min(most, 5))
-      .map((it) => inconsistencyView(it, { canDelete: false })),
+    examples(change.new_inconsistencies, Math.min(most, 5)),
     results("New validation results", change.new_validation_results),
     results("Resolved", change.resolved_validation_results),
     asserted("Asserted", change.axioms_added, change.asserted_added, "added asserted"),
@@ -97,6 +95,20 @@ export function changeLists(change, { isPreview = false, most = Infinity }) {
     triples("Inferred", change.added, "added inferred"),
     triples("No longer inferred", change.removed, "removed inferred"),
   );
+}
+
+/**
+ * One for each rule, since one wrong axiom gives many that read alike.
+ * @param {Change["new_inconsistencies"]} found
+ * @param {number} most
+ */
+function examples({ items, total }, most) {
+  const shown = [...Map.groupBy(items, (it) => it.rule).values()].slice(0, most);
+  const rest = count(total - shown.length, "more inconsistency", "more inconsistencies");
+  return [
+    ...shown.map(([first]) => inconsistencyView(first, { canDelete: false })),
+    total > shown.length && el("p", "muted", `and ${rest}`),
+  ];
 }
 
 /**
