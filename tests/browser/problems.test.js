@@ -86,6 +86,13 @@ test("a change shows one of its like inconsistencies, and counts the rest", asyn
   assert.equal(await region(commit(page, 2), "Inconsistent by cax-dw").count(), 1);
 });
 
+test("a preview warns of the classes that it would leave empty", async (t) => {
+  const { page, main } = await start(t, CELLAR, "#/edit");
+  await main.getByLabel("Axioms", { exact: true }).fill("Grower SubClassOf Must");
+  await press(main, "Preview axioms");
+  await page.getByRole("dialog").getByText("1 class can no longer have a member").waitFor();
+});
+
 test("a proof that is not known to be minimal says so", async (t) => {
   const { server, page, main } = await start(t, CELLAR);
   await page.route(/\/explain/, async (route) =>

@@ -2,7 +2,8 @@
 
 /** @import { Change, Write } from "../types.js" */
 import { ApiError } from "../core/api.js";
-import { button, el, errorBox, fill, messageOf } from "../core/dom.js";
+import { button, count, el, errorBox, fill, messageOf } from "../core/dom.js";
+import { OWL_NOTHING } from "../core/terms.js";
 import { NOT_OF_DATA, changesSomething, commit, dryRun, undoing } from "../core/writes.js";
 import { changeLists, changeTotals, duration } from "./change.js";
 import { openDialog } from "./dialog.js";
@@ -60,6 +61,15 @@ function keepsHierarchy(change) {
   return change.hierarchy_added?.total === 0 && change.hierarchy_removed?.total === 0;
 }
 
+/** @param {Change} change */
+function emptinessWarning({ hierarchy_added: links }) {
+  const emptied = links?.items.filter((it) => it.triple.object === OWL_NOTHING).length;
+  if (!emptied) return false;
+  const classes = count(emptied, "class", "classes");
+  const bound = links.total > links.items.length ? "at least " : "";
+  return el("p", "notice bad", `After this, ${bound}${classes} can no longer have a member.`);
+}
+
 /**
  * @param {Write} write
  * @param {Change} change
@@ -101,6 +111,7 @@ async function decide(write, change) {
       !isEmpty &&
       keepsHierarchy(change) &&
       el("p", "muted", "The hierarchy stays as it is."),
+    emptinessWarning(change),
     change.rejected && errorBox(`this server refuses a write that adds ${faults}`),
     ...(change.warnings ?? []).map((warning) => el("p", "notice warn", messageOf(warning))),
     el("div", "scroll", changeLists(change, { isPreview: true })),
