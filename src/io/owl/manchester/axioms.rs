@@ -64,12 +64,14 @@ impl Parser<'_> {
                 let Some(Content::Iri(iri)) =
                     namespace.map(|it| Content::iri(&format!("{it}{name}"), None))
                 else {
-                    return Err(self.expected("a prefixed name or an IRI for what is new"));
+                    let why =
+                        "; a new name must be one word, and there must be a prefix : to give it";
+                    return Err(self.expected_with("a prefixed name or an IRI", why));
                 };
                 self.meanings.insert(name.clone(), Ok(iri));
             }
             let iri = self.iri("a name")?;
-            self.declared.insert((iri, sort));
+            self.declared.get_mut().insert((iri, sort));
         }
         self.at = start;
         Ok(())
@@ -80,7 +82,7 @@ impl Parser<'_> {
     }
 
     fn frame_or_axiom(&mut self) -> Mapped {
-        let place = self.place();
+        let (place, is_first) = (self.place(), self.at == 0);
         if let Some(&(_, name, sort)) = OF_MANY.iter().find(|it| self.accept(it.0)) {
             let members = self.separated(",", |it| it.member(sort))?;
             if members.len() < 2 {
@@ -89,8 +91,11 @@ impl Parser<'_> {
             self.axioms.push(form(place, name, members));
         } else if let Some(&(_, name, sort)) = FRAMES.iter().find(|it| self.accept(it.0)) {
             let subject = self.entity("a name")?;
+            self.has_frames = true;
             self.axioms.push(form(place, "Declaration", [form(place, name, [subject.clone()])]));
             while self.section(&subject, sort == Sort::Property)? {}
+        } else if !is_first && self.is_on_same_line() {
+            return Err(self.expected("',', a keyword or a new line"));
         } else if self.is_denial() {
             self.at += 2;
             let subject = self.entity("an individual")?;
@@ -107,6 +112,32 @@ impl Parser<'_> {
             && [2, 3].iter().all(|&it| is_name(self.ahead(it)))
     }
 
+    /// Whether an optional class or property is next, rather than a line that is an axiom of its own.
+    pub(super) fn has_operand(&self) -> bool {
+        let can_start = is_name(self.peek())
+            || matches!(self.peek(), Token::Sign("(" | "{") | Token::Keyword("not" | "inverse"));
+        let (line, rest) = (self.place().line, self.tokens[self.at..].windows(2));
+        let is_axiom = || {
+            rest.take_while(|it| it[0].0.line == line).any(|pair| match [&pair[0].1, &pair[1].1] {
+                [Token::Keyword(_), Token::Sign(":")] if self.has_frames => false,
+                [Token::Keyword(word), _] => SECTIONS.split(' ').any(|it| it == *word),
+                [first, second] => is_name(first) && is_name(second) && pair[1].0.line == line,
+            })
+        };
+        can_start && (self.is_on_same_line() || !is_axiom())
+    }
+
+    /// Refuses what would continue a frame, so that it is not taken to be about another subject.
+    fn own_section(&mut self, subject: &Tree, is_property: bool) -> Mapped<bool> {
+        let is_section = matches!(self.peek(), Token::Keyword(word) if SECTIONS.split(' ').any(|it| it == *word));
+        if is_section && self.has_frames && *self.ahead(1) == Token::Sign(":") {
+            let message =
+                "this is amid a frame: put a comma or 'and' before it, or start a frame for it";
+            return Err(subject.place.error(self.document, message));
+        }
+        self.section(subject, is_property)
+    }
+
     fn axiom(&mut self) -> Mapped {
         let subject = self.expression()?;
         let is_property = subject.name() == Some("ObjectInverseOf")
@@ -118,7 +149,7 @@ impl Parser<'_> {
             let chain = form(place, "ObjectPropertyChain", [subject].into_iter().chain(rest));
             let above = self.property()?;
             self.axioms.push(form(place, "SubObjectPropertyOf", [chain, above]));
-        } else if !self.section(&subject, is_property)? {
+        } else if !self.own_section(&subject, is_property)? {
             let misspelt = match self.peek() {
                 Token::Name(name) if self.is_unknown(name) => {
                     did_you_mean(name, SECTIONS.split(' '))
@@ -132,7 +163,7 @@ impl Parser<'_> {
             }
             self.fact(&subject, "")?;
         } else {
-            while self.section(&subject, is_property)? {}
+            while self.own_section(&subject, is_property)? {}
         }
         Ok(())
     }
@@ -186,6 +217,11 @@ impl Parser<'_> {
 
     fn other_section(&mut self, subject: &Tree, keyword: &str) -> Mapped {
         let (place, own) = (subject.place, subject.clone());
+        match keyword {
+            "DisjointUnionOf" | "HasKey" => self.check(subject, Sort::Class)?,
+            "SubPropertyChain" => self.check(subject, Sort::Property)?,
+            _ => {}
+        }
         let axiom = match keyword {
             "DisjointUnionOf" => form(
                 place,
@@ -193,7 +229,12 @@ impl Parser<'_> {
                 [own].into_iter().chain(self.separated(",", Self::description)?),
             ),
             "HasKey" => {
-                form(place, keyword, [own].into_iter().chain(self.separated(",", Self::property)?))
+                // The W3C has blanks between them, and Protégé commas.
+                let mut args = vec![own, self.property()?];
+                while self.accept(",") || self.has_operand() {
+                    args.push(self.property()?);
+                }
+                form(place, keyword, args)
             }
             "SubPropertyChain" => {
                 let chain =
@@ -205,7 +246,8 @@ impl Parser<'_> {
             }
             _ => {
                 let fact = |parser: &mut Self| {
-                    let kind = if parser.accept("not") { "Negative" } else { "" };
+                    let kind =
+                        if keyword == "Facts" && parser.accept("not") { "Negative" } else { "" };
                     parser.fact(subject, kind)
                 };
                 return self.separated(",", fact).map(drop);

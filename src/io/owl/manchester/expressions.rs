@@ -105,7 +105,7 @@ impl Parser<'_> {
             let inner = self.primary().and_then(|it| self.checked(it))?;
             form(place, &self.name_for("ComplementOf", Some(&inner)), [inner])
         } else if self.accept("{") {
-            let members = self.separated(",", Self::value)?;
+            let members = self.separated(",", Self::member_value)?;
             self.expect("}")?;
             form(
                 place,
@@ -150,22 +150,10 @@ impl Parser<'_> {
         };
         self.check(&property, Sort::Property)?;
         let count = kind.ends_with("Cardinality").then(|| self.cardinality()).transpose()?;
-        // Without this, a name that starts the next axiom would be taken for the class.
-        let has_class = |parser: &Self| {
-            parser.is_on_same_line()
-                && matches!(
-                    parser.peek(),
-                    Token::Name(_)
-                        | Token::Prefixed(_)
-                        | Token::Iri(_)
-                        | Token::Sign("(" | "{")
-                        | Token::Keyword("not")
-                )
-        };
         let filler = match keyword {
             "Self" => None,
-            "value" => Some(self.value()?),
-            _ if count.is_some() && !has_class(self) => None,
+            "value" => Some(self.member_value()?),
+            _ if count.is_some() && !self.has_operand() => None,
             _ => Some(self.primary().and_then(|it| self.checked(it))?),
         };
         let name =
@@ -182,6 +170,9 @@ impl Parser<'_> {
     }
 
     fn facets(&mut self, datatype: Tree) -> Mapped<Tree> {
+        if !self.is_data(&datatype) {
+            return Err(datatype.place.error(self.document, "only a datatype can have facets"));
+        }
         let facets = self.separated(",", |parser| {
             let (place, written) = (
                 parser.place(),
@@ -207,6 +198,13 @@ impl Parser<'_> {
             "DatatypeRestriction",
             [datatype].into_iter().chain(facets.into_iter().flatten()),
         ))
+    }
+
+    /// A class in the place of an individual is most likely a mistake for `some`.
+    fn member_value(&mut self) -> Mapped<Tree> {
+        let tree = self.value()?;
+        let is_doubtful = self.is_a(&tree, Sort::Class);
+        if is_doubtful { self.check(&tree, Sort::Individual).map(|()| tree) } else { Ok(tree) }
     }
 
     /// An individual or a literal.

@@ -19,7 +19,7 @@ const KEYWORDS: &str = "and or not that some only value min max exactly Self inv
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Token {
     Keyword(&'static str),
-    /// A bracket, a comma, a comparison or `^^`.
+    /// A bracket, a comma, the colon after a keyword, a comparison or `^^`.
     Sign(&'static str),
     /// A label or a local name, without any quotes.
     Name(String),
@@ -50,7 +50,8 @@ pub(crate) fn bare_literal(word: &str) -> Option<Literal> {
 
 /// In single quotes, unless it reads as a name without them.
 pub(crate) fn quoted(name: &str) -> String {
-    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+    let is_plain =
+        !name.ends_with('.') && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
     match word(name) {
         Token::Name(_) if is_plain && !name.is_empty() => name.to_owned(),
         _ => format!("'{}'", name.replace('\\', "\\\\").replace('\'', "\\'")),
@@ -71,8 +72,8 @@ fn word(word: &str) -> Token {
 
 /// Each with its place. The last is `End`.
 pub(super) fn tokens(document: &str, text: &str) -> Mapped<Vec<(Place, Token)>> {
-    const SIGNS: [&str; 12] = ["^^", "<=", ">=", "<", ">", "(", ")", "{", "}", "[", "]", ","];
-    let ends_word = |c: char| c.is_whitespace() || "^<>(){}[],\"".contains(c);
+    const SIGNS: [&str; 13] = [";", "^^", "<=", ">=", "<", ">", "(", ")", "{", "}", "[", "]", ","];
+    let ends_word = |c: char| c.is_whitespace() || "^<>(){}[],;\"".contains(c);
     let (mut all, mut rest, mut place) = (Vec::new(), text, Place::default());
     while let Some(first) = rest.chars().next() {
         let until = |text: &str, ends: &dyn Fn(char) -> bool| text.find(ends).unwrap_or(text.len());
@@ -105,7 +106,10 @@ pub(super) fn tokens(document: &str, text: &str) -> Mapped<Vec<(Place, Token)>> 
                 (Some(word(&rest[..length])), length)
             }
         };
-        all.extend(token.map(|it| (place, it)));
+        let has_colon = matches!(token, Some(Token::Keyword(_))) && rest[..length].ends_with(':');
+        all.extend(
+            token.into_iter().chain(has_colon.then_some(Token::Sign(":"))).map(|it| (place, it)),
+        );
         (place, rest) = (place.after(&rest.as_bytes()[..length]), &rest[length..]);
     }
     all.push((place, Token::End));
@@ -122,10 +126,18 @@ fn unquoted(text: &str, quote: char) -> Option<(String, usize)> {
                 'n' => plain.push('\n'),
                 'r' => plain.push('\r'),
                 't' => plain.push('\t'),
+                'u' if let Some(c) = code_point(chars.clone().take(4).map(|it| it.1).collect()) => {
+                    chars.nth(3);
+                    plain.push(c);
+                }
                 c @ ('\\' | '"' | '\'') => plain.push(c),
                 c => plain.extend(['\\', c]),
             },
             (_, c) => plain.push(c),
         }
     }
+}
+
+fn code_point(digits: String) -> Option<char> {
+    u32::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == 4).and_then(char::from_u32)
 }

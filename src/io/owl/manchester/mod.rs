@@ -5,6 +5,7 @@ mod axioms;
 mod expressions;
 mod lexer;
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
 pub(crate) use expressions::FACETS;
@@ -16,7 +17,7 @@ use super::tree::{Content, Tree};
 use super::{Mapped, Mapping};
 use crate::SyntaxError;
 use crate::io::place::Place;
-use crate::term::Prefixes;
+use crate::term::{Prefixes, owl};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Sort {
@@ -42,8 +43,10 @@ struct Parser<'a> {
     prefixes: Prefixes,
     vocabulary: &'a dyn Vocabulary,
     meanings: HashMap<String, Result<NamedNode, Vec<NamedNode>>>,
-    /// What the frames of this text are about.
-    declared: HashSet<(NamedNode, Sort)>,
+    /// What the frames of this text are about, and what it has used its new names as.
+    declared: RefCell<HashSet<(NamedNode, Sort)>>,
+    /// Once a frame has begun, a keyword with a colon can only be a part of one.
+    has_frames: bool,
     depth: usize,
     axioms: Vec<Tree>,
 }
@@ -65,7 +68,8 @@ pub(crate) fn parse(
         prefixes: prefixes.clone(),
         vocabulary,
         meanings: vocabulary.meanings(&Vec::from_iter(names)),
-        declared: HashSet::new(),
+        declared: RefCell::default(),
+        has_frames: false,
         depth: 0,
         axioms: Vec::new(),
     };
@@ -99,6 +103,7 @@ impl<'a> Parser<'a> {
     fn accept(&mut self, wanted: &str) -> bool {
         let is_next = matches!(self.peek(), Token::Keyword(it) | Token::Sign(it) if *it == wanted);
         self.at += usize::from(is_next);
+        self.at += usize::from(is_next && *self.peek() == Token::Sign(":"));
         is_next
     }
 
@@ -139,6 +144,9 @@ impl<'a> Parser<'a> {
             Token::Prefixed(name) if name.starts_with("_:") => {
                 Content::Fault("a blank node cannot be named here".into())
             }
+            Token::Prefixed(name) if name.ends_with('.') => {
+                Content::Fault("an axiom does not end with a dot".into())
+            }
             Token::Prefixed(name) => Content::prefixed(name, |prefix| self.prefixes.get(prefix)),
             Token::Name(name) => self.meaning(name),
             _ => return Err(self.expected(what)),
@@ -154,14 +162,20 @@ impl<'a> Parser<'a> {
     }
 
     fn meaning(&self, name: &str) -> Content {
+        const DATATYPES: &str = "integer decimal float string";
         let shown = format!("{:.60}", quoted(name));
         Content::Fault(match &self.meanings[name] {
             Ok(iri) => return Content::Iri(iri.clone()),
+            Err(all) if all.is_empty() && DATATYPES.split(' ').any(|it| it == name) => {
+                return Content::Iri(owl::expanded(&format!("xsd:{name}")));
+            }
             Err(all) if all.is_empty() => match self.vocabulary.suggestion(name) {
                 hint if hint.is_empty() => format!(
                     "nothing is called {shown}; for something new, use a prefixed name or a frame such as Class: {shown}"
                 ),
-                hint => format!("nothing is called {shown}{hint}"),
+                hint => format!(
+                    "nothing is called {shown}{hint} If it is new, write Class: {shown} first"
+                ),
             },
             Err(all) => {
                 let some = Vec::from_iter(all.iter().take(5).map(|it| self.prefixes.show(it)));
@@ -176,7 +190,7 @@ impl<'a> Parser<'a> {
 
     fn is_a(&self, tree: &Tree, sort: Sort) -> bool {
         let Content::Iri(iri) = &tree.content else { return false };
-        self.declared.contains(&(iri.clone(), sort)) || self.vocabulary.is_a(iri, sort)
+        self.declared.borrow().contains(&(iri.clone(), sort)) || self.vocabulary.is_a(iri, sort)
     }
 
     /// Refuses a name that is known only as something else. In RDF that would pass, and mean nothing.
@@ -192,6 +206,10 @@ impl<'a> Parser<'a> {
                 let message =
                     format!("expected {}, but {} is {}", noun.1, self.prefixes.show(iri), actual.1);
                 Err(tree.place.error(self.document, message))
+            }
+            (Content::Iri(iri), None, _) => {
+                self.declared.borrow_mut().insert((iri.clone(), wanted));
+                Ok(())
             }
             _ => Ok(()),
         }
