@@ -189,17 +189,25 @@ impl<'a, 'f> Consequences<'a, 'f> {
         by_column.min_by_key(|it| it.len()).unwrap_or_else(|| listed(0, TermId::NONE))
     }
 
+    /// A triple counts by value. An inconsistency is one fault under all the names of its terms.
+    fn stands_for(&self, fact: &Fact, goal: &Fact) -> bool {
+        let equality = self.plan.equality.filter(|_| !goal.0.is_graph());
+        let are_same = |(&a, &b): (&TermId, &TermId)| {
+            self.value(a) == self.value(b)
+                || equality.is_some_and(|same| {
+                    self.closure.snapshot.matches([a, same, b].map(Some)).next().is_some()
+                })
+        };
+        goal.0 == fact.0 && goal.1.iter().zip(&fact.1).all(are_same)
+    }
+
     fn conclude(&mut self, number: usize, premises: Vec<usize>, bindings: &[TermId]) {
         let rule = &self.plan.rules[number];
         let premises = without_repeats(premises);
         for head in &rule.heads {
             let mut fact: Fact =
                 (head.relation, head.args.iter().map(|it| it.resolve(bindings)).collect());
-            let is_goal = |goal: &&Fact| {
-                goal.0 == fact.0
-                    && goal.1.iter().zip(&fact.1).all(|(&a, &b)| self.value(a) == self.value(b))
-            };
-            if let Some(goal) = self.goal.as_ref().filter(is_goal) {
+            if let Some(goal) = self.goal.as_ref().filter(|goal| self.stands_for(&fact, goal)) {
                 fact = goal.clone();
             }
             // The rules of equality, as they are written, would also replace one literal by another.

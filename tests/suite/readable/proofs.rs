@@ -67,6 +67,15 @@ fn a_long_list_is_checked_and_a_long_chain_says_that_it_is_not() {
     }
 }
 
+#[test]
+fn an_inconsistency_is_proved_under_the_name_that_has_it() {
+    let turtle = ":A owl:disjointWith :B . :d a :A, :B ; owl:sameAs :c . :c owl:sameAs :b .";
+    let mut reasoner = loaded(Profile::OwlRl, turtle);
+    let proof = reasoner.explain_inconsistency(&reasoner.inconsistencies()[0]).unwrap().unwrap();
+    let cited = graph_of(proof.asserted().filter_map(Statement::to_triple));
+    assert_eq!(cited, graph(":A owl:disjointWith :B . :d a :A, :B ."));
+}
+
 const CLASHES: &str = ":age a owl:FunctionalProperty . :a :age 1, 2 . :b :age 1, 3 . :c :age 4, 5 . \
     [] a owl:AllDisjointClasses ; owl:members (:Cat :Dog :Eel) . :x a :Cat, :Eel . :Eel rdfs:label 'moray eel' .";
 
