@@ -95,10 +95,13 @@ impl Renderer {
         while is_syntax(&main) && seen.insert(main.terms()[0].clone()) {
             let [node, predicate, _] = main.terms().clone();
             let is_cell = ["first", "rest"].contains(&standard_name(&predicate));
-            let uses =
-                (node.is_blank_node() || is_cell).then(|| self.uses(&node)).into_iter().flatten();
-            let uses = uses.filter(|it| !standard_name(&it.terms()[1]).starts_with("annotated"));
-            match uses.min_by_key(Statement::to_string) {
+            // The node of an annotated axiom is as far as it goes.
+            let is_top = node.is_blank_node() && self.graph.about(&node).any(|it| annotates(&it));
+            let uses = (!is_top && (node.is_blank_node() || is_cell))
+                .then(|| self.uses(&node))
+                .into_iter()
+                .flatten();
+            match uses.min_by_key(|it| (annotates(it), it.to_string())) {
                 Some(user) => main = user,
                 None => {
                     let forms = self.forms(&node);
@@ -112,12 +115,9 @@ impl Renderer {
 
     /// The asserted triples that would lose their meaning without the node's own.
     fn uses<'a>(&'a self, node: &'a Term) -> impl Iterator<Item = Statement> + 'a {
-        const OF_AXIOMS: &str = "subClassOf equivalentClass disjointWith hasKey subPropertyOf \
-            equivalentProperty propertyDisjointWith propertyChainAxiom domain range type";
-        let is_axiom = |it: &Statement| {
-            !is_syntax(it) && OF_AXIOMS.split(' ').any(|name| name == standard_name(&it.terms()[1]))
-        };
-        self.graph.mentions(node).chain(self.graph.about(node).filter(is_axiom))
+        self.graph
+            .mentions(node)
+            .chain(self.graph.about(node).filter(|it| !is_syntax(it) && !is_remark(it)))
     }
 
     /// What to delete so that the axiom of this triple is gone: its triples and its annotations,
@@ -150,10 +150,14 @@ impl Renderer {
             let [subject, _, object] = triple.terms().clone();
             let is_unused = |node: &Term| {
                 node.is_blank_node()
-                    && self.graph.about(node).any(|it| is_syntax(&it))
+                    && self
+                        .graph
+                        .about(node)
+                        .any(|it| is_syntax(&it) && standard_name(&it.terms()[1]) != "type")
                     && self.uses(node).all(|it| gone.contains(&it))
             };
-            let unused = [subject, object].into_iter().filter(is_unused);
+            let ends = (!is_remark(&triple)).then_some(subject).into_iter().chain([object]);
+            let unused = ends.filter(is_unused);
             let annotations =
                 (triple == main || !is_syntax(&triple)).then(|| self.annotations(&triple));
             for node in unused.chain(annotations.into_iter().flatten()) {
@@ -178,7 +182,8 @@ impl Renderer {
         let names = |node: &Term, at: usize| {
             self.graph.asserted([Some(node.as_ref()), link(at), None]).any(|it| {
                 let named = &it.terms()[2];
-                *named == terms[at] || is_copied(named) && self.term(named) == self.term(&terms[at])
+                let is_only_copy = || is_copied(named) && self.uses(named).all(|it| annotates(&it));
+                *named == terms[at] || is_only_copy() && self.term(named) == self.term(&terms[at])
             })
         };
         let nodes = nodes.map(|it| it.terms()[0].clone());
@@ -193,4 +198,15 @@ impl Renderer {
                 || subject.is_blank_node()
                     && !self.forms(subject).iter().any(|it| Form::is_axiom(&it.form)))
     }
+}
+
+fn annotates(triple: &Statement) -> bool {
+    standard_name(&triple.terms()[1]).starts_with("annotated")
+}
+
+/// Whether the triple only says something about its subject, as a comment does.
+fn is_remark(triple: &Statement) -> bool {
+    const STANDARD: [&str; 7] =
+        ["", "label", "comment", "seeAlso", "isDefinedBy", "deprecated", "versionInfo"];
+    STANDARD.contains(&standard_name(&triple.terms()[1]))
 }

@@ -30,6 +30,8 @@ pub(super) enum Form {
     Apart(&'static str, Vec<Term>),
     /// A negative property assertion.
     Denial([Term; 3]),
+    /// An axiom, as the subject of its annotations.
+    Annotated([Term; 3]),
 }
 
 pub(super) struct Spelled {
@@ -78,10 +80,10 @@ pub(crate) fn is_syntax(triple: &Statement) -> bool {
     match (standard_name(predicate), standard_name(object)) {
         ("", _) => false,
         ("type", "Restriction" | "NegativePropertyAssertion") => true,
-        ("type", "Class" | "Datatype" | "DataRange" | "List") | ("inverseOf", _) => {
-            subject.is_blank_node()
-        }
+        ("type", "Axiom" | "Annotation" | "Class" | "Datatype" | "DataRange" | "List")
+        | ("inverseOf", _) => subject.is_blank_node(),
         ("type", class) => AXIOMS.iter().any(|it| it.0 == class),
+        (name, _) if name.starts_with("annotated") => subject.is_blank_node(),
         (name, _) => {
             RESTRICTIONS.iter().any(|it| it.0 == name)
                 || OTHER_PREDICATES.split(' ').any(|it| it == name)
@@ -103,7 +105,7 @@ impl Form {
             }
             Self::Prefixed(_, term) | Self::Facets(term, _) => vec![term],
             Self::Restriction { property, filler, .. } => filler.iter().chain([property]).collect(),
-            Self::Denial(terms) => terms.iter().collect(),
+            Self::Denial(terms) | Self::Annotated(terms) => terms.iter().collect(),
         }
     }
 }
@@ -142,7 +144,15 @@ impl Renderer {
             triples.extend(described.all(&["type"]).cloned());
             Some(Arc::new(Spelled { form, triples }))
         });
-        let all: Arc<[Arc<Spelled>]> = spelled.collect();
+        let mut all = Vec::from_iter(spelled);
+        // Two forms of one node make those two equivalent, which no one expression says. OWL 1 meant
+        // both of a minimum and a maximum.
+        let counts =
+            |it: &Arc<Spelled>| matches!(it.form, Form::Restriction { count: Some(_), .. });
+        if node.is_blank_node() && all.len() > 1 && !all.iter().all(counts) {
+            all.clear();
+        }
+        let all: Arc<[Arc<Spelled>]> = all.into();
         self.forms.borrow_mut().insert(node.clone(), Arc::clone(&all));
         all
     }
@@ -194,6 +204,11 @@ impl Renderer {
                 object.clone(),
                 node.one(&["assertionProperty"], used)?,
                 node.one(&["targetIndividual", "targetValue"], used)?,
+            ]),
+            "annotatedSource" if subject.is_blank_node() => Form::Annotated([
+                object.clone(),
+                node.one(&["annotatedProperty"], used)?,
+                node.one(&["annotatedTarget"], used)?,
             ]),
             name => restriction(name, object, node, used)?,
         })

@@ -139,13 +139,16 @@ impl Renderer {
         held.chain(labelled).chain([iri.clone()]).collect()
     }
 
-    /// Some of the IRIs that are asserted to have the label.
+    /// Some of the IRIs that have the label: those for which it is asserted, if there are any.
     pub(super) fn labelled(&self, label: TermRef<'_>) -> Vec<NamedNode> {
         const ENOUGH: usize = 8;
-        let triples = (self.label_properties.iter())
-            .flat_map(|&property| self.graph.asserted([None, Some(property.into()), Some(label)]));
+        let patterns =
+            || self.label_properties.iter().map(|&it| [None, Some(it.into()), Some(label)]);
         let subject = |it: Statement| it.terms()[0].clone().try_into().ok();
-        triples.filter_map(subject).take(ENOUGH).collect()
+        let asserted = patterns().flat_map(|it| self.graph.asserted(it)).filter_map(subject);
+        let inferred = patterns().flat_map(|it| self.graph.inferred(it)).filter_map(subject);
+        let asserted = Vec::from_iter(asserted.take(ENOUGH));
+        if asserted.is_empty() { inferred.take(ENOUGH).collect() } else { asserted }
     }
 
     /// Which of the IRIs gets the name that they share. Those that have a better name yield. Of the

@@ -85,6 +85,7 @@ impl Writing<'_> {
         }
         self.open.push(node.clone());
         self.form(form);
+        self.open.pop();
     }
 
     fn triple(&mut self, terms: &[Term; 3]) {
@@ -112,7 +113,10 @@ impl Writing<'_> {
             [] => return self.name(term),
             [only] => {
                 is_operand
-                    && !matches!(only.form, Form::List(_) | Form::OneOf(_) | Form::Facets(..))
+                    && !matches!(
+                        only.form,
+                        Form::List(_) | Form::OneOf(_) | Form::Facets(..) | Form::Annotated(_)
+                    )
             }
             _ => is_operand,
         };
@@ -165,6 +169,11 @@ impl Writing<'_> {
                 self.phrase.keyword(keyword);
                 self.phrase.text(": ");
                 self.listed(members);
+            }
+            Form::Annotated(terms) => {
+                self.phrase.keyword("axiom");
+                self.phrase.text(" ");
+                self.bracketed(true, |it| it.statement(&terms.clone().into()));
             }
             Form::Denial(terms) => {
                 self.phrase.keyword("not");

@@ -27,7 +27,10 @@ impl Renderer {
         self.graph.index.dictionary.scan(|_, spelled| match spelled.as_bytes() {
             [b'<', b'<', ..] => {}
             [b'<', ..] => visit(local_name(&spelled[1..spelled.len() - 1]), spelled),
-            [b'"', ..] if spelled.len() < LONGEST && spelled.contains('\\') => {
+            [b'"', ..]
+                if spelled.len() < LONGEST
+                    && (spelled.contains('\\') || spelled.contains("  ")) =>
+            {
                 if let Term::Literal(it) = text::to_term(spelled) {
                     visit(&one_line(it.value()), spelled);
                 }

@@ -121,6 +121,64 @@ fn frames_may_use_what_they_declare() {
 }
 
 #[test]
+fn a_frame_may_break_its_lines_anywhere() {
+    let renderer = renderer(DECLARATIONS);
+    let text = "Class: A SubClassOf: p min 2\n B\n DisjointWith: C HasKey: p\n q Annotations: rdfs:comment \"\\u00e9\"\n\
+        B SubClassOf d max 1\nC SubClassOf d some integer";
+    let parsed = renderer.parse_axioms("typed", text).unwrap();
+    let statements = Vec::from_iter(parsed.iter().cloned().map(Statement::from));
+    assert_eq!(
+        lines(&renderer.with_triples(parsed), &statements).join("; "),
+        "A DisjointWith C; A HasKey p, q; A SubClassOf p min 2 B; A Type owl:Class; A rdfs:comment \"é\"; \
+        B SubClassOf d max 1; C SubClassOf d some xsd:integer"
+    );
+}
+
+#[test]
+fn an_annotation_names_its_axiom() {
+    let turtle = "[] a owl:Axiom ; owl:annotatedSource :A ; owl:annotatedProperty rdfs:subClassOf ; \
+        owl:annotatedTarget [ owl:complementOf :B ] ; rdfs:comment 'why' .";
+    assert_eq!(read(turtle), ["axiom (A SubClassOf not B) rdfs:comment \"why\""]);
+    let mut reasoner = loaded(Profile::OwlRl, turtle);
+    let (all, renderer) = (asserted(&mut reasoner), reasoner.snapshot().unwrap().renderer());
+    for triple in &all {
+        let is_comment = triple.terms()[2].is_literal();
+        assert_eq!(
+            renderer.triples_of_axiom(triple).len(),
+            if is_comment { 1 } else { all.len() },
+            "{triple}"
+        );
+    }
+}
+
+#[test]
+fn deleting_leaves_what_is_not_a_part_of_the_axiom() {
+    let note = "a owl:Axiom ; owl:annotatedSource :A ; owl:annotatedProperty rdfs:subClassOf ; owl:annotatedTarget";
+    for (turtle, deleted, count) in [
+        (":a a _:c . _:c a owl:Class ; rdfs:label 'Kind' ; :madeBy :me .", ":a a _:f1_c", 1),
+        (
+            ":A rdfs:subClassOf _:x . _:x owl:unionOf (:B) ; owl:disjointUnionOf (:D :E) .",
+            ":A rdfs:subClassOf _:f1_x",
+            1,
+        ),
+        (
+            "_:x a owl:AllDifferent ; owl:members (:a :b) ; rdfs:comment 'x' .",
+            "_:f1_x rdfs:comment 'x'",
+            1,
+        ),
+        (
+            &format!(
+                ":A rdfs:subClassOf _:x, _:y . _:x owl:complementOf :B . _:y owl:complementOf :B . [] {note} _:x . [] {note} _:y ."
+            ),
+            ":A rdfs:subClassOf _:f1_x",
+            6,
+        ),
+    ] {
+        assert_eq!(renderer(turtle).triples_of_axiom(&statement(deleted)).len(), count, "{turtle}");
+    }
+}
+
+#[test]
 fn a_mistake_gets_its_place() {
     let renderer = renderer(&format!(
         "{DECLARATIONS} :Pizza a owl:Class . <http://x/Twin> a :A . <http://y/Twin> a :A ."
@@ -144,8 +202,17 @@ fn a_mistake_gets_its_place() {
         ("i p _:b", "1:5: a blank node cannot be named here"),
         ("d Range xsd:int[about 3]", "1:17: expected a facet"),
         ("A SubClassOf B and xsd:int[> 3]", "1:20: expected a class expression"),
-        ("Class: 'two words'", "1:8: expected a prefixed name or an IRI for what is new"),
+        ("Class: 'two words'", "1:8: expected a prefixed name or an IRI"),
         ("DisjointClasses: A", "1:19: expected ','"),
+        ("Class: A SubClassOf: B C DisjointWith: A", "1:24: expected ',', a keyword or a new line"),
+        ("Class: A SubClassOf: B\nC DisjointWith: A", "2:1: this is amid a frame"),
+        ("i p :j.", "1:5: an axiom does not end with a dot"),
+        ("i p :j; q :k", "1:7: expected ',', a keyword or a new line, found ';'"),
+        (":n EquivalentTo :m\n:n Domain A", "2:1: expected a property, but :n is a class"),
+        ("p HasKey q", "1:1: expected a class"),
+        ("A SubClassOf p value B", "1:22: expected an individual, but :B is a class"),
+        ("A SubClassOf d some B[> 1]", "1:21: only a datatype can have facets"),
+        ("Class: A Annotations: not p j", "1:23: expected a property"),
         ("A", "1:2: expected a keyword"),
         (&deep, "nested more than 64 deep"),
     ] {
@@ -191,6 +258,7 @@ fn what_is_malformed_shows_as_its_triples() {
             "_:f1_r owl:someValuesFrom B"
         ]
     );
+    assert_eq!(read("_:i owl:inverseOf :p, :q ."), ["_:f1_i InverseOf p", "_:f1_i InverseOf q"]);
     assert_eq!(
         read(":A owl:unionOf _:l . _:l rdf:first :B ; rdf:rest _:l ."),
         ["A owl:unionOf _:f1_l", "_:f1_l rdf:first B", "_:f1_l rdf:rest _:f1_l"]

@@ -24,7 +24,7 @@ fn each_axiom_of_an_ontology_is_read_back_from_its_line() {
         let (renderer, mut count) = (snapshot.renderer(), 0);
         for axiom in renderer.axioms(&asserted(&mut reasoner)) {
             let (line, parts) = (axiom.phrase().to_string(), axiom.phrase().parts());
-            // Annotations of axioms and SWRL rules are blank nodes that are no expressions.
+            // SWRL rules are blank nodes that are no expressions.
             if parts.iter().any(|it| it.term().is_some_and(|it| it.is_blank_node()))
                 || line.contains("… ")
             {
@@ -33,9 +33,7 @@ fn each_axiom_of_an_ontology_is_read_back_from_its_line() {
                     "{name}: {line}"
                 );
                 continue;
-            } else if axiom.main_triple().terms()[2].is_literal()
-                || line.contains("annotatedTarget")
-            {
+            } else if axiom.main_triple().terms()[2].is_literal() || line.starts_with("axiom (") {
                 continue;
             }
             let parsed = match renderer.parse_axioms(name, &line) {

@@ -15,6 +15,8 @@ fn a_term_shows_as_its_label_or_its_local_name() {
         (":x rdfs:label '12'", "'12'"),
         (":x rdfs:label 'Queijo'@pt", "x"),
         (":x rdfs:label ' '", "x"),
+        (":x rdfs:label 'two  blanks'", "'two blanks'"),
+        (":x :name 'Inferred' . :name rdfs:subPropertyOf rdfs:label", "Inferred"),
         (&format!(":x rdfs:label '{}'", "long ".repeat(30)), "x"),
         (":Wine rdfs:label 'wine'", "Wine"),
         (":tom rdfs:label 'Tom'", "Tom"),
