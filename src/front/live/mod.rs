@@ -27,7 +27,7 @@ pub(crate) use edit::{DataEdit, Document, Target};
 pub(crate) use failure::Failure;
 pub(crate) use history::{Commit, Next};
 pub(crate) use recovery::caught;
-pub(crate) use settings::{Given, RuleDocument};
+pub(crate) use settings::{Given, RuleDocument, Settings};
 pub(crate) use shapes::ShapesDocument;
 pub(crate) use start::Start;
 pub(crate) use state::State;

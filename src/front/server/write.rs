@@ -12,7 +12,7 @@ use tokio::task::block_in_place;
 
 use super::call::{Call, Selection};
 use super::report::{Summary, patch};
-use super::{App, Problem, conditional, media, reading};
+use super::{App, Problem, conditional, media, reading, unused};
 use crate::front::live::{Condition, Edit, Failure, Outcome, Write, caught};
 
 pub(super) struct Writing {
@@ -109,7 +109,10 @@ impl Writing {
         let summary =
             Summary { selection, limit, is_readable, snapshots: [before.clone(), after.clone()] };
         let mut summary = summary.of_commit(&outcome.commit, &outcome.proofs);
+        let mut warnings = outcome.warnings.clone();
         if is_readable {
+            warnings
+                .extend(block_in_place(|| unused::warning(&outcome.settings, [&before, &after])));
             let hierarchy = block_in_place(|| {
                 reading::hierarchy(&outcome.commit.change, [&before, &after], limit)
             });
@@ -117,7 +120,7 @@ impl Writing {
         }
         summary["dry_run"] = json!(self.is_dry_run);
         summary["rejected"] = json!(outcome.rejection.is_some());
-        summary["warnings"] = json!(outcome.warnings);
+        summary["warnings"] = json!(warnings);
         summary
     }
 }

@@ -55,6 +55,12 @@ fn an_axiom_is_previewed_added_and_deleted_whole() {
     assert_eq!(server.asserted(), before);
 
     server.send("POST /axioms?graph=urn:g", &[], typed).ok();
+    assert_eq!(server.send("POST /axioms?graph=urn:g", &[], typed).ok().version(), 2);
+    let ignored = server
+        .send("POST /axioms?readable=true&dry-run=true", &[], "Wine SubClassOf color only Color")
+        .json();
+    assert!(ignored["warnings"][0].as_str().unwrap().contains("1 owl:allValuesFrom"), "{ignored}");
+    assert_eq!(preview["warnings"], json!([]));
     assert_eq!(tree(&server, "&parent=:RedWine"), ["Chianti*"]);
     let definitions = server.get("/browse/class?term=:RedWine&part=definitions").json();
     assert_eq!(

@@ -38,7 +38,7 @@ export function browse() {
     const { asserted, triples, inconsistencies, ignored, profiles } = session.summary;
     const shown = {
       Asserted: count(asserted),
-      "Inferred, with hidden": count(triples - asserted),
+      "Inferred, shown or not": count(triples - asserted),
       Inconsistencies: count(inconsistencies),
       ...(ignored.total > 0 && {
         "Ignored axioms": el("a", { href: href("problems") }, count(ignored.total)),
