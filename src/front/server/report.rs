@@ -1,5 +1,6 @@
 //! A commit as RDF Patch, which is complete, or as JSON, which lists only so much.
 
+use std::cell::LazyCell;
 use std::time::UNIX_EPOCH;
 
 use entail::oxrdf::Literal;
@@ -104,7 +105,7 @@ impl Summary {
         all: &mut dyn Iterator<Item = &ValidationResult>,
         snapshot: &Snapshot,
     ) -> Value {
-        let renderer = snapshot.renderer();
+        let renderer = LazyCell::new(|| snapshot.renderer());
         let items =
             Vec::from_iter(all.take(self.limit).map(|it| json::validation_result(it, &renderer)));
         json!({ "total": items.len() + all.count(), "items": items })
@@ -145,8 +146,8 @@ impl Summary {
         proofs: &[Option<Proof>],
         snapshot: &Snapshot,
     ) -> Value {
-        let (items, renderer) = (all.iter().take(self.limit).enumerate(), snapshot.renderer());
-        let items = items.map(|(at, it)| {
+        let renderer = LazyCell::new(|| snapshot.renderer());
+        let items = all.iter().take(self.limit).enumerate().map(|(at, it)| {
             json::inconsistency(
                 it,
                 proofs.get(at).and_then(Option::as_ref),

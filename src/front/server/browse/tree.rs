@@ -1,11 +1,12 @@
 //! The trees of classes and of properties, with how often each is used.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use axum::response::Response;
 use entail::oxrdf::vocab::rdf;
 use entail::oxrdf::{NamedNode, Term};
-use entail::{Snapshot, Statement};
+use entail::{Renderer, Snapshot, Statement};
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use serde_json::{Value, json};
@@ -54,6 +55,22 @@ impl Trees {
         self.empty.get(state.version, || state.snapshot.empty_classes().into_iter().collect())
     }
 
+    fn get(
+        &self,
+        page: &Page<'_>,
+        kind: &Kind,
+        selection: Selection,
+        is_merged: bool,
+    ) -> Arc<Tree> {
+        let empty = || match kind.is_of_classes {
+            true => self.empty(page.state).keys().cloned().collect(),
+            false => HashSet::new(),
+        };
+        let make = || Tree::new(&page.snapshot, kind, is_merged.then(empty).as_ref());
+        self.trees[usize::from(kind.is_of_classes)]
+            .get((page.state.version, selection, is_merged), make)
+    }
+
     /// Nothing, if the class can have members as far as the rules tell.
     pub(super) fn why_empty(&self, state: &State, class: &Term) -> Option<Vec<Statement>> {
         self.empty(state).get(&NamedNode::try_from(class.clone()).ok()?).cloned()
@@ -61,19 +78,14 @@ impl Trees {
 }
 
 impl Tree {
-    fn new(
-        snapshot: &Snapshot,
-        kind: &Kind,
-        empty: Option<&HashMap<NamedNode, Vec<Statement>>>,
-    ) -> Self {
+    fn new(snapshot: &Snapshot, kind: &Kind, empty: Option<&HashSet<NamedNode>>) -> Self {
         let (predicate, position) =
             if kind.is_of_classes { (Some(rdf::TYPE.into()), 2) } else { (None, 1) };
         let mut uses = HashMap::default();
         let used =
             snapshot.facts_matching([None, predicate, None], None).map(|it| it.terms()[position]);
         used.filter(|it| it.is_named_node()).for_each(|it| *uses.entry(it).or_default() += 1);
-        let empty = empty.map(|all| all.keys().filter(|_| kind.is_of_classes).cloned().collect());
-        let hierarchy = Hierarchy::new(snapshot, kind, uses.keys().copied(), empty.as_ref());
+        let hierarchy = Hierarchy::new(snapshot, kind, uses.keys().copied(), empty);
         Self {
             numbers: hierarchy
                 .nodes
@@ -88,6 +100,29 @@ impl Tree {
             hierarchy,
         }
     }
+
+    /// `link` leads to the node from its parent.
+    fn item(&self, at: usize, link: Option<&Link>, kind: &Kind, renderer: &Renderer) -> Value {
+        /// A class's page lists them all.
+        const MOST_EQUIVALENTS: usize = 20;
+        let (nodes, node) = (&self.hierarchy.nodes, &self.hierarchy.nodes[at]);
+        let name = |iri: &NamedNode| renderer.term(&iri.clone().into()).to_string();
+        let equivalents = node.equivalents.iter().take(MOST_EQUIVALENTS).map(|&it| &nodes[it].iri);
+        let equivalents =
+            equivalents.map(|it| json!({ "term": it.to_string(), "readable": name(it) }));
+        let inferred = link.filter(|it| !it.is_asserted && nodes[it.ends[1]].iri != NOTHING);
+        let inferred = inferred.map(|it| self.hierarchy.statement(it.ends, kind.below));
+        json!({
+            "term": node.iri.to_string(),
+            "uses": self.uses.get(&node.iri).unwrap_or(&0),
+            "children": node.children.len(),
+            "readable": name(&node.iri),
+            "inferred": inferred.as_ref().map(json::triple),
+            "equivalents": Value::from_iter(equivalents),
+            "empty": node.is_empty,
+            "own": foreignness(node.iri.as_str()) == 0,
+        })
+    }
 }
 
 pub(in crate::front::server) async fn tree(call: Call) -> Result<Response, Problem> {
@@ -99,42 +134,31 @@ pub(in crate::front::server) async fn tree(call: Call) -> Result<Response, Probl
             _ => return Err(Problem::bad_request("the parameter of is classes or properties")),
         };
         let is_merged = page.parameters.flag("merge")?.unwrap_or(false);
-        let tree = app.trees.trees[usize::from(kind.is_of_classes)].get((page.state.version, selection, is_merged), || {
-            Tree::new(&page.snapshot, kind, is_merged.then(|| app.trees.empty(page.state)).as_deref())
-        });
+        let tree = app.trees.get(&page, kind, selection, is_merged);
         let Hierarchy { nodes, roots } = &tree.hierarchy;
         let name = |node: usize| page.renderer.term(&nodes[node].iri.clone().into());
-        let parent = page.term("parent")?.map(|it| NamedNode::try_from(it).ok().and_then(|it| tree.numbers.get(&it)));
+        let parent = page
+            .term("parent")?
+            .map(|it| NamedNode::try_from(it).ok().and_then(|it| tree.numbers.get(&it)));
         let mut listed: Vec<(usize, Option<&Link>)> = match parent {
             None => roots.iter().map(|&it| (it, None)).collect(),
-            Some(known) => known.into_iter().flat_map(|&it| &nodes[it].children).map(|it| (it.child, Some(it))).collect(),
+            Some(known) => known
+                .into_iter()
+                .flat_map(|&it| &nodes[it].children)
+                .map(|it| (it.child, Some(it)))
+                .collect(),
         };
         if is_merged && listed.len() <= MOST_SORTED {
             // Among the roots, those that head a hierarchy matter most.
             listed.sort_by_cached_key(|&(at, link)| {
-                let (iri, is_lone) = (&nodes[at].iri, link.is_none() && nodes[at].children.is_empty());
+                let (iri, is_lone) =
+                    (&nodes[at].iri, link.is_none() && nodes[at].children.is_empty());
                 (*iri != NOTHING, foreignness(iri.as_str()), is_lone, sort_key(&name(at)))
             });
         }
-        let items = page.cut(&listed).map(|&(at, link)| {
-            let node = &nodes[at];
-            let equivalents = node.equivalents.iter().map(|&it| json!({ "term": nodes[it].iri.to_string(), "readable": name(it).to_string() }));
-            let is_inferred = link.is_some_and(|it| !it.is_asserted && nodes[it.ends[1]].iri != NOTHING);
-            json!({
-                "term": node.iri.to_string(),
-                "uses": tree.uses.get(&node.iri).unwrap_or(&0),
-                "children": node.children.len(),
-                "readable": name(at).to_string(),
-                "inferred": link.filter(|_| is_inferred).map(|it| json::triple(&tree.hierarchy.statement(it.ends, kind.below))),
-                "equivalents": Value::from_iter(equivalents.take(MOST_EQUIVALENTS)),
-                "empty": node.is_empty,
-                "own": foreignness(node.iri.as_str()) == 0,
-            })
-        });
-        Ok(json!({ "total": listed.len(), "items": Value::from_iter(items) }))
+        let total = listed.len();
+        let items = page.cut(listed).map(|(at, link)| tree.item(at, link, kind, &page.renderer));
+        Ok(json!({ "total": total, "items": Value::from_iter(items) }))
     })
     .await
 }
-
-/// A class's page lists them all.
-const MOST_EQUIVALENTS: usize = 20;
