@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use axum::response::Response;
 use entail::oxrdf::{GraphNameRef, Triple};
-use entail::{Axiom, Format, Parser, Snapshot, Source, Statement, View};
+use entail::{Axiom, Format, Parser, Snapshot, Statement, View};
 use tokio::task::block_in_place;
 
 use super::Problem;
@@ -13,13 +13,9 @@ use super::data::{TARGET, target};
 use super::write::Writing;
 use crate::front::live::{DataEdit, Document, Edit};
 
-async fn text(call: &Call, name: &str) -> Result<String, Problem> {
-    Ok(Source::text(name, &call.body().await?).into_string(u64::MAX)?)
-}
-
 pub(super) async fn add(call: Call) -> Result<Response, Problem> {
     let (writing, target) = (Writing::new(&call, &TARGET)?, target(&call)?);
-    let text = text(&call, "axioms").await?;
+    let text = call.text("axioms").await?;
     let snapshot = call.snapshot(&call.app.live.state())?;
     let triples = block_in_place(|| {
         let typed = snapshot.renderer().parse_axioms("axioms", &text);
@@ -61,7 +57,7 @@ fn without_known(
 
 pub(super) async fn delete(call: Call) -> Result<Response, Problem> {
     let writing = Writing::new(&call, &["base"])?;
-    let (text, state) = (text(&call, "triple").await?, call.app.live.state());
+    let (text, state) = (call.text("triple").await?, call.app.live.state());
     let triple = Parser::new(state.prefixes()).with_base_iri(&*call.base()?).statement(&text)?;
     writing.submit(Edit::Data(DataEdit::DeleteAxiom(Box::new(triple))), text.len()).await
 }

@@ -7,7 +7,7 @@ use std::task::Poll;
 use axum::extract::{FromRequest, Request};
 use axum::http::{HeaderMap, Method, header};
 use entail::oxrdf::NamedNode;
-use entail::{Budget, Cancellation, Error, Origin, Snapshot, View};
+use entail::{Budget, Cancellation, Error, Origin, Snapshot, Source, View};
 
 use super::parameters::Parameters;
 use super::{App, Problem, Upload};
@@ -51,6 +51,11 @@ impl Call {
             body.drain(..BYTE_ORDER_MARK.len());
         }
         Ok(body)
+    }
+
+    /// Errors call it `name`.
+    pub async fn text(&self, name: &str) -> Result<String, Problem> {
+        Ok(Source::text(name, &self.body().await?).into_string(u64::MAX)?)
     }
 
     /// In XML, a byte-order mark overrules the declared encoding.

@@ -1,7 +1,7 @@
 //! The user's rules: `/rules`.
 
 use axum::response::Response;
-use entail::{RuleLanguage, Source};
+use entail::RuleLanguage;
 use serde_json::json;
 
 use super::call::{Call, blocking};
@@ -30,7 +30,7 @@ pub(super) async fn read(call: Call) -> Result<Response, Problem> {
 
 pub(super) async fn replace(call: Call) -> Result<Response, Problem> {
     let writing = Writing::new(&call, &["language"])?;
-    let text = Source::text("rules", &call.body().await?).into_string(u64::MAX)?;
+    let text = call.text("rules").await?;
     let named = call.parameters.one("language")?.map(str::parse);
     let named = named.transpose().map_err(|_| {
         Problem::bad_request("language is datalog, jena, n3, sparql, yaml, shacl or swrl")

@@ -80,10 +80,7 @@ fn summary(page: &Page<'_>, class: &Term, why_empty: Option<Vec<Statement>>) -> 
             || [rdfs::SUB_CLASS_OF, EQUIVALENT_CLASS, rdf::TYPE]
                 .into_iter()
                 .any(|link| has([None, iri(link), it]));
-    let reasons = why_empty.iter().flatten().map(|triple| {
-        let axioms = page.renderer.axioms([triple]);
-        page.item(triple, axioms.first().map(|it| it.phrase()))
-    });
+    let reasons = why_empty.iter().flatten().map(|it| page.item(it, Some(&page.phrase(it, false))));
     json!({ "is_class": is_class, "empty": why_empty.is_some(), "reasons": Value::from_iter(reasons) })
 }
 
