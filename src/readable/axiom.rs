@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use oxrdf::{Term, TermRef};
 
-use super::form::{Form, is_syntax, standard_name};
+use super::form::{is_syntax, standard_name};
 use super::{Phrase, Renderer};
 use crate::Statement;
 use crate::term::owl;
@@ -93,11 +93,10 @@ impl Renderer {
     fn main_triple(&self, triple: &Statement) -> Statement {
         let (mut main, mut seen) = (triple.clone(), HashSet::new());
         while is_syntax(&main) && seen.insert(main.terms()[0].clone()) {
-            let [node, predicate, _] = main.terms().clone();
-            let is_cell = ["first", "rest"].contains(&standard_name(&predicate));
+            let node = main.terms()[0].clone();
             // The node of an annotated axiom is as far as it goes.
             let is_top = node.is_blank_node() && self.graph.about(&node).any(|it| annotates(&it));
-            let uses = (!is_top && (node.is_blank_node() || is_cell))
+            let uses = (!is_top && (node.is_blank_node() || is_of_list(&main)))
                 .then(|| self.uses(&node))
                 .into_iter()
                 .flatten();
@@ -123,12 +122,7 @@ impl Renderer {
     /// What to delete so that the axiom of this triple is gone: its triples and its annotations,
     /// but no expression that another axiom shares. It is empty if the triple is not asserted.
     pub fn triples_of_axiom(&self, triple: &Statement) -> Vec<Statement> {
-        if self
-            .graph
-            .asserted(triple.terms().each_ref().map(|it| Some(it.as_ref())))
-            .next()
-            .is_none()
-        {
+        if !self.graph.asserts(triple) {
             return Vec::new();
         }
         let main = self.axiom(triple, &mut HashSet::new()).main;
@@ -192,12 +186,16 @@ impl Renderer {
 
     /// Whether the triple is a part of an expression or a list, rather than an axiom of its own.
     pub(crate) fn is_part(&self, triple: &Statement) -> bool {
-        let [subject, predicate, _] = triple.terms();
+        let [subject, ..] = triple.terms();
         is_syntax(triple)
-            && (["first", "rest"].contains(&standard_name(predicate))
+            && (is_of_list(triple)
                 || subject.is_blank_node()
-                    && !self.forms(subject).iter().any(|it| Form::is_axiom(&it.form)))
+                    && !self.forms(subject).iter().any(|it| it.form.is_axiom()))
     }
+}
+
+fn is_of_list(triple: &Statement) -> bool {
+    ["first", "rest"].contains(&standard_name(&triple.terms()[1]))
 }
 
 fn annotates(triple: &Statement) -> bool {

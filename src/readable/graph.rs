@@ -22,14 +22,17 @@ impl Graph {
 
     pub fn add(&mut self, triple: Triple) {
         let statement = Statement::from(triple);
-        if self.asserted(statement.terms().each_ref().map(|it| Some(it.as_ref()))).next().is_none()
-        {
+        if !self.asserts(&statement) {
             let [subject, _, object] = statement.terms().clone();
             let ends = [(subject != object).then_some(subject), Some(object)];
             for end in ends.into_iter().flatten() {
                 self.further.entry(end).or_default().push(statement.clone());
             }
         }
+    }
+
+    pub fn asserts(&self, triple: &Statement) -> bool {
+        self.asserted(triple.terms().each_ref().map(|it| Some(it.as_ref()))).next().is_some()
     }
 
     /// The pattern must have a subject or an object.

@@ -1,6 +1,6 @@
 //! What to call a term.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, NamedNodeRef, Term, TermRef};
@@ -16,7 +16,7 @@ const LONGEST_LABEL: usize = 120;
 #[derive(Default)]
 pub(super) struct Given {
     by_term: HashMap<Term, String>,
-    holders: HashMap<String, Term>,
+    taken: HashSet<String>,
 }
 
 pub(super) fn primary(language: &str) -> String {
@@ -115,13 +115,13 @@ impl Renderer {
             local.contains(char::is_alphabetic).then(|| (local.to_owned(), None)),
         ];
         let is_free = |(text, label): &(String, Option<&Literal>)| {
-            !self.names.borrow().holders.contains_key(text)
+            !self.names.borrow().taken.contains(text)
                 && self.preferred(text, self.namesakes(iri, text, *label)).as_ref() == Ok(iri)
         };
         let chosen = candidates.into_iter().flatten().find(is_free).map(|it| it.0);
         let name = chosen.as_deref().map_or_else(|| self.prefixes.show(term), quoted);
         let mut given = self.names.borrow_mut();
-        given.holders.extend(chosen.map(|it| (it, term.clone())));
+        given.taken.extend(chosen);
         given.by_term.insert(term.clone(), name.clone());
         name
     }
